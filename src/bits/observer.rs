@@ -10,7 +10,7 @@ pub(crate) trait Observer: Copy + Send + Sync {
     fn of_scan(self, scan: usize) -> Self;
 
     /// A data unit took `bits`. If they start with a code, `symbol` has its class and the bits from the top down.
-    fn spent(self, mcu: usize, slot: usize, symbol: Option<(Class, u64)>, bits: u32);
+    fn spent(self, mcu: usize, unit: usize, symbol: Option<(Class, u64)>, bits: u32);
 }
 
 #[derive(Clone, Copy)]

@@ -51,7 +51,7 @@ fn first_count(scan: usize, class: Class, slot: u8) -> usize {
 }
 
 /// How many data units along each side share one figure.
-fn units_per_cell(frame: &Frame) -> usize {
+fn units_per_figure(frame: &Frame) -> usize {
     if frame.is_lossless() { 8 } else { 1 }
 }
 
@@ -60,7 +60,7 @@ impl<'a> Tally<'a> {
         let mut tally = Self { frame, structure, counts: Vec::new(), block_bits: Default::default() };
         memory::at_least(&mut tally.counts, first_count(structure.scans.len(), Class::Dc, 0), AtomicU64::default)?;
         for component in frame.component_indices() {
-            let ((width, height), side) = (frame.plane(component), units_per_cell(frame));
+            let ((width, height), side) = (frame.plane(component), units_per_figure(frame));
             memory::at_least(
                 &mut tally.block_bits[component],
                 width.div_ceil(side) * height.div_ceil(side),
@@ -91,10 +91,10 @@ impl<'a> Tally<'a> {
                 }
             }
         }
-        for cells in self.block_bits.iter().take(self.frame.components().len()) {
+        for figures in self.block_bits.iter().take(self.frame.components().len()) {
             let mut bits = Vec::new();
-            memory::reserve(&mut bits, cells.len())?;
-            bits.extend(cells.iter().map(|cell| cell.load(Relaxed)));
+            memory::reserve(&mut bits, figures.len())?;
+            bits.extend(figures.iter().map(|figure| figure.load(Relaxed)));
             memory::push(&mut statistics.block_bits, bits)?;
         }
         Ok(statistics)
@@ -115,18 +115,18 @@ impl Observer for ScanTally<'_> {
     }
 
     #[inline(never)]
-    fn spent(self, mcu: usize, slot: usize, symbol: Option<(Class, u64)>, bits: u32) {
+    fn spent(self, mcu: usize, unit: usize, symbol: Option<(Class, u64)>, bits: u32) {
         let Tally { frame, structure, counts, block_bits } = self.tally;
         let entry = &structure.scans[self.scan];
         if let Some((class, window)) = symbol
-            && let Some(used) = entry.tables[entry.layout.shape.member(slot)][class as usize]
+            && let Some(used) = entry.tables[entry.layout.shape.member(unit)][class as usize]
             && let Some((symbol, _)) = structure.tables[used.index].symbol((window >> 48) as u16)
         {
             counts[first_count(self.scan, class, used.slot) + usize::from(symbol)].fetch_add(1, Relaxed);
         }
         // Samples that only fill the last MCUs count for their neighbours.
-        let (component, x, y) = entry.layout.locate(mcu, slot);
-        let ((width, height), side) = (frame.plane(component), units_per_cell(frame));
+        let (component, x, y) = entry.layout.locate(mcu, unit);
+        let ((width, height), side) = (frame.plane(component), units_per_figure(frame));
         block_bits[component][y.min(height - 1) / side * width.div_ceil(side) + x.min(width - 1) / side]
             .fetch_add(bits, Relaxed);
     }

@@ -11,7 +11,7 @@ use crate::decoder::OpenFile;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::memory::{self, OnDemand};
 use crate::optimize::{Optimized, Optimizer, Request};
-use crate::syntax::color::ColorHints;
+use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::marker::{MAX_SEGMENT_DATA, is_metadata};
 use crate::syntax::scan::ScanHeader;

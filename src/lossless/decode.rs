@@ -14,7 +14,8 @@ use crate::memory;
 use crate::planes::samples::SamplePlaneMut;
 use crate::simd::{Cpu, Kernels, with_kernels};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
-use crate::syntax::layout::{MAX_SLOTS, ScanLayout};
+use crate::syntax::layout::ScanLayout;
+use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
@@ -22,7 +23,7 @@ use crate::table::symbol::Alphabet;
 /// The buffers of a scan.
 #[derive(Default)]
 pub(crate) struct Lines {
-    /// Of one MCU row, slot after slot.
+    /// Of one MCU row, unit after unit.
     differences: Vec<u16>,
     line: Vec<u16>,
     above: [Vec<u16>; MAX_COMPONENTS],
@@ -47,13 +48,13 @@ impl LosslessScan<'_> {
         observer: impl Observer,
     ) -> error::Result<()> {
         let (layout, alphabet) = (self.layout, Alphabet::Lossless { old_dng: self.old_dng });
-        let mut indices = [0; MAX_SLOTS];
-        for (slot, index) in indices.iter_mut().enumerate().take(layout.shape.slots()) {
-            if let [Some(table), _] = self.tables[layout.shape.member(slot)] {
+        let mut indices = [0; MAX_UNITS];
+        for (unit, index) in indices.iter_mut().enumerate().take(layout.shape.units()) {
+            if let [Some(table), _] = self.tables[layout.shape.member(unit)] {
                 *index = lookups.add(Recipe { table, alphabet, eob_from: None })?;
             }
         }
-        let longest = layout.columns * layout.shape.slots();
+        let longest = layout.columns * layout.shape.units();
         for line in [&mut lines.differences, &mut lines.line].into_iter().chain(&mut lines.above) {
             memory::at_least(line, longest, || 0)?;
         }
@@ -61,7 +62,7 @@ impl LosslessScan<'_> {
         let is_direct = !planes.is_empty()
             && self.header.al() == 0
             && Predictor::new(self.frame, self.header).is_left()
-            && layout.places().iter().all(|place| (place.h, place.v) == (1, 1));
+            && layout.sites().iter().all(|site| (site.h, site.v) == (1, 1));
         let differences = Differences { lookups, observer };
         with_kernels!(cpu, |kernels| {
             let mut decoder = RowDecoder { kernels, scan: self, differences, planes, lines, is_first: true, is_direct };
@@ -93,7 +94,7 @@ impl<K: Kernels, O: Observer> McuDecoder for RowDecoder<'_, K, O> {
         let columns = self.scan.layout.columns;
         for mcu in mcus.clone().step_by(columns) {
             // The usual numbers of samples in an MCU get their inner loop unrolled.
-            let outcome = match (self.is_direct, self.scan.layout.shape.slots()) {
+            let outcome = match (self.is_direct, self.scan.layout.shape.units()) {
                 (true, 1) => self.read_into_planes::<1>(reader, mcu),
                 (true, 2) => self.read_into_planes::<2>(reader, mcu),
                 (true, 3) => self.read_into_planes::<3>(reader, mcu),
@@ -108,9 +109,9 @@ impl<K: Kernels, O: Observer> McuDecoder for RowDecoder<'_, K, O> {
 
     fn lose(&mut self, mcus: Range<usize>) {
         let layout = self.scan.layout;
-        for place in layout.places().iter().filter(|place| place.dx == 0) {
-            let Some(plane) = self.planes.get(place.component) else { return };
-            let lines = (mcus.start / layout.columns..mcus.end / layout.columns).map(|row| row * place.v + place.dy);
+        for site in layout.sites().iter().filter(|site| site.dx == 0) {
+            let Some(plane) = self.planes.get(site.component) else { return };
+            let lines = (mcus.start / layout.columns..mcus.end / layout.columns).map(|row| row * site.v + site.dy);
             lines.take_while(|&y| y < plane.height()).for_each(|y| plane.zero_row(y, 0));
         }
     }
@@ -120,23 +121,23 @@ impl<K: Kernels, O: Observer> RowDecoder<'_, K, O> {
     /// For the usual form of raw files: one sample of each component in an MCU, predicted by the one to its left.
     /// Making and storing a sample is free while the reader waits for its next look-up.
     #[inline(always)]
-    fn read_into_planes<const SLOTS: usize>(&mut self, shared: &mut BitReader<'_>, mcu: usize) -> Result<(), Fault> {
+    fn read_into_planes<const UNITS: usize>(&mut self, shared: &mut BitReader<'_>, mcu: usize) -> Result<(), Fault> {
         let LosslessScan { frame, header, layout, .. } = *self.scan;
         let (predictor, columns, y) = (Predictor::new(frame, header), layout.columns, mcu / layout.columns);
-        let components: [usize; SLOTS] = std::array::from_fn(|slot| layout.places()[slot].component);
+        let components: [usize; UNITS] = std::array::from_fn(|unit| layout.sites()[unit].component);
         let (planes, above) = (components.map(|component| &self.planes[component]), &mut self.lines.above);
         let predictions = components.map(|component| predictor.for_line(&above[component], self.is_first).0);
-        let (differences, mut firsts) = (&mut self.differences, [0; SLOTS]);
+        let (differences, mut firsts) = (&mut self.differences, [0; UNITS]);
         let all_bits = self.kernels.run(
             #[inline(always)]
             || {
                 let (mut reader, mut left, mut all_bits) = (*shared, predictions, 0);
                 let set = SamplePlaneMut::setter(planes, y, columns);
                 for x in 0..columns {
-                    let read = differences.read_mcu::<SLOTS>(&mut reader, mcu + x).inspect_err(|_| *shared = reader)?;
-                    for slot in 0..SLOTS {
-                        left[slot] = left[slot].wrapping_add(read[slot]);
-                        all_bits |= left[slot];
+                    let read = differences.read_mcu::<UNITS>(&mut reader, mcu + x).inspect_err(|_| *shared = reader)?;
+                    for unit in 0..UNITS {
+                        left[unit] = left[unit].wrapping_add(read[unit]);
+                        all_bits |= left[unit];
                     }
                     set(x, left);
                     if x == 0 {
@@ -147,9 +148,9 @@ impl<K: Kernels, O: Observer> RowDecoder<'_, K, O> {
                 if reader.is_starved() { Err(Fault::Starved) } else { Ok(all_bits) }
             },
         )?;
-        for (slot, component) in components.into_iter().enumerate() {
-            above[component][0] = firsts[slot];
-            planes[slot].zero_row(y, columns);
+        for (unit, component) in components.into_iter().enumerate() {
+            above[component][0] = firsts[unit];
+            planes[unit].zero_row(y, columns);
         }
         first_too_large(&[all_bits], predictor.bits).map_or(Ok(()), |_| Err(Fault::SampleOutOfRange))
     }
@@ -159,10 +160,10 @@ impl<K: Kernels, O: Observer> RowDecoder<'_, K, O> {
     fn read_into_lines(&mut self, shared: &mut BitReader<'_>, mcu: usize) -> Result<(), Fault> {
         let (columns, mut reader) = (self.scan.layout.columns, *shared);
         let (mcus, row) = (mcu..mcu + columns, &mut self.lines.differences);
-        let outcome = match self.scan.layout.shape.slots() {
+        let outcome = match self.scan.layout.shape.units() {
             1 => self.differences.read(&mut reader, (mcus, 1), row),
             2 => self.differences.read(&mut reader, (mcus, 2), row),
-            slots => self.differences.read(&mut reader, (mcus, slots), row),
+            units => self.differences.read(&mut reader, (mcus, units), row),
         };
         *shared = reader;
         outcome?;
@@ -175,25 +176,25 @@ impl<K: Kernels, O: Observer> RowDecoder<'_, K, O> {
         let LosslessScan { frame, header, layout, .. } = *self.scan;
         let predictor = Predictor::new(frame, header);
         let Lines { differences, line, above } = &mut *self.lines;
-        for (slot, place) in layout.places().iter().enumerate().filter(|(_, place)| place.dx == 0) {
-            let ((width, height), y) = (frame.visible(place.component), mcu_row * place.v + place.dy);
+        for (unit, site) in layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
+            let ((width, height), y) = (frame.visible(site.component), mcu_row * site.v + site.dy);
             if y >= height {
                 continue;
             }
-            let (samples, above) = (&mut line[..width], &mut above[place.component]);
-            for (dx, in_slot) in differences[slot * layout.columns..].chunks(layout.columns).take(place.h).enumerate() {
-                match place.h {
-                    1 => samples.copy_from_slice(&in_slot[..width]),
+            let (samples, above) = (&mut line[..width], &mut above[site.component]);
+            for (dx, in_unit) in differences[unit * layout.columns..].chunks(layout.columns).take(site.h).enumerate() {
+                match site.h {
+                    1 => samples.copy_from_slice(&in_unit[..width]),
                     h => samples
                         .iter_mut()
                         .skip(dx)
                         .step_by(h)
-                        .zip(in_slot)
+                        .zip(in_unit)
                         .for_each(|(sample, &difference)| *sample = difference),
                 }
             }
-            let is_first = self.is_first && place.dy == 0;
-            let plane = self.planes.get(place.component);
+            let is_first = self.is_first && site.dy == 0;
+            let plane = self.planes.get(site.component);
             match plane {
                 Some(plane) => predictor.undo(samples, &above[..width], is_first, plane.row(y, 0)),
                 None => predictor.undo(samples, &above[..width], is_first, std::iter::repeat(&Cell::new(0))),

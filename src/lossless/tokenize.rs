@@ -38,7 +38,7 @@ impl SampleRows<'_> {
     #[inline(always)]
     pub(crate) fn tokenize(&self, lines: &mut SampleLines, list: &mut TokenList) -> Result<()> {
         let (columns, shape) = (self.layout.columns, self.layout.shape);
-        let length = columns * shape.slots();
+        let length = columns * shape.units();
         for line in
             [&mut lines.line, &mut lines.differences, &mut lines.interleaved].into_iter().chain(&mut lines.above)
         {
@@ -71,24 +71,24 @@ impl SampleRows<'_> {
         (is_first, starts_part): (bool, bool),
         lines: &mut SampleLines,
     ) -> Result<()> {
-        let (predictor, slots) = (Predictor::new(self.frame, self.header), self.layout.shape.slots());
+        let (predictor, units) = (Predictor::new(self.frame, self.header), self.layout.shape.units());
         let SampleLines { line, above, differences, interleaved, .. } = lines;
-        for (slot, place) in self.layout.places().iter().enumerate().filter(|(_, place)| place.dx == 0) {
-            let ((width, height), y) = (self.frame.visible(place.component), mcu_row * place.v + place.dy);
-            let (above, differences) = (&mut above[place.component], &mut differences[..self.layout.columns * place.h]);
-            if starts_part && place.dy == 0 && !is_first {
-                self.read_line(place.component, y - 1, &mut above[..width])?;
+        for (unit, site) in self.layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
+            let ((width, height), y) = (self.frame.visible(site.component), mcu_row * site.v + site.dy);
+            let (above, differences) = (&mut above[site.component], &mut differences[..self.layout.columns * site.h]);
+            if starts_part && site.dy == 0 && !is_first {
+                self.read_line(site.component, y - 1, &mut above[..width])?;
             }
             if y < height {
-                self.read_line(place.component, y, &mut line[..width])?;
-                predictor.differences(&line[..width], &above[..width], is_first && place.dy == 0, differences);
+                self.read_line(site.component, y, &mut line[..width])?;
+                predictor.differences(&line[..width], &above[..width], is_first && site.dy == 0, differences);
                 std::mem::swap(line, above);
             }
             differences[if y < height { width } else { 0 }..].fill(0);
-            let mcus = interleaved[..self.layout.columns * slots].chunks_exact_mut(slots);
-            match place.h {
-                1 => mcus.zip(&*differences).for_each(|(mcu, &difference)| mcu[slot] = difference),
-                h => mcus.zip(differences.chunks(h)).for_each(|(mcu, units)| mcu[slot..][..h].copy_from_slice(units)),
+            let mcus = interleaved[..self.layout.columns * units].chunks_exact_mut(units);
+            match site.h {
+                1 => mcus.zip(&*differences).for_each(|(mcu, &difference)| mcu[unit] = difference),
+                h => mcus.zip(differences.chunks(h)).for_each(|(mcu, own)| mcu[unit..][..h].copy_from_slice(own)),
             }
         }
         Ok(())

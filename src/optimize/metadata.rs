@@ -10,7 +10,7 @@ mod xml;
 mod xmp;
 
 use crate::memory::append;
-use crate::syntax::color::ColorHints;
+use crate::syntax::color_hints::ColorHints;
 use crate::syntax::marker::{self, EOI, SOF0, SOF3, SOS};
 use crate::syntax::parse::Sof;
 use crate::syntax::write;

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::blocks::{Plane, PlaneMut};
-use super::grid::{Grid, GridMut, Places};
+use super::grid::{Addresses, Grid, GridMut};
 use super::{Rectangle, check_plane_count};
 use crate::block::Block;
 use crate::error::{Result, require};
@@ -61,8 +61,8 @@ impl Window {
         part
     }
 
-    fn places(&self, layout: &ScanLayout) -> Places {
-        Places::in_planes(&self.planes, layout, layout.mcus_in(&self.mcu_rows))
+    fn addresses(&self, layout: &ScanLayout) -> Addresses {
+        Addresses::in_planes(&self.planes, layout, layout.mcus_in(&self.mcu_rows))
     }
 }
 
@@ -97,17 +97,17 @@ impl<'a> Rows<'a> {
     }
 
     pub(crate) fn grid(&self, layout: &ScanLayout) -> Grid<'a> {
-        // SAFETY: the places lie in planes that are readable for 'a.
-        unsafe { Grid::new(self.window.places(layout)) }
+        // SAFETY: the addresses lie in planes that are readable for 'a.
+        unsafe { Grid::new(self.window.addresses(layout)) }
     }
 
     /// The DC value of each component's last block before `mcu`, which may be the first MCU of these rows.
     pub(crate) fn dc_before(&self, frame: &Frame, layout: &ScanLayout, mcu: usize) -> [i16; MAX_COMPONENTS] {
         let mut values = [0; MAX_COMPONENTS];
         let Some(previous) = mcu.checked_sub(1) else { return values };
-        for slot in 0..layout.shape.slots() {
-            let (component, x, y) = layout.locate(previous, slot);
-            values[layout.shape.member(slot)] = match y < self.window.block_rows(component).start {
+        for unit in 0..layout.shape.units() {
+            let (component, x, y) = layout.locate(previous, unit);
+            values[layout.shape.member(unit)] = match y < self.window.block_rows(component).start {
                 true => self.edge[component][x % frame.sampling(component).0],
                 false => self.row(component, y)[x][0],
             };
@@ -154,8 +154,8 @@ impl<'a> RowsMut<'a> {
     }
 
     pub(crate) fn grid(&mut self, layout: &ScanLayout) -> GridMut<'_> {
-        // SAFETY: the places lie in planes that only `self` reaches.
-        unsafe { GridMut::new(self.0.places(layout)) }
+        // SAFETY: the addresses lie in planes that only `self` reaches.
+        unsafe { GridMut::new(self.0.addresses(layout)) }
     }
 
     /// Zeroes a component's blocks in these rows, but for the frame's first `width` by `height`.

@@ -8,7 +8,7 @@ use crate::bits::observer::Observer;
 use crate::bits::reader::BitReader;
 use crate::planes::grid::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::layout::McuShape;
+use crate::syntax::mcu::McuShape;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
 use crate::table::lookup::Lookup;
@@ -30,15 +30,15 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
     #[inline(always)]
     fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
         let (al, refines, shape) = (self.header.al(), self.header.refines(), self.shape);
-        let (mut reader, mut mcu, mut slot) = (*shared, mcus.start, 0);
+        let (mut reader, mut mcu, mut unit) = (*shared, mcus.start, 0);
         let mut outcome = Ok(());
         for block in self.grid.blocks(mcus) {
             if refines {
                 reader.refill();
-                self.observer.spent(mcu, slot, None, 1);
+                self.observer.spent(mcu, unit, None, 1);
                 block[0] |= i16::from(reader.take(1) != 0) << al;
             } else {
-                let member = shape.member(slot);
+                let member = shape.member(unit);
                 let step = match reader.peek_symbol(self.lookups[member]) {
                     Ok(step) => step,
                     Err(fault) => {
@@ -46,7 +46,7 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
                         break;
                     }
                 };
-                self.observer.spent(mcu, slot, Some((Class::Dc, reader.window())), step.length);
+                self.observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
                 reader.skip(step.length);
                 self.predictions[member] = self.predictions[member].wrapping_add(step.value);
                 block[0] = self.predictions[member] << al;
@@ -55,8 +55,8 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
                 outcome = Err(Fault::Starved);
                 break;
             }
-            slot = shape.slot_after(slot);
-            mcu += usize::from(slot == 0);
+            unit = shape.unit_after(unit);
+            mcu += usize::from(unit == 0);
         }
         *shared = reader;
         outcome.map(|()| mcu).map_err(|fault| shared.failure(fault, mcu))

@@ -84,7 +84,7 @@ impl ProgressiveScan {
                 || cursor.advance(bytes, mcus.end, &mut decoder),
             );
         } else {
-            let (history, lookup, order) = (&mut histories.0[layout.places()[0].component], lookups[0], order.map());
+            let (history, lookup, order) = (&mut histories.0[layout.sites()[0].component], lookups[0], order.map());
             let first_mcu = mcus.start;
             let mut decoder =
                 AcDecoder { kernels, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };

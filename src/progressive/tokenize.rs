@@ -44,16 +44,16 @@ impl<'a> ScanPart<'a> {
                 restarts.pass_marker();
                 predictions.fill(0);
             }
-            let (count, mut slot) = (restarts.mcus_left().min(self.mcus.end - mcu), 0);
-            for (token, block) in list.append(count * shape.slots())?.iter_mut().zip(grid.blocks(mcu..mcu + count)) {
-                let (member, value) = (shape.member(slot), block[0] >> al);
+            let (count, mut unit) = (restarts.mcus_left().min(self.mcus.end - mcu), 0);
+            for (token, block) in list.append(count * shape.units())?.iter_mut().zip(grid.blocks(mcu..mcu + count)) {
+                let (member, value) = (shape.member(unit), block[0] >> al);
                 let difference = Token::dc_difference(value, std::mem::replace(&mut predictions[member], value));
                 *token = if refines {
                     Token::raw(1, value as u16 & 1)
                 } else {
                     Token::difference(member as u16, difference)
                 };
-                slot = shape.slot_after(slot);
+                unit = shape.unit_after(unit);
             }
             restarts.pass_mcus(count);
             mcu += count;

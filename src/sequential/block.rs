@@ -9,7 +9,7 @@ use crate::bits::reader::BitReader;
 use crate::block::{Block, OrderMap};
 use crate::planes::grid::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::layout::McuShape;
+use crate::syntax::mcu::McuShape;
 use crate::table::Class;
 use crate::table::lookup::{ENDS_BLOCK, Lookup, Step};
 
@@ -47,17 +47,17 @@ pub(super) struct Coding<'a> {
 }
 
 impl Coding<'_> {
-    /// Decodes the block of a slot. After a fault the predictions are as before.
+    /// Decodes the block of a unit. After a fault the predictions are as before.
     #[inline(always)]
     pub(super) fn decode_block(
         &self,
         reader: &mut BitReader<'_>,
-        (mcu, slot): (usize, usize),
+        (mcu, unit): (usize, usize),
         predictions: &mut Predictions,
         block: &mut Block,
         observer: impl Observer,
     ) -> Result<(), Fault> {
-        let member = self.shape.member(slot);
+        let member = self.shape.member(unit);
         let [mut lookup, ac] = self.lookups[member];
         let mut done = 0;
         *block = [0; 64];
@@ -75,7 +75,7 @@ impl Coding<'_> {
             }
             observer.spent(
                 mcu,
-                slot,
+                unit,
                 Some((if done == 0 { Class::Dc } else { Class::Ac }, reader.window())),
                 step.length,
             );
@@ -109,15 +109,15 @@ impl<O: Observer> McuDecoder for SingleLane<'_, '_, O> {
     #[inline(always)]
     fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
         let (mut reader, mut predictions) = (*shared, *self.predictions);
-        let (mut mcu, mut slot) = (mcus.start, 0);
+        let (mut mcu, mut unit) = (mcus.start, 0);
         for block in self.grid.blocks(mcus) {
             if let Err(fault) =
-                self.coding.decode_block(&mut reader, (mcu, slot), &mut predictions, block, self.observer)
+                self.coding.decode_block(&mut reader, (mcu, unit), &mut predictions, block, self.observer)
             {
                 return Err(reader.failure(fault, mcu));
             }
-            slot = self.coding.shape.slot_after(slot);
-            if slot == 0 {
+            unit = self.coding.shape.unit_after(unit);
+            if unit == 0 {
                 (*shared, *self.predictions, mcu) = (reader, predictions, mcu + 1);
             }
         }

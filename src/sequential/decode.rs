@@ -17,7 +17,8 @@ use crate::memory;
 use crate::planes::grid::GridMut;
 use crate::simd::with_kernels;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::layout::{McuShape, piece_of};
+use crate::syntax::layout::piece_of;
+use crate::syntax::mcu::McuShape;
 use crate::syntax::scan::ScanTables;
 use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
@@ -89,7 +90,7 @@ impl SequentialScan {
         }
         (self.shape, self.lookups) = (shape, indices);
         // Photos take about four bytes a block.
-        (self.predictions, self.pace) = (Predictions::default(), (4 * shape.slots(), 1));
+        (self.predictions, self.pace) = (Predictions::default(), (4 * shape.units(), 1));
         Ok(())
     }
 

@@ -52,9 +52,9 @@ impl Ring {
 
             let finished = later.first().map_or(cells_before(batch[length - 1]) + per_mcu, |&next| cells_before(next));
             for _ in 0..finished >> per_mcu.ilog2() {
-                for slot in 0..shape.slots() {
+                for unit in 0..shape.units() {
                     let (made, prediction) =
-                        (&mut self.0[(oldest + slot) % RING_CELLS], &mut predictions[shape.member(slot)]);
+                        (&mut self.0[(oldest + unit) % RING_CELLS], &mut predictions[shape.member(unit)]);
                     let block = blocks.next().expect("the MCUs were counted");
                     *prediction = prediction.wrapping_add(made[0]);
                     *block = *made;

@@ -43,7 +43,7 @@ enum Advance {
 
 pub(crate) struct BlockStream {
     scan: SequentialScan,
-    slot: usize,
+    unit: usize,
     awaiting: Awaiting,
     /// Bytes that were consumed and not wholly read, from bit `carry_position` of the first.
     carry: [u8; CARRY_BYTES],
@@ -61,7 +61,7 @@ impl BlockStream {
         scan.start((shape, description.precision), &tables, true, lookups)?;
         scan.cursor.start(usize::MAX, description.restart_interval, false);
         let (carry, awaiting) = ([0; CARRY_BYTES], Awaiting::Block);
-        Ok(Self { scan, slot: 0, awaiting, carry, carried: 0, carry_position: 0, blocks_done: 0, bytes_done: 0 })
+        Ok(Self { scan, unit: 0, awaiting, carry, carried: 0, carry_position: 0, blocks_done: 0, bytes_done: 0 })
     }
 
     pub(crate) fn read(
@@ -98,7 +98,7 @@ impl BlockStream {
             if room.is_empty() {
                 break offset_after(bytes, position).max(lead);
             }
-            if lead == 0 && self.slot == 0 && self.awaiting == Awaiting::Block && !tried_bulk {
+            if lead == 0 && self.unit == 0 && self.awaiting == Awaiting::Block && !tried_bulk {
                 tried_bulk = true;
                 progress.count += self.whole_mcus(bytes, &mut position, room, workplace)?;
                 continue;
@@ -134,11 +134,11 @@ impl BlockStream {
         blocks: &mut [Block],
         workplace: &mut Workplace<'_>,
     ) -> Result<usize> {
-        let (slots, cursor) = (self.scan.shape.slots(), &mut self.scan.cursor);
+        let (units, cursor) = (self.scan.shape.units(), &mut self.scan.cursor);
         (cursor.position, cursor.mcu, cursor.failure) = (*position, 0, None);
-        self.scan.decode(bytes, &mut GridMut::in_line(blocks, slots), workplace, Unobserved)?;
+        self.scan.decode(bytes, &mut GridMut::in_line(blocks, units), workplace, Unobserved)?;
         *position = self.scan.cursor.position;
-        Ok(self.scan.cursor.mcu * slots)
+        Ok(self.scan.cursor.mcu * units)
     }
 
     /// Takes one step. A fault comes with its offset in `bytes`.
@@ -186,10 +186,10 @@ impl BlockStream {
     ) -> std::result::Result<Advance, (Fault, usize)> {
         let (coding, mut reader) =
             (self.scan.coding(workplace.lookups, workplace.order), BitReader::new(bytes, *position));
-        match coding.decode_block(&mut reader, (0, self.slot), &mut self.scan.predictions, block, Unobserved) {
+        match coding.decode_block(&mut reader, (0, self.unit), &mut self.scan.predictions, block, Unobserved) {
             Ok(()) => {
-                (*position, self.slot) = (reader.position(), coding.shape.slot_after(self.slot));
-                self.scan.cursor.restarts.pass_mcus(usize::from(self.slot == 0));
+                (*position, self.unit) = (reader.position(), coding.shape.unit_after(self.unit));
+                self.scan.cursor.restarts.pass_mcus(usize::from(self.unit == 0));
                 Ok(Advance::Block)
             }
             Err(fault) => match reader.failure(fault, 0) {

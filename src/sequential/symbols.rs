@@ -1,14 +1,14 @@
 //! The lists of symbols that lanes leave, and what can be told from them without making blocks.
 //!
 //! A symbol has its value in the high 16 bits. The low ones are 64 times its block's *cell*, plus its zigzag
-//! position. Cells count a lane's blocks, and wrap. Each MCU takes a power of two of them, so a mask gives the slot.
+//! position. Cells count a lane's blocks, and wrap. Each MCU takes a power of two of them, so a mask gives the unit.
 
 use std::ops::Range;
 
 use super::block::Predictions;
 use crate::memory::Zeroable;
 use crate::simd::wide::WIDTH;
-use crate::syntax::layout::McuShape;
+use crate::syntax::mcu::McuShape;
 
 pub(super) const MOST_LANES: usize = WIDTH;
 /// Enough for a chunk with two bits a symbol. An odd number of squares spreads the lists over the cache.
@@ -60,9 +60,9 @@ impl Symbols {
 /// How the blocks of a scan's MCUs are numbered.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cells {
-    /// Leaves 64 times a symbol's slot, plus its position.
+    /// Leaves 64 times a symbol's unit, plus its position.
     within_mcu: u32,
-    /// For the first three components of the scan, 64 times the slot after theirs.
+    /// For the first three components of the scan, 64 times the unit after theirs.
     member_ends: [i16; 3],
 }
 
@@ -92,13 +92,13 @@ impl Cells {
     pub(super) fn of(shape: &McuShape) -> Self {
         Self {
             within_mcu: 64 * Self::per_mcu(shape) as u32 - 1,
-            member_ends: [1, 2, 3].map(|later| 64 * shape.first_slot_of(later) as i16),
+            member_ends: [1, 2, 3].map(|later| 64 * shape.first_unit_of(later) as i16),
         }
     }
 
     #[inline(always)]
     pub(super) fn per_mcu(shape: &McuShape) -> usize {
-        shape.slots().next_power_of_two()
+        shape.units().next_power_of_two()
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::bits::cursor::Restarts;
 use crate::block::{Block, OrderMap};
 use crate::error::Result;
 use crate::simd::{Kernels, MOST_MASKS_AHEAD};
-use crate::syntax::layout::McuShape;
+use crate::syntax::mcu::McuShape;
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
 use crate::tokens::entries::{Entries, with_zrl_positions};
@@ -25,7 +25,7 @@ fn symbol_positions(nonzero: u64) -> u64 {
 #[derive(Clone, Copy)]
 pub(crate) struct BlockTokenizer {
     shape: McuShape,
-    slot: usize,
+    unit: usize,
     predictions: Predictions,
     /// In blocks. Without restarts both are more than any scan has.
     interval: u64,
@@ -35,10 +35,10 @@ pub(crate) struct BlockTokenizer {
 impl BlockTokenizer {
     /// At the start of an MCU.
     pub(crate) fn new(shape: McuShape, predictions: Predictions, mut restarts: Restarts) -> Self {
-        let blocks = |mcus: usize| if mcus == usize::MAX { u64::MAX } else { (mcus * shape.slots()) as u64 };
+        let blocks = |mcus: usize| if mcus == usize::MAX { u64::MAX } else { (mcus * shape.units()) as u64 };
         let until_restart = blocks(restarts.mcus_left());
         restarts.pass_marker();
-        Self { shape, slot: 0, predictions, interval: blocks(restarts.mcus_left()), until_restart }
+        Self { shape, unit: 0, predictions, interval: blocks(restarts.mcus_left()), until_restart }
     }
 
     #[inline(always)]
@@ -49,7 +49,7 @@ impl BlockTokenizer {
         mut blocks: impl Iterator<Item = &'a Block>,
         list: &mut TokenList,
     ) -> Result<()> {
-        let Self { shape, mut slot, mut predictions, interval, mut until_restart } = *self;
+        let Self { shape, mut unit, mut predictions, interval, mut until_restart } = *self;
         let (mut entries, mut count) = (Entries::new(), 0);
         let mut group = [(&[0; 64], 0); MOST_MASKS_AHEAD];
         loop {
@@ -62,19 +62,19 @@ impl BlockTokenizer {
                     list.restart_before(list.len() + count)?;
                     (predictions, until_restart) = (Predictions::default(), interval);
                 }
-                let (member, positions) = (shape.member(slot), symbol_positions(nonzero));
+                let (member, positions) = (shape.member(unit), symbol_positions(nonzero));
                 let difference = Token::dc_difference(block[0], std::mem::replace(&mut predictions[member], block[0]));
                 count = entries.add(kernels, count, (block, order, positions), (64 * member as u8, difference));
                 if Entries::is_full(count) {
                     append_tokens(&entries, std::mem::take(&mut count), list)?;
                 }
-                (slot, until_restart) = (shape.slot_after(slot), until_restart - 1);
+                (unit, until_restart) = (shape.unit_after(unit), until_restart - 1);
             }
             if found < K::MASKS_AHEAD {
                 break;
             }
         }
-        *self = Self { shape, slot, predictions, interval, until_restart };
+        *self = Self { shape, unit, predictions, interval, until_restart };
         append_tokens(&entries, count, list)
     }
 }

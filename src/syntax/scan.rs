@@ -1,7 +1,7 @@
 //! What a scan codes: its header in a file (T.81 B.2.3), or its description for the scan calls.
 
 use super::frame::{MAX_COMPONENTS, check_dct_precision};
-use super::layout::McuShape;
+use super::mcu::McuShape;
 use crate::error::{Error, Result, require};
 use crate::table::{Class, Table};
 

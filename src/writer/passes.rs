@@ -182,12 +182,12 @@ fn join_eob_runs<'a>(seams: impl Iterator<Item = &'a mut Seam>, counts: &mut Tok
 
 fn name_the_unit(source: &dyn BandSource, list: &TokenList, uncoded: &Uncoded) -> Error {
     let (frame, plan) = (source.frame(), &source.plans()[uncoded.part]);
-    let slots = plan.layout.shape.slots();
+    let units = plan.layout.shape.units();
     let (component, x, y) =
-        plan.layout.locate(list.parts()[uncoded.part].first_mcu + uncoded.data_unit / slots, uncoded.data_unit % slots);
-    let unit = if frame.is_lossless() { "sample" } else { "block" };
+        plan.layout.locate(list.parts()[uncoded.part].first_mcu + uncoded.data_unit / units, uncoded.data_unit % units);
+    let kind = if frame.is_lossless() { "sample" } else { "block" };
     uncoded.to_error(
         alphabet(frame, &plan.header, uncoded.token.class()),
-        format_args!("{unit} ({x}, {y}) of component {component}"),
+        format_args!("{kind} ({x}, {y}) of component {component}"),
     )
 }

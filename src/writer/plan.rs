@@ -3,7 +3,8 @@
 use crate::error::{Error, Result, require};
 use crate::memory;
 use crate::syntax::frame::{Frame, Process};
-use crate::syntax::layout::{MAX_SLOTS, ScanLayout};
+use crate::syntax::layout::ScanLayout;
+use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::progression::{Progression, check_lossless};
 use crate::syntax::scan::ScanHeader;
 use crate::syntax::write::SCAN_HEADER_BYTES;
@@ -68,7 +69,7 @@ pub(crate) fn scans_of_all(
     apart: bool,
 ) -> impl Iterator<Item = ScanHeader> + use<> {
     let units: usize = frame.component_indices().map(|index| frame.sampling(index)).map(|(h, v)| h * v).sum();
-    let together = if apart || units > MAX_SLOTS { 1 } else { frame.components().len() };
+    let together = if apart || units > MAX_UNITS { 1 } else { frame.components().len() };
     frame
         .component_indices()
         .step_by(together)

@@ -109,7 +109,7 @@ impl<'a> BlockBands<'a> {
         let blocks = tuning.piece(BLOCKS_PER_BAND, 7);
         let cut = match plans {
             [plan] if is_sequential(plan) && supply.holds_all() => {
-                Cut::Mcus(blocks.div_ceil(plan.layout.shape.slots()))
+                Cut::Mcus(blocks.div_ceil(plan.layout.shape.units()))
             }
             _ => Cut::McuRows(frame.mcu_rows_holding(blocks)),
         };
@@ -177,7 +177,7 @@ impl BandSource for BlockBands<'_> {
             } else if header.ss() == 0 {
                 with_kernels!(self.cpu, |_kernels| part.tokenize_dc(list))?;
             } else {
-                let planes = &scratch.bit_planes[layout.places()[0].component];
+                let planes = &scratch.bit_planes[layout.sites()[0].component];
                 match header.refines() {
                     false => with_kernels!(self.cpu, |kernels| part.tokenize_first_ac(kernels, planes, list))?,
                     true => with_kernels!(self.cpu, |kernels| part.tokenize_refinement(kernels, planes, list))?,
@@ -207,7 +207,7 @@ impl<'a> SampleBands<'a> {
 
     /// Leaves out bands until about `samples` of a scan are left. Such a source is only good for counting.
     pub(super) fn thinned_to(self, samples: u64, layout: &ScanLayout) -> Self {
-        let all = layout.mcu_count() as u64 * layout.shape.slots() as u64;
+        let all = layout.mcu_count() as u64 * layout.shape.units() as u64;
         Self { pitch: self.height * all.div_ceil(samples) as usize, ..self }
     }
 }

@@ -10,7 +10,7 @@ use super::structure::Structure;
 use crate::departure::{Departure, DepartureKind, Departures};
 use crate::error::{Error, ErrorKind, Limit, Result};
 use crate::memory;
-use crate::syntax::color::ColorHints;
+use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::{
     self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOF0, SOF3, SOI, SOS, Segment, markers, without_fill,

@@ -43,7 +43,7 @@ impl Walk<'_> {
         if frame.is_lossless() {
             check_lossless(&frame, &header, &layout, self.restart_interval)?;
         }
-        let (units, bytes) = (layout.mcu_count() as u64 * layout.shape.slots() as u64, self.file.len() - offset);
+        let (units, bytes) = (layout.mcu_count() as u64 * layout.shape.units() as u64, self.file.len() - offset);
         if is_first && !self.options.salvage && units > 8 * bytes as u64 {
             let size = format_args!("{} by {} pixels", frame.width(), frame.height());
             return Err(Error::truncated(format!("only {bytes} bytes follow the headers, too few for {size}")));

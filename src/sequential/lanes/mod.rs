@@ -126,11 +126,11 @@ impl Run<'_> {
         u64::from_be_bytes(*bytes) << (position % 8)
     }
 
-    /// A step that holds for a lane's symbol number `index`, after `done` coefficients of a slot's block.
+    /// A step that holds for a lane's symbol number `index`, after `done` coefficients of a unit's block.
     #[inline(always)]
-    fn rare_step(&self, (lane, index): (usize, usize), position: u32, (slot, done): (usize, u32)) -> Step {
+    fn rare_step(&self, (lane, index): (usize, usize), position: u32, (unit, done): (usize, u32)) -> Step {
         let window = self.window(position);
-        let step = self.coding.lookups[self.coding.shape.member(slot)][usize::from(done != 0)].resolve(window).ok();
+        let step = self.coding.lookups[self.coding.shape.member(unit)][usize::from(done != 0)].resolve(window).ok();
         let step = step.and_then(|step| Some(Step { advance: place_after(done, step)? - done, ..step }));
         step.unwrap_or_else(|| {
             // The lane was not in step, or the data is damaged: guess that a block starts 16 bits on. Near the end

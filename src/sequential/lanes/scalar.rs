@@ -16,7 +16,7 @@ const _: () = assert!(BURST <= super::LONGEST_BURST && CAPACITY.is_multiple_of(B
 struct Lane {
     /// In bits of the data.
     position: usize,
-    /// Of the last symbol, plus 256 times its slot. Two loads by this number end blocks and MCUs, and change the table.
+    /// Of the last symbol, plus 256 times its unit. Two loads by this number end blocks and MCUs, and change the table.
     place: usize,
 }
 

@@ -5,7 +5,7 @@ use crate::sequential::block::{BLOCK_END, Coding, entry_holds};
 use crate::sequential::symbols::Cells;
 use crate::simd::Cpu;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::layout::MAX_SLOTS;
+use crate::syntax::mcu::MAX_UNITS;
 use crate::table::lookup::{Entry, FIRST_LONG, LONG_ENTRIES, Lookup, UNKNOWN};
 
 /// The bits of an index into one look-up's entries.
@@ -23,13 +23,13 @@ pub(super) struct ByCell {
     pub(super) cell_step: [u8; 16],
 }
 
-/// The same, by a symbol's place plus 256 times its slot.
+/// The same, by a symbol's place plus 256 times its unit.
 #[repr(C)]
 pub(super) struct ByPlace {
     /// Where the entries for the next symbol start.
-    pub(super) first_entry: [u32; 256 * MAX_SLOTS],
-    /// 256 times the next symbol's slot, plus the coefficients done there.
-    pub(super) done: [u32; 256 * MAX_SLOTS],
+    pub(super) first_entry: [u32; 256 * MAX_UNITS],
+    /// 256 times the next symbol's unit, plus the coefficients done there.
+    pub(super) done: [u32; 256 * MAX_UNITS],
     /// The symbol's zigzag position, and 64 times the step to the next symbol's cell.
     pub(super) position_and_step: [(u16, u16); 1 << 12],
 }
@@ -59,19 +59,19 @@ impl LaneTables {
                 copy_entries(lookup, cpu, entries);
             }
         }
-        let number = |slot: usize, class: usize| first_same(lookups[2 * shape.member(slot) + class]) as u8;
+        let number = |unit: usize, class: usize| first_same(lookups[2 * shape.member(unit) + class]) as u8;
         let (per_mcu, Self { by_cell, by_place, .. }) = (Cells::per_mcu(shape), &mut *self);
-        for slot in 0..shape.slots() {
-            let next_slot = shape.slot_after(slot);
-            for cell in (slot..16).step_by(per_mcu) {
-                (by_cell.ac[cell], by_cell.next_dc[cell]) = (number(slot, 1), number(next_slot, 0));
-                by_cell.cell_step[cell] = if next_slot == 0 { (per_mcu - slot) as u8 } else { 1 };
+        for unit in 0..shape.units() {
+            let next_unit = shape.unit_after(unit);
+            for cell in (unit..16).step_by(per_mcu) {
+                (by_cell.ac[cell], by_cell.next_dc[cell]) = (number(unit, 1), number(next_unit, 0));
+                by_cell.cell_step[cell] = if next_unit == 0 { (per_mcu - unit) as u8 } else { 1 };
             }
             if !cpu.is_wide() {
-                by_place.fill_slot(slot, next_slot, by_cell);
+                by_place.fill_unit(unit, next_unit, by_cell);
             }
         }
-        self.mcu_end = 256 * (shape.slots() - 1) + BLOCK_END as usize;
+        self.mcu_end = 256 * (shape.units() - 1) + BLOCK_END as usize;
     }
 }
 
@@ -89,14 +89,14 @@ fn copy_entries(lookup: &Lookup, cpu: Cpu, entries: &mut [Entry]) {
 }
 
 impl ByPlace {
-    fn fill_slot(&mut self, slot: usize, next_slot: usize, by_cell: &ByCell) {
-        let [ac, next_dc] = [by_cell.ac[slot], by_cell.next_dc[slot]].map(|number| u32::from(number) << INDEX_BITS);
-        for (place, index) in (0..256).zip(256 * slot..) {
+    fn fill_unit(&mut self, unit: usize, next_unit: usize, by_cell: &ByCell) {
+        let [ac, next_dc] = [by_cell.ac[unit], by_cell.next_dc[unit]].map(|number| u32::from(number) << INDEX_BITS);
+        for (place, index) in (0..256).zip(256 * unit..) {
             let (next_dc, position) =
                 (if entry_holds(place) { next_dc } else { ENTRY_DOES_NOT_HOLD }, (place as u16 + 63) % 64);
             (self.first_entry[index], self.done[index], self.position_and_step[index]) = match place {
                 ..BLOCK_END => (ac, index as u32, (position, 0)),
-                _ => (next_dc, 256 * next_slot as u32, (position, 64 * u16::from(by_cell.cell_step[slot]))),
+                _ => (next_dc, 256 * next_unit as u32, (position, 64 * u16::from(by_cell.cell_step[unit]))),
             };
         }
     }

@@ -181,9 +181,9 @@ fn mend(
         let window = run.window(position);
         (windows.high[lane], windows.low[lane]) = ((window >> 32) as u32, window as u32);
         windows.limit[lane] = position / 8 * 8 + 64;
-        let slot = places.cell[lane] as usize & (Cells::per_mcu(&run.coding.shape) - 1);
+        let unit = places.cell[lane] as usize & (Cells::per_mcu(&run.coding.shape) - 1);
         let Entry { bias, length, advance } =
-            Entry::giving(run.rare_step((lane, index), position, (slot, done)), window);
+            Entry::giving(run.rare_step((lane, index), position, (unit, done)), window);
         entries[lane] = u32::from(bias) | u32::from(length) << LENGTH_SHIFT | u32::from(advance) << ADVANCE_SHIFT;
     }
 }

@@ -1,0 +1,62 @@
+//! The data units of one MCU (T.81 A.2.3).
+
+use super::frame::MAX_COMPONENTS;
+use crate::error::{Result, require};
+
+/// The most data units in an MCU. Within its MCU, a block or sample is known by its number, as a *unit*.
+pub(crate) const MAX_UNITS: usize = 10;
+
+/// Which of the scan's components each unit of an MCU belongs to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct McuShape {
+    members: [u8; MAX_UNITS],
+    units: usize,
+}
+
+impl McuShape {
+    pub(crate) fn new(units_of_members: impl Iterator<Item = usize>) -> Result<Self> {
+        let mut shape = Self::default();
+        for (member, units) in (0..).zip(units_of_members) {
+            require!(units != 0, "a component of the scan has no block in the MCU");
+            require!(units <= MAX_UNITS - shape.units, "an MCU has more than {MAX_UNITS} blocks or samples");
+            shape.members[shape.units..][..units].fill(member);
+            shape.units += units;
+        }
+        Ok(shape)
+    }
+
+    #[inline(always)]
+    pub(crate) fn units(&self) -> usize {
+        self.units
+    }
+
+    /// The *member* that has this unit: its component, counted in the order of the scan header.
+    #[inline(always)]
+    pub(crate) fn member(&self, unit: usize) -> usize {
+        usize::from(self.members[unit]) % MAX_COMPONENTS
+    }
+
+    #[inline(always)]
+    pub(crate) fn unit_after(&self, unit: usize) -> usize {
+        if unit + 1 == self.units { 0 } else { unit + 1 }
+    }
+
+    /// Fills a list of at least one MCU with the component of each unit.
+    pub(crate) fn repeat_members(&self, members: &mut [u8]) {
+        let mut done = self.units;
+        members[..done].copy_from_slice(&self.members[..done]);
+        while done < members.len() {
+            members.copy_within(..done.min(members.len() - done), done);
+            done *= 2;
+        }
+    }
+
+    pub(crate) fn member_count(&self) -> usize {
+        self.member(self.units - 1) + 1
+    }
+
+    /// The number of units, if there is no such component.
+    pub(crate) fn first_unit_of(&self, member: usize) -> usize {
+        self.members[..self.units].partition_point(|&earlier| usize::from(earlier) < member)
+    }
+}
