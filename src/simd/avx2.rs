@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::x86_model::Model;
-use super::{Kernels, portable, x86};
+use super::{Features, Kernels, portable, x86};
 use crate::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,6 +12,12 @@ pub(crate) struct Avx2 {
 }
 
 impl Avx2 {
+    /// Every CPU with AVX-512 has these kernels too, and a fast PDEP.
+    #[inline(always)]
+    pub(super) fn within(_: super::avx512::Avx512) -> Self {
+        Self { fast_deposit: true }
+    }
+
     pub(super) fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
@@ -21,12 +27,6 @@ impl Avx2 {
             && is_x86_feature_detected!("popcnt");
         present.then(|| Self { fast_deposit: Model::of_this_cpu().has_fast_deposit() })
     }
-}
-
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
-#[inline(never)]
-fn run<R>(work: impl FnOnce() -> R) -> R {
-    work()
 }
 
 /// For each half of the zigzag, what it takes from a block that is packed to bytes: from its top half, the top half
@@ -47,11 +47,7 @@ const fn zigzag_shuffles(order: Order) -> ZigzagShuffles {
 }
 
 impl Kernels for Avx2 {
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` proves the features.
-        unsafe { run(work) }
-    }
+    const FEATURES: Features = Features::Avx2;
 
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {

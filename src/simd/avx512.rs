@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::{Kernels, x86};
+use super::{Features, Kernels, x86};
 use crate::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,13 +31,6 @@ impl Avx512 {
     }
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt,gfni")]
-#[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg")]
-#[inline(never)]
-fn run<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 /// Where each zigzag position lies once a block is packed to bytes, which takes eight from each half in turn.
 const fn packed_index_of(order: Order) -> [u8; 64] {
     let (mut indices, mut position) = (order.indices(), 0);
@@ -51,12 +44,7 @@ const fn packed_index_of(order: Order) -> [u8; 64] {
 
 impl Kernels for Avx512 {
     const MASKS_AHEAD: usize = 1;
-
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` proves the features.
-        unsafe { run(work) }
-    }
+    const FEATURES: Features = Features::Avx512;
 
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {

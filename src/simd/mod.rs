@@ -8,6 +8,7 @@
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
+mod dispatch;
 pub(crate) mod portable;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub(crate) mod wide;
@@ -15,6 +16,8 @@ pub(crate) mod wide;
 mod x86;
 #[cfg(target_arch = "x86_64")]
 mod x86_model;
+
+pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
 
 use std::sync::OnceLock;
 
@@ -26,12 +29,17 @@ pub(crate) const MOST_MASKS_AHEAD: usize = 12;
 ///
 /// Masks have bit K for zigzag position K. The provided methods are the portable twins.
 pub(crate) trait Kernels: Copy + Send + Sync {
+    const FEATURES: Features;
+
     /// How many blocks' masks to take before [`compact`](Self::compact) gets the first. Where that branches on the
     /// mask, a wrong guess costs less once the mask is at hand.
     const MASKS_AHEAD: usize = MOST_MASKS_AHEAD;
 
-    /// Calls `work`, compiled for this level as a function of its own, which so has all registers to itself.
-    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    /// As [`apart`], without a name of its own in a profile.
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        apart!(self, unnamed, work())
+    }
 
     /// The coefficients whose magnitude has one of `bits` set.
     #[inline(always)]
@@ -95,6 +103,13 @@ pub(crate) enum Level {
     Avx512(avx512::Avx512),
 }
 
+/// The levels that [`with_narrow_kernels`] compiles for.
+pub(crate) enum NarrowLevel {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+}
+
 /// An instruction set that this CPU has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cpu {
@@ -120,6 +135,17 @@ impl Cpu {
             ("avx512", avx512::Avx512::detect().map(Level::Avx512).map(Self::at)),
         ]
         .into_iter()
+    }
+
+    #[inline(always)]
+    pub(crate) fn narrow_level(self) -> NarrowLevel {
+        match self.level {
+            Level::Portable(kernels) => NarrowLevel::Portable(kernels),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(kernels) => NarrowLevel::Avx2(kernels),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(kernels) => NarrowLevel::Avx2(avx2::Avx2::within(kernels)),
+        }
     }
 
     pub(crate) fn is_wide(self) -> bool {
@@ -157,24 +183,3 @@ impl Cpu {
         })
     }
 }
-
-/// Evaluates `$work` with `$kernels` bound to the kernels of `$cpu`.
-macro_rules! with_kernels {
-    (@run $kernels:ident, $work:expr) => {
-        $crate::simd::Kernels::run(
-            $kernels,
-            #[inline(always)]
-            || $work,
-        )
-    };
-    ($cpu:expr, |$kernels:ident| $work:expr) => {
-        match $cpu.level {
-            $crate::simd::Level::Portable($kernels) => $crate::simd::with_kernels!(@run $kernels, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx2($kernels) => $crate::simd::with_kernels!(@run $kernels, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx512($kernels) => $crate::simd::with_kernels!(@run $kernels, $work),
-        }
-    };
-}
-pub(crate) use with_kernels;

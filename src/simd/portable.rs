@@ -1,16 +1,13 @@
 //! The kernels in plain Rust, shaped so that the compiler can use whatever vectors the target has.
 
-use super::Kernels;
+use super::{Features, Kernels};
 use crate::block::{Block, OrderMap, set_bits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Portable;
 
 impl Kernels for Portable {
-    #[inline(never)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
+    const FEATURES: Features = Features::Target;
 }
 
 /// Packs 64 bytes that are each 0 or 1 into as many bits.

@@ -4,7 +4,7 @@ use super::{INDICES, MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token, TokenList};
 use crate::bits::stuffing::{SLACK, Stuffer};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::simd::{Cpu, with_kernels};
+use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::table::symbol::Alphabet;
 use crate::table::{Class, Table};
 
@@ -166,7 +166,7 @@ impl BitStrings {
         let mut start = 0;
         for (number, (part, codebook)) in list.parts().iter().zip(codebooks).enumerate() {
             for (interval, tokens) in list.intervals(part).enumerate() {
-                let bits = match with_kernels!(cpu, |_kernels| codebook
+                let bits = match with_narrow_kernels!(cpu, pack_codes, |_kernels| codebook
                     .write(list.tokens(tokens.clone()), &mut bytes[start..]))
                 {
                     Ok(bits) => bits,
@@ -186,7 +186,12 @@ impl BitStrings {
             if string.follows_restart {
                 stuffer.restart(bytes)?;
             }
-            with_kernels!(cpu, |kernels| stuffer.append(kernels, &mut self.bytes[string.start..], string.bits, bytes))?;
+            with_kernels!(cpu, stuff, |kernels| stuffer.append(
+                kernels,
+                &mut self.bytes[string.start..],
+                string.bits,
+                bytes
+            ))?;
         }
         Ok(())
     }

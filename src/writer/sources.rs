@@ -14,7 +14,7 @@ use crate::planes::samples::SamplePlane;
 use crate::progressive::bit_planes::BitPlanes;
 use crate::progressive::tokenize::ScanPart;
 use crate::sequential::tokenize::BlockTokenizer;
-use crate::simd::{Cpu, with_kernels};
+use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::{ScanLayout, piece_of};
 use crate::threads::Job;
@@ -126,7 +126,12 @@ impl<'a> BlockBands<'a> {
             if let Some(top) = scans.map(|header| header.al().max(header.ah())).max() {
                 let ((width, height), v) = (self.frame.visible(component), self.frame.sampling(component).1);
                 let blocks = (component, width, mcu_rows.start * v..height.min(mcu_rows.end * v));
-                with_kernels!(self.cpu, |kernels| planes.fill(kernels, (rows, self.order.map()), blocks, top))?;
+                with_kernels!(self.cpu, bit_planes, |kernels| planes.fill(
+                    kernels,
+                    (rows, self.order.map()),
+                    blocks,
+                    top
+                ))?;
             }
         }
         Ok(())
@@ -172,15 +177,23 @@ impl BandSource for BlockBands<'_> {
                     (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
                 let (mut tokenizer, mut grid) =
                     (BlockTokenizer::new(layout.shape, predictions, restarts), rows.grid(layout));
-                with_kernels!(self.cpu, |kernels| tokenizer.tokenize(kernels, order, grid.blocks(mcus.clone()), list))?;
+                with_kernels!(self.cpu, sequential_scan, |kernels| tokenizer.tokenize(
+                    kernels,
+                    order,
+                    grid.blocks(mcus.clone()),
+                    list
+                ))?;
                 list.end_part(mcus.start, None)?;
             } else if header.ss() == 0 {
-                with_kernels!(self.cpu, |_kernels| part.tokenize_dc(list))?;
+                with_narrow_kernels!(self.cpu, dc_scan, |_kernels| part.tokenize_dc(list))?;
             } else {
                 let planes = &scratch.bit_planes[layout.sites()[0].component];
                 match header.refines() {
-                    false => with_kernels!(self.cpu, |kernels| part.tokenize_first_ac(kernels, planes, list))?,
-                    true => with_kernels!(self.cpu, |kernels| part.tokenize_refinement(kernels, planes, list))?,
+                    false => {
+                        with_kernels!(self.cpu, first_ac_scan, |kernels| part.tokenize_first_ac(kernels, planes, list))?
+                    }
+                    true => with_kernels!(self.cpu, ac_refinement, |kernels| part
+                        .tokenize_refinement(kernels, planes, list))?,
                 }
             }
         }
@@ -236,7 +249,7 @@ impl BandSource for SampleBands<'_> {
                 planes,
                 mcus: layout.mcus_in(&(first..first + self.height)),
             };
-            with_kernels!(self.cpu, |_kernels| rows.tokenize(&mut scratch.lines, list))?;
+            with_kernels!(self.cpu, lossless_scan, |_kernels| rows.tokenize(&mut scratch.lines, list))?;
         }
         Ok(())
     }
