@@ -1,4 +1,7 @@
 //! Which Huffman table each component gets, and in which slot.
+//!
+//! In a lossless frame, component N always has slot N, or else the last slot in use. LibRaw and its kin ignore the
+//! selectors of the scan header, and take the tables in that way.
 
 use super::plan::alphabet;
 use crate::error::Result;
@@ -12,7 +15,7 @@ use crate::tokens::TokenCounts;
 use crate::tokens::codebook::Codebook;
 
 /// The tables that are known before any count: the caller's and the standard ones. They take the first slots, for
-/// the whole frame. Each scan puts its optimal tables in the slots after them.
+/// the whole frame. Each scan puts its optimal tables in the slots after them. A lossless frame has its own rule.
 pub(crate) struct FixedTables {
     /// By class and slot.
     tables: [[Option<Table>; SLOTS]; 2],
@@ -26,11 +29,25 @@ impl FixedTables {
     pub(crate) fn new(frame: &Frame, given: &ScanTables<'_>, standard: bool) -> Self {
         let mut fixed =
             Self { tables: Default::default(), slots: Default::default(), is_baseline: write::may_be_baseline(frame) };
-        for class in Class::BOTH.into_iter().filter(|&class| class == Class::Dc || !frame.is_lossless()) {
+        let table_of = |component: usize, class: Class| {
+            let usual = Table::standard_in_slot(class, frame.color().is_chrominance(component).into());
+            given[component][class as usize].or(usual.filter(|_| standard))
+        };
+        if frame.is_lossless() {
+            let table_of = |component: usize| table_of(component, Class::Dc);
+            let last = frame.components().len() - 1;
+            let last_slot = (0..last).rev().take_while(|&index| table_of(index) == table_of(last)).last();
+            for (component, table) in frame.component_indices().filter_map(|index| Some((index, table_of(index)?))) {
+                let slot = component.min(last_slot.unwrap_or(last));
+                fixed.tables[Class::Dc as usize][slot] = Some(table.clone());
+                fixed.slots[component][Class::Dc as usize] = Some(slot as u8);
+            }
+            return fixed;
+        }
+        for class in Class::BOTH {
             let (tables, mut needs_optimal) = (&mut fixed.tables[class as usize], false);
             for component in frame.component_indices() {
-                let usual = Table::standard_in_slot(class, frame.color().is_chrominance(component).into());
-                let Some(table) = given[component][class as usize].or(usual.filter(|_| standard)) else {
+                let Some(table) = table_of(component, class) else {
                     needs_optimal = true;
                     continue;
                 };
@@ -91,12 +108,12 @@ impl FixedTables {
             }
         }
         for class in Class::BOTH {
-            let first_free = self.tables[class as usize].iter().flatten().count();
-            let free = if self.is_baseline { BASELINE_SLOTS } else { SLOTS } - first_free;
             let sum = |group: u8| summed_counts(counts, class, group);
-            for (slot, group) in
-                (first_free..).zip(groups(wanting[class as usize], free, sum).into_iter().filter(|&group| group != 0))
-            {
+            let by_slot = match frame.is_lossless() {
+                true => lossless_groups(frame, header, wanting[class as usize], sum),
+                false => self.in_free_slots(class, wanting[class as usize], sum),
+            };
+            for (slot, group) in by_slot.into_iter().enumerate().filter(|&(_, group)| group != 0) {
                 let table = optimal[class as usize][slot].insert(Table::for_file(&sum(group))?);
                 for member in members(group) {
                     codebook.add(member, class, table, alphabet(frame, header, class));
@@ -111,6 +128,40 @@ impl FixedTables {
         write::sos(out, frame, header, &slots)?;
         Ok(codebook)
     }
+
+    /// The groups of a DCT scan that share an optimal table, by slot.
+    fn in_free_slots(&self, class: Class, wanting: u8, counts_of: impl Fn(u8) -> Counts) -> [u8; SLOTS] {
+        let first_free = self.tables[class as usize].iter().flatten().count();
+        let free = if self.is_baseline { BASELINE_SLOTS } else { SLOTS } - first_free;
+        let mut by_slot = [0; SLOTS];
+        let groups = groups(wanting, free, counts_of).into_iter().filter(|&group| group != 0);
+        by_slot[first_free..].iter_mut().zip(groups).for_each(|(slot, group)| *slot = group);
+        by_slot
+    }
+}
+
+/// The groups of a lossless scan that share an optimal table, by slot. Only the frame's last components can share
+/// one, and as many of them do as is cheapest.
+fn lossless_groups(frame: &Frame, header: &ScanHeader, wanting: u8, counts_of: impl Fn(u8) -> Counts) -> [u8; SLOTS] {
+    let with_last_slot = |last_slot: usize| {
+        let mut by_slot = [0; SLOTS];
+        for (member, component) in header.indices().enumerate() {
+            by_slot[component.min(last_slot)] |= wanting & 1 << member;
+        }
+        by_slot
+    };
+    let count = frame.components().len();
+    if wanting == 0 || header.components().len() < count {
+        return with_last_slot(count - 1);
+    }
+    // Readers of subsampled raw frames take slot 1 for both chrominances.
+    let is_subsampled_raw = count == 3 && frame.sampling(0) != frame.sampling(1);
+    let after_last_fixed = (0..count).rfind(|member| wanting >> member & 1 == 0).map_or(0, |member| member + 1);
+    let highest = if is_subsampled_raw { after_last_fixed.clamp(1, count - 1) } else { count - 1 };
+    let cost = |by_slot: &[u8; SLOTS]| {
+        by_slot.iter().filter(|&&group| group != 0).map(|&group| cost_in_bits(&counts_of(group))).sum::<u64>()
+    };
+    (after_last_fixed..=highest).map(with_last_slot).min_by_key(cost).unwrap_or_else(|| with_last_slot(highest))
 }
 
 fn listed(tables: &[[Option<Table>; SLOTS]; 2]) -> impl Iterator<Item = (Class, u8, &Table)> {
