@@ -43,13 +43,14 @@ impl Job<'_> {
     }
 }
 
+/// Stops the run when it is dropped. A thread that ends well forgets it instead, so only a panic drops it.
+///
+/// `thread::panicking` cannot tell: it is also true in a sound call that a destructor makes while its thread unwinds.
 struct StopOnPanic<'a>(&'a AtomicBool);
 
 impl Drop for StopOnPanic<'_> {
     fn drop(&mut self) {
-        if thread::panicking() {
-            self.0.store(true, Ordering::Release);
-        }
+        self.0.store(true, Ordering::Release);
     }
 }
 
@@ -66,7 +67,7 @@ pub(crate) fn run<W: Send>(
     let (next, stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
     let first_error: Mutex<Option<(usize, Error)>> = Mutex::new(None);
     let take_jobs = |worker: &mut W| {
-        let _guard = StopOnPanic(&stopped);
+        let guard = StopOnPanic(&stopped);
         while !stopped.load(Ordering::Acquire) {
             let job = Job { number: next.fetch_add(1, Ordering::Relaxed), stopped: &stopped };
             if job.number >= jobs {
@@ -80,21 +81,26 @@ pub(crate) fn run<W: Send>(
                 job.stop_the_rest();
             }
         }
+        std::mem::forget(guard);
     };
     side_by_side(workers, &take_jobs);
     lock(&first_error).take().map_or(Ok(()), |(_, error)| Err(error))
 }
 
-/// Joins its thread when dropped, and passes a panic of that thread on.
+/// Makes sure that its thread is joined, also when the thread that started it panics.
 struct Joiner(Option<thread::JoinHandle<()>>);
+
+impl Joiner {
+    /// Fails with the thread's panic, if it had one.
+    fn join(&mut self) -> thread::Result<()> {
+        self.0.take().map_or(Ok(()), thread::JoinHandle::join)
+    }
+}
 
 impl Drop for Joiner {
     fn drop(&mut self) {
-        if let Some(Err(panic)) = self.0.take().map(thread::JoinHandle::join)
-            && !thread::panicking()
-        {
-            std::panic::resume_unwind(panic);
-        }
+        // A thread is only left to join here when our own panic is under way, and the caller gets that one.
+        let _ = self.join();
     }
 }
 
@@ -111,6 +117,9 @@ fn side_by_side<W: Send>(workers: &mut [W], work: &(dyn Fn(&mut W) + Sync)) {
     // SAFETY: the joiner joins the thread before this function returns or unwinds, so the borrows outlive it.
     let thread = unsafe { thread::Builder::new().spawn_unchecked(move || side_by_side(others, work)) };
     // The jobs of a thread that cannot be started fall to the others.
-    let _joiner = Joiner(thread.ok());
+    let mut joiner = Joiner(thread.ok());
     side_by_side(own, work);
+    if let Err(panic) = joiner.join() {
+        std::panic::resume_unwind(panic);
+    }
 }
