@@ -46,6 +46,7 @@ impl<'a> OpenFile<'a> {
 
     pub(crate) fn read_into(&mut self, picture: &mut Picture) -> Result<()> {
         let count = self.frame.components().len();
+        picture.set_order(self.decoder.options.order);
         match self.frame.is_lossless() {
             true => self.read_samples(&mut picture.sample_planes_mut()?[..count]),
             false => self.read_planes(&mut picture.planes_mut()?[..count]),

@@ -22,7 +22,7 @@ use crate::writer::tables::FixedTables;
 const SAMPLES_TO_PICK_A_PREDICTOR: u64 = 1 << 18;
 
 impl Encoder {
-    /// Writes a picture by its frame's process.
+    /// Writes a picture by its frame's process, and in its own [order](Picture::order) if it has one.
     ///
     /// # Errors
     /// As [`write_planes`](Self::write_planes) and [`write_samples`](Self::write_samples).
@@ -30,7 +30,13 @@ impl Encoder {
         let (frame, count) = (picture.frame(), picture.frame().components().len());
         match frame.process() {
             Process::Lossless => self.write_samples(frame, &picture.sample_planes()?[..count]),
-            _ => self.write_planes(frame, &picture.planes()?[..count]),
+            _ => {
+                let (planes, option) = (picture.planes()?, self.options.order);
+                self.options.order = picture.order().unwrap_or(option);
+                let written = self.write_planes(frame, &planes[..count]).map(|_| ());
+                self.options.order = option;
+                written.map(|()| &self.output[..])
+            }
         }
     }
 

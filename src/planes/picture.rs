@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::blocks::{Plane, PlaneMut};
 use super::samples::{SamplePlane, SamplePlaneMut};
-use crate::block::Block;
+use crate::block::{Block, Order};
 use crate::error::{Result, require};
 use crate::memory;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
@@ -12,9 +12,13 @@ use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 /// A frame and its planes: blocks, or samples when it is lossless.
 ///
 /// Each plane lies row by row, and is as large as [`Frame::plane_size`] says.
-#[derive(Clone, PartialEq, Eq)]
+///
+/// A picture that was read remembers the decoder's [`Order`], and is written in it whatever the encoder's option
+/// says. One that you made is taken to be in the encoder's order. Equality compares the frames and planes alone.
+#[derive(Clone, Eq)]
 pub struct Picture {
     frame: Frame,
+    order: Option<Order>,
     blocks: [Vec<Block>; MAX_COMPONENTS],
     samples: [Vec<u16>; MAX_COMPONENTS],
 }
@@ -25,7 +29,7 @@ impl Picture {
     /// # Errors
     /// [`Memory`](crate::ErrorKind::Memory) if the planes cannot be allocated.
     pub fn new(frame: Frame) -> Result<Self> {
-        let mut picture = Self { frame, blocks: Default::default(), samples: Default::default() };
+        let mut picture = Self { frame, order: None, blocks: Default::default(), samples: Default::default() };
         for component in frame.component_indices() {
             let (width, height) = frame.plane(component);
             match frame.process() {
@@ -39,6 +43,15 @@ impl Picture {
     /// The picture's frame.
     pub fn frame(&self) -> &Frame {
         &self.frame
+    }
+
+    /// The order of its blocks and quantisation tables, if it was read from a file.
+    pub fn order(&self) -> Option<Order> {
+        self.order
+    }
+
+    pub(crate) fn set_order(&mut self, order: Order) {
+        self.order = Some(order);
     }
 
     /// Chooses between sequential and progressive coding.
@@ -111,8 +124,14 @@ fn views<B, V>(
     Ok(views)
 }
 
+impl PartialEq for Picture {
+    fn eq(&self, other: &Self) -> bool {
+        self.frame == other.frame && self.blocks == other.blocks && self.samples == other.samples
+    }
+}
+
 impl std::fmt::Debug for Picture {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Picture").field("frame", &self.frame).finish_non_exhaustive()
+        formatter.debug_struct("Picture").field("frame", &self.frame).field("order", &self.order).finish_non_exhaustive()
     }
 }
