@@ -110,6 +110,7 @@ static void reading_functions(void) {
 
     OK(try_open(write_picture(&lossless)));
     EACH_POINTER(NOTHING, jpeghuff_decoder_read_samples(P(decoder), P(lossless.samples), 3));
+    EACH_POINTER(NOTHING, jpeghuff_decoder_read_sample_rows(P(decoder), P(lossless.samples), 3, 1, P(&size)));
     OK(jpeghuff_encoder_write_tables(encoder, &p.frame, &jpeg.data, &jpeg.size));
     EACH_POINTER(NOTHING, jpeghuff_decoder_load_tables(P(decoder), BYTES(jpeg.data), jpeg.size));
     jpeghuff_table_free(table);

@@ -14,7 +14,8 @@ static void options_have_a_range(void) {
     static const range of_decoder[] = {{JPEGHUFF_DECODER_ORDER, 1},
                                        {JPEGHUFF_DECODER_STRICT, 1},
                                        {JPEGHUFF_DECODER_SALVAGE, 1},
-                                       {JPEGHUFF_DECODER_OLD_DNG, 1}};
+                                       {JPEGHUFF_DECODER_OLD_DNG, 1},
+                                       {JPEGHUFF_DECODER_DIFFERENCES, 1}};
     static const range of_encoder[] = {
         {JPEGHUFF_ENCODER_ORDER, 1}, {JPEGHUFF_ENCODER_TABLES, 1},    {JPEGHUFF_ENCODER_RESTART_INTERVAL, 65536},
         {JPEGHUFF_ENCODER_MODE, 2},  {JPEGHUFF_ENCODER_EFFORT, 2},    {JPEGHUFF_ENCODER_STRIP, 2},
@@ -32,7 +33,7 @@ static void options_have_a_range(void) {
         FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, r->option, r->largest + 1));
         FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, r->option, r->largest + WRAPS_32));
     }
-    FAILS(ARGUMENT, jpeghuff_decoder_set_option(decoder, JPEGHUFF_DECODER_OLD_DNG + 1, 0));
+    FAILS(ARGUMENT, jpeghuff_decoder_set_option(decoder, JPEGHUFF_DECODER_DIFFERENCES + 1, 0));
     FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, JPEGHUFF_ENCODER_ABBREVIATED + 1, 0));
     CONTAINS(jpeghuff_encoder_error(encoder), "option cannot be 11");
     SET_DECODER(THREADS, UINT64_MAX);

@@ -89,7 +89,32 @@ static void the_old_dng_option_reads_sixteen_bits(void) {
     }
 }
 
+static void lines_come_one_by_one_as_samples_or_differences(void) {
+    picture p = make_picture(make_frame(JPEGHUFF_PROCESS_LOSSLESS, 20, 10, 1));
+    uint16_t line[20];
+    jpeghuff_sample_plane plane = {line, 20, 1, 20, 1};
+    size_t read;
+    SET_ENCODER(PREDICTOR, 1);
+    borrowed jpeg = write_picture(&p);
+    for (uint64_t differences = 0; differences <= 1; differences++) {
+        SET_DECODER(DIFFERENCES, differences);
+        OK(try_open(jpeg));
+        for (size_t y = 0; y < 10; y++) {
+            const uint16_t *wanted = sample_at(&p.samples[0], 0, y);
+            OK(jpeghuff_decoder_read_sample_rows(decoder, &plane, 1, 1, &read));
+            EQUAL(read, 1);
+            for (size_t x = 1; x < 20; x++) EQUAL(line[x], (uint16_t)(wanted[x] - (differences ? wanted[x - 1] : 0)));
+        }
+        OK(jpeghuff_decoder_read_sample_rows(decoder, &plane, 1, 1, &read));
+        EQUAL(read, 0);
+    }
+    OK(try_open(jpeg));
+    FAILS(ARGUMENT, jpeghuff_decoder_read_sample_rows(decoder, &plane, 1, 2, &read));
+    free_picture(&p);
+}
+
 int main(void) {
+    run(lines_come_one_by_one_as_samples_or_differences);
     run(every_predictor_and_precision_comes_back);
     run(the_default_picks_the_predictor_that_fits);
     run(planes_may_be_interleaved);

@@ -140,6 +140,11 @@
 /// difference 32768. Default 0.
 #define JPEGHUFF_DECODER_OLD_DNG 7
 
+/// Decoder option: 1 makes a read of a lossless file give the coded differences, modulo 2^16, with no prediction added
+/// and no shift. It is for files that predict in a way of their own. Planes that reach to whole MCUs also get the
+/// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
+#define JPEGHUFF_DECODER_DIFFERENCES 8
+
 /// Departure from T.81: a Huffman table has a code of all 1 bits.
 #define JPEGHUFF_DEPARTURE_ALL_ONES_CODE 0
 
@@ -184,6 +189,10 @@
 
 /// Departure: the picture is whole, but no EOI marker ends it.
 #define JPEGHUFF_DEPARTURE_MISSING_EOI 14
+
+/// Departure: lossless samples leave the precision P, and are read modulo 2^P. The offset is that of the scan's data,
+/// and the count is of MCU rows.
+#define JPEGHUFF_DEPARTURE_SAMPLES_WRAP 15
 
 /// Encoder option: the most threads that a call may use, yours included; 0 for one a core. Default 1. The bytes do
 /// not depend on it.
@@ -549,8 +558,8 @@ jpeghuff_status jpeghuff_decoder_set_option(jpeghuff_decoder *decoder, uint32_t 
 /// allocate the planes that the frame calls for. Any earlier file is closed and any scan dropped, even on failure.
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
-/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _check or _next_segment, or pass the decoder to
-/// jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
+/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
+/// decoder to jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.
@@ -586,6 +595,16 @@ jpeghuff_status jpeghuff_decoder_read_rows(jpeghuff_decoder *decoder,
                                            size_t count,
                                            size_t mcu_rows,
                                            size_t *mcu_rows_read);
+
+/// As jpeghuff_decoder_read_rows, for a lossless file and no other. An MCU row is one line of each component, or
+/// v_sampling lines where the frame has several components.
+///
+/// Fails as jpeghuff_decoder_read_samples does.
+jpeghuff_status jpeghuff_decoder_read_sample_rows(jpeghuff_decoder *decoder,
+                                                  const jpeghuff_sample_plane *planes,
+                                                  size_t count,
+                                                  size_t mcu_rows,
+                                                  size_t *mcu_rows_read);
 
 /// Decodes the open file, of any process, and throws the picture away. It needs no planes, and ends with the status,
 /// departures and losses that a read would.

@@ -37,12 +37,15 @@ pub enum DepartureKind {
     SurplusRestart,
     /// The picture is whole, and no EOI marker follows it.
     MissingEoi,
+    /// Lossless samples leave the precision P, and are read modulo 2^P. This may be the trace of damage. The offset is
+    /// that of the scan's data, and the count is of MCU rows.
+    SamplesWrap,
 }
 
 const KINDS: usize = DepartureKind::ALL.len();
 
 impl DepartureKind {
-    pub(crate) const ALL: [Self; 15] = [
+    pub(crate) const ALL: [Self; 16] = [
         Self::AllOnesCode,
         Self::SymbolListedTwice,
         Self::EmptyTableSegment,
@@ -58,6 +61,7 @@ impl DepartureKind {
         Self::SurplusBytes,
         Self::SurplusRestart,
         Self::MissingEoi,
+        Self::SamplesWrap,
     ];
 
     fn words(self) -> (&'static str, &'static CStr) {
@@ -77,6 +81,7 @@ impl DepartureKind {
             Self::SurplusBytes => ("surplus-bytes", c"surplus bytes follow coded data"),
             Self::SurplusRestart => ("surplus-restart", c"a restart marker follows the last MCU of a scan"),
             Self::MissingEoi => ("missing-eoi", c"the EOI marker is missing"),
+            Self::SamplesWrap => ("samples-wrap", c"lossless samples wrap around their precision"),
         }
     }
 
@@ -137,7 +142,7 @@ impl Departures {
         }
     }
 
-    fn add(&mut self, new: Departure) {
+    pub(crate) fn add(&mut self, new: Departure) {
         match self.entries[..self.length].iter_mut().find(|entry| entry.kind == new.kind) {
             Some(entry) => (entry.offset, entry.count) = (entry.offset.min(new.offset), entry.count + new.count),
             None => {

@@ -9,7 +9,6 @@ pub(crate) enum Fault {
     SymbolCannotOccur(u8),
     RunPastEnd,
     EobRunPastEnd,
-    SampleOutOfRange,
     /// The block refines one that a salvage has lost.
     HistoryLost,
     /// Bits are wanted where a marker stands, or the bytes end.
@@ -39,7 +38,6 @@ impl Fault {
             (Self::SymbolCannotOccur(symbol), _) => corrupt(format_args!("symbol 0x{symbol:02X} cannot occur")),
             (Self::RunPastEnd, _) => corrupt(format_args!("a run of zeros passes the end of its block")),
             (Self::EobRunPastEnd, _) => corrupt(format_args!("an EOB run passes the last block of its interval")),
-            (Self::SampleOutOfRange, _) => corrupt(format_args!("a sample is past the precision")),
             (Self::HistoryLost, _) => corrupt(format_args!("a lost block is refined")),
             (Self::WrongRestart { due, found }, _) => {
                 corrupt(format_args!("restart marker RST{found} stands where RST{due} is due"))

@@ -10,7 +10,7 @@ use crate::error::{Result, require};
 use crate::planes::blocks::PlaneMut;
 use crate::planes::picture::Picture;
 use crate::planes::rows::RowsMut;
-use crate::planes::samples::SamplePlaneMut;
+use crate::planes::samples::{SamplePlaneMut, SampleRowsMut};
 use crate::sequential::decode::Chunks;
 use crate::syntax::frame::Frame;
 use crate::syntax::marker::Segment;
@@ -94,9 +94,31 @@ impl<'a> OpenFile<'a> {
     /// For a damaged file, and `Argument` if the frame is not lossless or the planes do not fit it.
     pub fn read_samples(&mut self, planes: &mut [SamplePlaneMut<'_>]) -> Result<()> {
         self.rewind()?;
-        SamplePlaneMut::check_all(&self.frame, planes)?;
+        let mut rows = SampleRowsMut::new(&self.frame, planes, 0..self.frame.mcu_rows())?;
+        rows.reach_to_the_bottom();
         let (source, reading, _) = self.parts();
-        reading.read_samples(source, planes, Unobserved)
+        let result = reading.read_sample_rows(source, &mut rows, Unobserved);
+        reading.stand_at_top();
+        result
+    }
+
+    /// As [`read_rows`](Self::read_rows), for a lossless frame. Unless the frame is subsampled, an MCU row is one line
+    /// of each component.
+    ///
+    /// # Errors
+    /// As [`read_samples`](Self::read_samples). Damage after the last scan shows with the last rows.
+    pub fn read_sample_rows(&mut self, planes: &mut [SamplePlaneMut<'_>], mcu_rows: usize) -> Result<usize> {
+        if self.decoder.reading.is_at_top() {
+            self.rewind()?;
+        }
+        let first = self.decoder.reading.next_row;
+        let count = mcu_rows.min(self.frame.mcu_rows() - first);
+        let mut rows = SampleRowsMut::new(&self.frame, planes, first..first + count)?;
+        if count != 0 {
+            let (source, reading, _) = self.parts();
+            reading.read_sample_rows(source, &mut rows, Unobserved)?;
+        }
+        Ok(count)
     }
 
     /// Decodes everything and keeps nothing, in little memory.
@@ -196,7 +218,9 @@ fn decode_and_discard(
 ) -> Result<()> {
     let frame = source.frame;
     if frame.is_lossless() {
-        return reading.read_samples(source, &[], observer);
+        let result = reading.read_sample_rows(source, &mut SampleRowsMut::discarding(0..frame.mcu_rows()), observer);
+        reading.stand_at_top();
+        return result;
     }
     let (length, mut buffer) = (frame.mcu_rows_holding(BLOCKS_PER_CHECK), std::mem::take(&mut reading.buffer));
     let result = (0..frame.mcu_rows()).step_by(length).try_for_each(|first| {

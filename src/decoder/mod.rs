@@ -45,6 +45,9 @@ pub struct DecoderOptions {
     pub salvage: bool,
     /// Reads the lossless form of early DNG writers, in which 16 bits follow size 16.
     pub old_dng: bool,
+    /// Makes a read of a lossless frame give the coded differences, modulo 2^16, for a caller who predicts in its own
+    /// way. Planes that reach to whole MCUs also get those of the samples that only fill the last MCUs.
+    pub differences: bool,
 }
 
 impl Default for DecoderOptions {
@@ -58,6 +61,7 @@ impl Default for DecoderOptions {
             strict: false,
             salvage: false,
             old_dng: false,
+            differences: false,
         }
     }
 }
@@ -223,7 +227,13 @@ impl Decoder {
 
     /// Opens the same file as `source`, with its limits and preset tables, and without its salvage option.
     pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, tuning: Tuning) -> Result<()> {
-        let options = DecoderOptions { threads: 1, order: Order::Zigzag, salvage: false, ..source.decoder.options };
+        let options = DecoderOptions {
+            threads: 1,
+            order: Order::Zigzag,
+            salvage: false,
+            differences: false,
+            ..source.decoder.options
+        };
         (self.options, self.tuning) = (options, tuning);
         walk::walk(source.jpeg, &options, source.decoder.presets.get(), &mut self.structure)?;
         self.reading.rewind(&self.structure);

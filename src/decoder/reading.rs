@@ -6,12 +6,12 @@ use super::walk::refuse_departures;
 use crate::bits::cursor::ScanCursor;
 use crate::bits::fault::{Failure, Fault};
 use crate::bits::observer::Observer;
-use crate::departure::Departures;
+use crate::departure::{Departure, DepartureKind, Departures};
 use crate::error::{Error, ErrorKind, Result};
-use crate::lossless::decode::{Lines, LosslessScan};
+use crate::lossless::decode::{LosslessForm, LosslessScan};
 use crate::memory;
 use crate::planes::rows::{RowBuffer, RowsMut};
-use crate::planes::samples::SamplePlaneMut;
+use crate::planes::samples::SampleRowsMut;
 use crate::progressive::decode::{ProgressiveFrame, ProgressiveScan};
 use crate::sequential::decode::{Chunks, SequentialScan, Workplace};
 use crate::syntax::frame::{Frame, Process};
@@ -60,7 +60,7 @@ pub(super) struct Reading {
     lookups: Lookups,
     sequential: Vec<SequentialScan>,
     progressive: ProgressiveFrame,
-    lossless: (ScanCursor, Lines),
+    lossless: Vec<LosslessScan>,
     /// For passes that keep no planes.
     pub(super) buffer: RowBuffer,
 }
@@ -165,39 +165,63 @@ impl Reading {
         Ok(())
     }
 
-    /// Sets all of `planes`. With none, it only checks the file.
-    pub(super) fn read_samples(
+    /// As [`read_rows`](Self::read_rows), for a lossless frame.
+    pub(super) fn read_sample_rows(
         &mut self,
         source: Source<'_>,
-        planes: &[SamplePlaneMut<'_>],
+        rows: &mut SampleRowsMut<'_>,
+        observer: impl Observer,
+    ) -> Result<()> {
+        if self.error.is_none() {
+            self.error = self.decode_sample_rows(source, rows, observer).err();
+        }
+        self.error.clone().map_or(Ok(()), Err)
+    }
+
+    fn decode_sample_rows(
+        &mut self,
+        source: Source<'_>,
+        rows: &mut SampleRowsMut<'_>,
         observer: impl Observer,
     ) -> Result<()> {
         let Source { file, frame, structure, options, tuning } = source;
-        for (component, plane) in planes.iter().enumerate() {
-            let coded_rows = scan_of(structure, component).map_or(0, |_| frame.visible(component).1);
-            (coded_rows..plane.height()).for_each(|y| plane.zero_row(y, 0));
+        if self.next_row == 0 {
+            self.start_lossless_scans(source)?;
         }
-        self.lookups.start_over();
-        let (cursor, lines) = &mut self.lossless;
+        for component in frame.component_indices() {
+            let coded_lines = scan_of(structure, component).map_or(0, |_| frame.visible(component).1);
+            rows.zero_lines(component, coded_lines..usize::MAX);
+        }
+        let is_last = rows.mcu_rows().end == frame.mcu_rows();
         let mut report = Report { source, departures: &mut self.departures, losses: &mut self.losses };
-        for (number, entry @ ScanEntry { info, layout, .. }) in structure.scans.iter().enumerate() {
-            let scan = LosslessScan {
+        for (number, (scan, entry)) in self.lossless.iter_mut().zip(&structure.scans).enumerate() {
+            scan.decode(&file[entry.bytes()], rows, options.threads, tuning, observer.of_scan(number))?;
+            report.on_scan(number, &mut scan.cursor, is_last)?;
+            if is_last && let count @ 1.. = scan.wrapped_rows() {
+                report.departures.add(Departure { kind: DepartureKind::SamplesWrap, offset: entry.info.offset, count });
+            }
+        }
+        if is_last {
+            report.on_file()?;
+        }
+        self.next_row = rows.mcu_rows().end;
+        Ok(())
+    }
+
+    fn start_lossless_scans(&mut self, Source { frame, structure, options, .. }: Source<'_>) -> Result<()> {
+        let scans = memory::at_least(&mut self.lossless, structure.scans.len(), LosslessScan::default)?;
+        for (scan, entry @ ScanEntry { info, layout, .. }) in scans.iter_mut().zip(&structure.scans) {
+            scan.start(&LosslessForm {
                 frame,
                 header: &info.header,
                 layout,
                 tables: structure.tables_of(entry),
                 old_dng: options.old_dng,
-            };
-            cursor.start(layout.mcu_count(), info.restart_interval, structure.salvage);
-            scan.decode(
-                (&file[entry.bytes()], cursor),
-                planes,
-                (lines, &mut self.lookups, tuning.cpu),
-                observer.of_scan(number),
-            )?;
-            report.on_scan(number, cursor, true)?;
+                bare_differences: options.differences,
+            })?;
+            scan.cursor.start(layout.mcu_count(), info.restart_interval, structure.salvage);
         }
-        report.on_file()
+        Ok(())
     }
 }
 

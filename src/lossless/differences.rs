@@ -1,6 +1,4 @@
-//! Reading the differences of a lossless scan.
-
-use std::ops::Range;
+//! The true decoder of a lossless scan: it reads one difference after another, and finds every fault.
 
 use crate::bits::fault::Fault;
 use crate::bits::observer::Observer;
@@ -9,89 +7,69 @@ use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
 use crate::table::lookup::{Lookup, Step};
 
-pub(super) struct Differences<'a, O> {
-    /// By unit.
-    pub(super) lookups: [&'a Lookup; MAX_UNITS],
-    pub(super) observer: O,
+pub(super) struct DifferenceReader<'a, O> {
+    /// The look-ups of two MCUs and one more unit. A pair of differences so finds its two side by side, and an index
+    /// that goes on by pairs wraps with one subtraction.
+    lookups: [&'a Lookup; 2 * MAX_UNITS + 1],
+    units: usize,
+    observer: O,
 }
 
-impl<O: Observer> Differences<'_, O> {
-    /// Fills `row` with the differences of `mcus`, unit after unit.
+impl<'a, O: Observer> DifferenceReader<'a, O> {
+    /// `lookups` has one for each unit of an MCU.
+    pub(super) fn new(lookups: &[&'a Lookup], observer: O) -> Self {
+        Self { lookups: std::array::from_fn(|index| lookups[index % lookups.len()]), units: lookups.len(), observer }
+    }
+
+    /// Fills `out` with the differences from number `first` on, of the MCU row that starts with `mcu`.
     #[inline(always)]
     pub(super) fn read(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        (mcus, units): (Range<usize>, usize),
-        row: &mut [u16],
+        &self,
+        shared: &mut BitReader<'_>,
+        mcu: usize,
+        first: usize,
+        out: &mut [u16],
     ) -> Result<(), Fault> {
-        let (columns, lookups) = (mcus.len(), self.lookups);
-        let row = &mut row[..columns * units];
-        for (column, mcu) in mcus.enumerate() {
-            for (unit, lookup) in lookups[..units].iter().enumerate() {
-                let step = reader.peek_symbol(lookup)?;
-                row[unit * columns + column] = self.take(reader, (mcu, unit), step);
+        // A copy of the reader can stay in registers.
+        let (mut reader, mut next_lookup, mut number) = (*shared, first % self.units, first);
+        let (pairs, odd) = out.as_chunks_mut::<2>();
+        for pair in pairs {
+            if let Some(steps) = reader.peek_symbols::<2>(&self.lookups[next_lookup..][..2]) {
+                pair[0] = self.take(&mut reader, mcu, number, steps[0]);
+                pair[1] = self.take(&mut reader, mcu, number + 1, steps[1]);
+            } else {
+                *shared = reader;
+                self.read_singly(shared, mcu, number, pair)?;
+                reader = *shared;
             }
+            number += 2;
+            next_lookup += 2;
+            next_lookup -= if next_lookup >= 2 * self.units { 2 * self.units } else { 0 };
+        }
+        *shared = reader;
+        if !odd.is_empty() {
+            self.read_singly(shared, mcu, number, odd)?;
+        }
+        if shared.is_starved() { Err(Fault::Starved) } else { Ok(()) }
+    }
+
+    /// For long codes, and near an FF or the end.
+    #[cold]
+    #[inline(never)]
+    fn read_singly(&self, reader: &mut BitReader<'_>, mcu: usize, first: usize, out: &mut [u16]) -> Result<(), Fault> {
+        for ((difference, lookup), number) in out.iter_mut().zip(&self.lookups[first % self.units..]).zip(first..) {
+            let step = reader.peek_symbol(lookup)?;
+            *difference = self.take(reader, mcu, number, step);
         }
         Ok(())
     }
 
-    /// The differences of one MCU. They are read in pairs, as one refill often cannot serve more.
     #[inline(always)]
-    pub(super) fn read_mcu<const UNITS: usize>(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        mcu: usize,
-    ) -> Result<[u16; UNITS], Fault> {
-        let mut differences = [0; UNITS];
-        let (pairs, odd) = differences.as_chunks_mut::<2>();
-        for (index, pair) in pairs.iter_mut().enumerate() {
-            *pair = self.read_units(reader, (mcu, 2 * index))?;
+    fn take(&self, reader: &mut BitReader<'_>, mcu: usize, number: usize, step: Step) -> u16 {
+        if O::WATCHES {
+            let symbol = Some((Class::Dc, reader.window()));
+            self.observer.spent(mcu + number / self.units, number % self.units, symbol, step.length);
         }
-        if let [last] = odd {
-            [*last] = self.read_units(reader, (mcu, UNITS - 1))?;
-        }
-        Ok(differences)
-    }
-
-    /// The differences of `N` units from `first` on, mostly from one refill.
-    #[inline(always)]
-    fn read_units<const N: usize>(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        (mcu, first): (usize, usize),
-    ) -> Result<[u16; N], Fault> {
-        let Some(steps) = reader.peek_symbols::<N>(&self.lookups[first..]) else {
-            // A copy, so that the caller's reader can stay in registers.
-            let mut copy = *reader;
-            let outcome = self.read_rare_units(&mut copy, (mcu, first));
-            *reader = copy;
-            return outcome;
-        };
-        let mut differences = [0; N];
-        for (index, step) in steps.into_iter().enumerate() {
-            differences[index] = self.take(reader, (mcu, first + index), step);
-        }
-        Ok(differences)
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn read_rare_units<const N: usize>(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        (mcu, first): (usize, usize),
-    ) -> Result<[u16; N], Fault> {
-        let mut differences = [0; N];
-        for (difference, unit) in differences.iter_mut().zip(first..) {
-            let step = reader.peek_symbol(self.lookups[unit])?;
-            *difference = self.take(reader, (mcu, unit), step);
-        }
-        Ok(differences)
-    }
-
-    #[inline(always)]
-    fn take(&mut self, reader: &mut BitReader<'_>, (mcu, unit): (usize, usize), step: Step) -> u16 {
-        self.observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
         reader.skip(step.length);
         step.value as u16
     }

@@ -2,5 +2,6 @@
 
 pub(crate) mod decode;
 mod differences;
+mod lines;
 mod predictor;
 pub(crate) mod tokenize;

@@ -1,17 +1,51 @@
-//! Prediction (T.81 H.1.2.1), forwards and backwards. All sums are modulo 2^16.
+//! Prediction (T.81 H.1.2.1), forwards and backwards.
+//!
+//! Differences count modulo 2^16, as T.81 says. Samples count modulo 2^P: one that leaves the precision wraps around,
+//! and later predictions are made from the wrapped value.
 
-use std::cell::Cell;
-
-use crate::syntax::frame::Frame;
+use crate::error::Result;
+use crate::memory;
+use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::scan::ScanHeader;
+
+/// The samples that [`running_sums`] makes at a time: one AVX2 vector.
+const GROUP: usize = 16;
+/// The zeros before a [`Line`]. The running sums look back by a group of each component.
+const LEAD: usize = GROUP * MAX_COMPONENTS;
+
+/// A line of differences or samples. Zeros lie before it and a group's room after it, so that loops need no edge cases.
+#[derive(Default)]
+pub(super) struct Line(Vec<u16>);
+
+impl Line {
+    pub(super) fn make_room(&mut self, length: usize) -> Result<()> {
+        memory::at_least(&mut self.0, LEAD + length + GROUP, || 0).map(|_| ())
+    }
+
+    #[inline(always)]
+    pub(super) fn samples(&self, length: usize) -> &[u16] {
+        &self.0[LEAD..][..length]
+    }
+
+    #[inline(always)]
+    pub(super) fn samples_mut(&mut self, length: usize) -> &mut [u16] {
+        &mut self.0[LEAD..][..length]
+    }
+
+    /// The line, moved to the right by `distance`, with zeros coming in.
+    #[inline(always)]
+    fn delayed(&self, distance: usize, length: usize) -> &[[u16; GROUP]] {
+        self.0[LEAD - distance..][..length].as_chunks().0
+    }
+}
 
 /// How the lines of one scan are predicted.
 #[derive(Clone, Copy)]
 pub(super) struct Predictor {
     selection: u8,
-    point_transform: u8,
+    pub(super) point_transform: u8,
     /// The bits of a sample after the point transform.
-    pub(super) bits: u8,
+    bits: u8,
 }
 
 /// Table H.1: `ra` is the sample to the left, `rb` the one above, and `rc` the one above `ra`.
@@ -30,21 +64,6 @@ fn predict<const SELECTION: u8>(ra: u16, rb: u16, rc: u16) -> u16 {
     prediction as u16
 }
 
-/// Calls a function whose const parameter is the predictor, so that its loop has no choice to make.
-macro_rules! for_selection {
-    ($selection:expr, $function:ident $arguments:tt) => {
-        match $selection {
-            1 => $function::<1> $arguments,
-            2 => $function::<2> $arguments,
-            3 => $function::<3> $arguments,
-            4 => $function::<4> $arguments,
-            5 => $function::<5> $arguments,
-            6 => $function::<6> $arguments,
-            _ => $function::<7> $arguments,
-        }
-    };
-}
-
 impl Predictor {
     pub(super) fn new(frame: &Frame, header: &ScanHeader) -> Self {
         Self { selection: header.ss(), point_transform: header.al(), bits: frame.precision() - header.al() }
@@ -55,33 +74,62 @@ impl Predictor {
         self.selection == 1
     }
 
-    /// The first sample's prediction and the others' predictor. A line at a start or restart has nothing above.
-    #[inline(always)]
-    pub(super) fn for_line(self, above: &[u16], is_first: bool) -> (u16, u8) {
-        if is_first { (1 << (self.bits - 1), 1) } else { (above[0], self.selection) }
+    /// The prediction of a line's first sample, where nothing lies above it.
+    fn first_prediction(self) -> u16 {
+        1 << (self.bits - 1)
     }
 
-    /// All three lines have one length.
+    /// The differences of one component's line. `above` is `None` at the start of a scan or restart interval.
     #[inline(always)]
-    pub(super) fn differences(self, line: &[u16], above: &[u16], is_first: bool, differences: &mut [u16]) {
-        let (first, selection) = self.for_line(above, is_first);
-        differences[0] = line[0].wrapping_sub(first);
-        for_selection!(selection, subtract(line, above, differences));
+    pub(super) fn differences(self, line: &[u16], above: Option<&[u16]>, differences: &mut [u16]) {
+        differences[0] = line[0].wrapping_sub(above.map_or(self.first_prediction(), |above| above[0]));
+        match (above, self.selection) {
+            (None, _) | (_, 1) => subtract::<1>(line, line, differences),
+            (Some(above), 2) => subtract::<2>(line, above, differences),
+            (Some(above), 3) => subtract::<3>(line, above, differences),
+            (Some(above), 4) => subtract::<4>(line, above, differences),
+            (Some(above), 5) => subtract::<5>(line, above, differences),
+            (Some(above), 6) => subtract::<6>(line, above, differences),
+            (Some(above), _) => subtract::<7>(line, above, differences),
+        }
     }
 
-    /// Turns a line of differences into samples. Each also goes to `out`, with the point transform undone, while
-    /// the next one waits for it anyway.
+    /// Turns `length` differences into samples, and returns whether one wrapped. `components` take turns in the line,
+    /// so a sample's left neighbour is that many before it.
     #[inline(always)]
-    pub(super) fn undo<'a>(
+    pub(super) fn undo(
         self,
-        line: &mut [u16],
-        above: &[u16],
-        is_first: bool,
-        out: impl Iterator<Item = &'a Cell<u16>>,
-    ) {
-        let (first, selection) = self.for_line(above, is_first);
-        line[0] = line[0].wrapping_add(first);
-        for_selection!(selection, add(line, above, out, self.point_transform));
+        line: &mut Line,
+        length: usize,
+        components: usize,
+        above: Option<&[u16]>,
+        sums: &mut Line,
+    ) -> bool {
+        let (mask, samples) = (u16::MAX >> (16 - self.bits), line.samples_mut(length));
+        for (x, first) in samples[..components].iter_mut().enumerate() {
+            *first = first.wrapping_add(above.map_or(self.first_prediction(), |above| above[x]));
+        }
+        // Predictors 1 to 5 add Ra as it is, or not at all. So what they take from above can be added first.
+        let selection = above.map_or(1, |_| self.selection);
+        let above = above.unwrap_or_default();
+        match selection {
+            2 => add_from_above::<2>(samples, components, above),
+            3 => add_from_above::<3>(samples, components, above),
+            4 => add_from_above::<4>(samples, components, above),
+            5 => add_from_above::<5>(samples, components, above),
+            _ => {}
+        }
+        let all_bits = match selection {
+            1 | 4 | 5 => running_sums(line, length, components, sums),
+            2 | 3 => samples.iter().fold(0, |all, sample| all | sample),
+            6 => add_in_turn::<6>(samples, components, above, mask),
+            _ => add_in_turn::<7>(samples, components, above, mask),
+        };
+        let wraps = all_bits & !mask != 0;
+        if wraps {
+            line.samples_mut(length).iter_mut().for_each(|sample| *sample &= mask);
+        }
+        wraps
     }
 }
 
@@ -93,20 +141,82 @@ fn subtract<const SELECTION: u8>(line: &[u16], above: &[u16], differences: &mut 
     }
 }
 
+/// Adds the part of each prediction that does not depend on Ra.
 #[inline(always)]
-fn add<'a, const SELECTION: u8>(
-    line: &mut [u16],
-    above: &[u16],
-    mut out: impl Iterator<Item = &'a Cell<u16>>,
-    shift: u8,
-) {
-    let mut ra = line[0];
-    out.next().inspect(|out| out.set(ra << shift));
-    for (((sample, &rb), &rc), out) in line[1..].iter_mut().zip(&above[1..]).zip(above).zip(out) {
-        ra = sample.wrapping_add(predict::<SELECTION>(ra, rb, rc));
-        *sample = ra;
-        out.set((u32::from(ra) << shift) as u16);
+fn add_from_above<const SELECTION: u8>(line: &mut [u16], components: usize, above: &[u16]) {
+    for ((sample, &rb), &rc) in line[components..].iter_mut().zip(&above[components..]).zip(above) {
+        *sample = sample.wrapping_add(predict::<SELECTION>(0, rb, rc));
     }
+}
+
+/// Adds to each value all earlier ones of its component. Returns the OR of the results.
+///
+/// Added one by one, each sum would wait for the last. But a sum is also the sum 16 samples back plus the 16 values
+/// since, so a whole group can be made at once. Those 16 are added as four sums of four, which a first pass makes.
+#[inline(always)]
+fn running_sums(line: &mut Line, length: usize, components: usize, fours: &mut Line) -> u16 {
+    const _: () = assert!(GROUP == 4 * 4);
+    #[inline(always)]
+    fn sums_of_four(line: &Line, distance: usize, length: usize) -> impl Iterator<Item = [u16; GROUP]> {
+        let delayed = |steps: usize| line.delayed(steps * distance, length).iter();
+        let pairs = delayed(0).zip(delayed(1)).zip(delayed(2).zip(delayed(3)));
+        pairs.map(
+            #[inline(always)]
+            |((a, b), (c, d))| add_groups(add_groups(*a, *b), add_groups(*c, *d)),
+        )
+    }
+    #[inline(always)]
+    fn add_groups(mut sum: [u16; GROUP], more: [u16; GROUP]) -> [u16; GROUP] {
+        for x in 0..GROUP {
+            sum[x] = sum[x].wrapping_add(more[x]);
+        }
+        sum
+    }
+
+    // Zeros fill the last group. Their sums repeat the last samples, and so add no bits to the OR.
+    line.0[LEAD + length..][..GROUP].fill(0);
+    let length = length.next_multiple_of(GROUP);
+    for (out, sum) in fours.samples_mut(length).as_chunks_mut().0.iter_mut().zip(sums_of_four(line, components, length))
+    {
+        *out = sum;
+    }
+    let (groups, mut all_bits) = (line.0.as_chunks_mut::<GROUP>().0, [0; GROUP]);
+    for (index, sixteens) in (LEAD / GROUP..).zip(sums_of_four(fours, 4 * components, length)) {
+        let sum = add_groups(groups[index - components], sixteens);
+        groups[index] = sum;
+        for x in 0..GROUP {
+            all_bits[x] |= sum[x];
+        }
+    }
+    all_bits.into_iter().fold(0, |all, bits| all | bits)
+}
+
+/// For predictors 6 and 7, which halve Ra and so must wait for it. Returns the OR of the samples before they wrap.
+#[inline(always)]
+fn add_in_turn<const SELECTION: u8>(line: &mut [u16], components: usize, above: &[u16], mask: u16) -> u16 {
+    match components {
+        1 => add_interleaved::<SELECTION, 1>(line, above, mask),
+        2 => add_interleaved::<SELECTION, 2>(line, above, mask),
+        3 => add_interleaved::<SELECTION, 3>(line, above, mask),
+        _ => add_interleaved::<SELECTION, MAX_COMPONENTS>(line, above, mask),
+    }
+}
+
+/// The components' sums do not depend on each other, so the CPU works on them side by side. No vector would help,
+/// and so there is one copy for all CPU levels.
+#[inline(never)]
+fn add_interleaved<const SELECTION: u8, const COMPONENTS: usize>(line: &mut [u16], above: &[u16], mask: u16) -> u16 {
+    let (pixels, above) = (line.as_chunks_mut::<COMPONENTS>().0, above.as_chunks::<COMPONENTS>().0);
+    let mut all_bits = pixels[0].iter().fold(0, |all, sample| all | sample);
+    let mut ra = pixels[0].map(|sample| sample & mask);
+    for ((pixel, rb), rc) in pixels[1..].iter_mut().zip(&above[1..]).zip(above) {
+        for c in 0..COMPONENTS {
+            let sample = pixel[c].wrapping_add(predict::<SELECTION>(ra[c], rb[c], rc[c]));
+            (pixel[c], ra[c]) = (sample, sample & mask);
+            all_bits |= sample;
+        }
+    }
+    all_bits
 }
 
 /// The index of the first sample that needs more than `bits`.

@@ -34,6 +34,15 @@ pub(crate) struct SampleRows<'a> {
     pub(crate) mcus: Range<usize>,
 }
 
+/// What lies above an MCU row.
+#[derive(Clone, Copy)]
+struct RowStart {
+    /// Nothing does: the row starts the scan or a restart interval.
+    is_first: bool,
+    /// The row above belongs to another part, so it is not in the buffers yet.
+    starts_part: bool,
+}
+
 impl SampleRows<'_> {
     #[inline(always)]
     pub(crate) fn tokenize(&self, lines: &mut SampleLines, list: &mut TokenList) -> Result<()> {
@@ -53,7 +62,8 @@ impl SampleRows<'_> {
                 list.restart_before(list.len())?;
                 restarts.pass_marker();
             }
-            self.interleave_differences(mcu / columns, (is_first, mcu == self.mcus.start), lines)?;
+            let start = RowStart { is_first, starts_part: mcu == self.mcus.start };
+            self.interleave_differences(mcu / columns, start, lines)?;
             let tokens = list.append(length)?;
             for ((token, &difference), &member) in tokens.iter_mut().zip(&lines.interleaved).zip(&lines.members) {
                 *token = Token::difference(member.into(), difference as i16);
@@ -65,23 +75,19 @@ impl SampleRows<'_> {
 
     /// Samples that only fill the last MCUs get the difference 0.
     #[inline(always)]
-    fn interleave_differences(
-        &self,
-        mcu_row: usize,
-        (is_first, starts_part): (bool, bool),
-        lines: &mut SampleLines,
-    ) -> Result<()> {
+    fn interleave_differences(&self, mcu_row: usize, start: RowStart, lines: &mut SampleLines) -> Result<()> {
         let (predictor, units) = (Predictor::new(self.frame, self.header), self.layout.shape.units());
         let SampleLines { line, above, differences, interleaved, .. } = lines;
         for (unit, site) in self.layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
             let ((width, height), y) = (self.frame.visible(site.component), mcu_row * site.v + site.dy);
             let (above, differences) = (&mut above[site.component], &mut differences[..self.layout.columns * site.h]);
-            if starts_part && site.dy == 0 && !is_first {
+            if start.starts_part && site.dy == 0 && !start.is_first {
                 self.read_line(site.component, y - 1, &mut above[..width])?;
             }
             if y < height {
                 self.read_line(site.component, y, &mut line[..width])?;
-                predictor.differences(&line[..width], &above[..width], is_first && site.dy == 0, differences);
+                let has_above = !start.is_first || site.dy != 0;
+                predictor.differences(&line[..width], has_above.then_some(&above[..width]), differences);
                 std::mem::swap(line, above);
             }
             differences[if y < height { width } else { 0 }..].fill(0);

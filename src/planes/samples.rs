@@ -2,10 +2,11 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::{Rectangle, check_plane_count};
 use crate::error::{Result, require};
-use crate::syntax::frame::Frame;
+use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 
 /// One component's samples, for the encoder to read. Sample (x, y) is at `y * row_stride + x * sample_stride`, so
 /// planes can be separate, or interleaved in one buffer.
@@ -30,10 +31,9 @@ pub struct SamplePlane<'a>(Rectangle<u16>, PhantomData<&'a [u16]>);
 #[derive(Debug)]
 pub struct SamplePlaneMut<'a>(Rectangle<u16>, PhantomData<&'a [Cell<u16>]>);
 
-fn check_planes(frame: &Frame, planes: impl ExactSizeIterator<Item = Rectangle<u16>>) -> Result<()> {
+fn check_kind_and_count(frame: &Frame, planes: usize) -> Result<()> {
     require!(frame.is_lossless(), "a DCT frame has blocks, not samples");
-    check_plane_count(planes.len(), frame.components().len())?;
-    planes.enumerate().try_for_each(|(component, plane)| plane.check_size(component, frame.plane(component)))
+    check_plane_count(planes, frame.components().len())
 }
 
 impl<'a> SamplePlane<'a> {
@@ -67,7 +67,11 @@ impl<'a> SamplePlane<'a> {
     }
 
     pub(crate) fn check_all(frame: &Frame, planes: &[Self]) -> Result<()> {
-        check_planes(frame, planes.iter().map(|plane| plane.0))
+        check_kind_and_count(frame, planes.len())?;
+        planes
+            .iter()
+            .enumerate()
+            .try_for_each(|(component, plane)| plane.0.check_size(component, frame.plane(component)))
     }
 
     /// Copies the start of row `y`.
@@ -115,41 +119,118 @@ impl<'a> SamplePlaneMut<'a> {
     ) -> Result<Self> {
         Ok(Self(Rectangle::new(data, usize::MAX, [width, height, row_stride, sample_stride])?, PhantomData))
     }
+}
 
-    /// Planes that overlap are harmless, as the decoder only writes them, and on one thread.
-    pub(crate) fn check_all(frame: &Frame, planes: &[Self]) -> Result<()> {
-        check_planes(frame, planes.iter().map(|plane| plane.0))
+/// Some MCU rows of a frame's sample planes, to write. Lines are numbered as in the whole frame, and what falls
+/// outside a plane is dropped.
+///
+/// It may move to another thread, as the planes' owner waits in the call that made it. Planes that overlap are
+/// harmless, as they are only written, and by one thread at a time.
+pub(crate) struct SampleRowsMut<'a> {
+    planes: [Rectangle<u16>; MAX_COMPONENTS],
+    /// The lines of each component that these rows set. The first is its plane's top row.
+    lines: [Range<usize>; MAX_COMPONENTS],
+    mcu_rows: Range<usize>,
+    samples: PhantomData<&'a mut [u16]>,
+}
+
+impl<'a> SampleRowsMut<'a> {
+    pub(crate) fn new(frame: &Frame, planes: &'a mut [SamplePlaneMut<'_>], mcu_rows: Range<usize>) -> Result<Self> {
+        check_kind_and_count(frame, planes.len())?;
+        let mut rows = Self::discarding(mcu_rows.clone());
+        for (component, &mut SamplePlaneMut(plane, _)) in planes.iter_mut().enumerate() {
+            let ((width, height), per_mcu) = (frame.plane(component), frame.sampling(component).1);
+            let (first, end) = (mcu_rows.start * per_mcu, mcu_rows.end * per_mcu);
+            plane.check_size(component, (width, end.min(height).saturating_sub(first)))?;
+            (rows.planes[component], rows.lines[component]) = (plane, first..end.min(first + plane.height));
+        }
+        Ok(rows)
     }
 
-    pub(crate) fn height(&self) -> usize {
-        self.0.height
+    /// Rows without planes, for a read that only checks the file.
+    pub(crate) fn discarding(mcu_rows: Range<usize>) -> Self {
+        Self { planes: [Rectangle::EMPTY; MAX_COMPONENTS], lines: Default::default(), mcu_rows, samples: PhantomData }
     }
 
-    /// The samples of row `y`, from `first` to the plane's edge.
+    pub(crate) fn mcu_rows(&self) -> Range<usize> {
+        self.mcu_rows.clone()
+    }
+
+    /// Takes in whatever the planes have below these rows, so that it is zeroed with the lines that no scan codes.
+    pub(crate) fn reach_to_the_bottom(&mut self) {
+        for (lines, plane) in self.lines.iter_mut().zip(&self.planes) {
+            lines.end = lines.start + plane.height;
+        }
+    }
+
+    pub(crate) fn zero_lines(&mut self, component: usize, lines: Range<usize>) {
+        let own = &self.lines[component];
+        (lines.start.max(own.start)..lines.end.min(own.end)).for_each(|y| self.zero_from(component, y, 0));
+    }
+
+    /// Sets line `y` of the `components`, whose samples take turns in `line`, to those samples shifted left. The rest
+    /// of each plane's width gets zeros.
     #[inline(always)]
-    pub(crate) fn row(&self, y: usize, first: usize) -> impl Iterator<Item = &Cell<u16>> {
-        let (row, stride) = (self.0.row(y), self.0.item_stride);
-        // SAFETY: x is below the width, and the plane's type keeps it on one thread.
-        (first..self.0.width).map(move |x| unsafe { &*row.add(x * stride).cast() })
-    }
-
-    /// A function that sets sample x of row `y` in each of the planes, for any x below `width`.
-    #[inline(always)]
-    pub(crate) fn setter<const N: usize>(planes: [&Self; N], y: usize, width: usize) -> impl Fn(usize, [u16; N]) {
-        assert!(planes.iter().all(|plane| width <= plane.0.width));
-        let rows = planes.map(|plane| (plane.0.row(y), plane.0.item_stride));
-        #[inline(always)]
-        move |x, samples| {
-            assert!(x < width);
-            for ((row, stride), sample) in rows.iter().zip(&samples) {
-                // SAFETY: x is below each width, and the planes' type keeps them on one thread.
-                unsafe { *row.add(x * stride) = *sample };
+    pub(crate) fn write_line(&mut self, components: &[usize], y: usize, line: &[u16], shift: u8) {
+        let (count, shift) = (components.len(), u32::from(shift % 16));
+        let columns = line.len() / count;
+        let Some(first) = self.line(components[0], y) else { return };
+        let takes_turn = |(index, &component): (usize, &usize)| {
+            let plane = &self.planes[component];
+            self.line(component, y) == Some(first.wrapping_add(index))
+                && plane.item_stride == count
+                && plane.width >= columns
+        };
+        let is_laid_out_alike = components.iter().enumerate().all(takes_turn);
+        if is_laid_out_alike {
+            // SAFETY: each of these samples belongs to one of the planes.
+            unsafe { copy_strided(line, 1, first, 1, line.len(), shift) };
+        }
+        for (index, &component) in components.iter().enumerate() {
+            let Rectangle { width, item_stride, .. } = self.planes[component];
+            if let Some(to) = self.line(component, y).filter(|_| !is_laid_out_alike) {
+                let (from, length) = (&line[index..], columns.min(width));
+                // SAFETY: `length` is within the plane's width. Only a loop with known strides becomes vector code.
+                unsafe {
+                    match (count, item_stride) {
+                        (2, 1) => copy_strided(from, 2, to, 1, length, shift),
+                        (3, 1) => copy_strided(from, 3, to, 1, length, shift),
+                        (4, 1) => copy_strided(from, 4, to, 1, length, shift),
+                        _ => copy_strided(from, count, to, item_stride, length, shift),
+                    }
+                }
+            }
+            if columns < width {
+                self.zero_from(component, y, columns);
             }
         }
     }
 
-    pub(crate) fn zero_row(&self, y: usize, first: usize) {
-        self.row(y, first).for_each(|sample| sample.set(0));
+    /// The first sample of line `y`, if these rows have it.
+    #[inline(always)]
+    fn line(&self, component: usize, y: usize) -> Option<*mut u16> {
+        let lines = &self.lines[component];
+        lines.contains(&y).then(|| self.planes[component].row(y - lines.start))
+    }
+
+    #[inline(never)]
+    fn zero_from(&mut self, component: usize, y: usize, first: usize) {
+        let Rectangle { width, item_stride, .. } = self.planes[component];
+        if let Some(line) = self.line(component, y) {
+            // SAFETY: x is below the width.
+            (first..width).for_each(|x| unsafe { *line.add(x * item_stride) = 0 });
+        }
+    }
+}
+
+/// # Safety
+/// `length` samples at `to`, each `to_stride` after the last, must be writable.
+#[inline(always)]
+unsafe fn copy_strided(from: &[u16], from_stride: usize, to: *mut u16, to_stride: usize, length: usize, shift: u32) {
+    assert!(length == 0 || (length - 1) * from_stride < from.len());
+    for x in 0..length {
+        // SAFETY: the assertion covers the read, and the caller vouches for the write.
+        unsafe { *to.add(x * to_stride) = *from.get_unchecked(x * from_stride) << shift };
     }
 }
 

@@ -260,8 +260,6 @@ fn an_eob_run_past_the_last_block() {
 
 #[test]
 fn differences_that_a_lossless_sample_cannot_have() {
-    // Samples are judged a row at a time, so here a row is one sample.
     let image = blank(Lossless, 8, (1, 80), GRAY);
     assert_bad_symbols(&image, &usual_script(&image), &[(DC, 17)], &["0x11"]);
-    assert_bad_symbols(&image, &usual_script(&image), &[(DC, 9)], &["precision"]);
 }

@@ -10,7 +10,7 @@ use crate::{Encoder, ErrorKind, Picture, Plane, Result, Tables};
 #[test]
 fn reading_by_rows_gives_the_picture() {
     property(100, |rng, size| {
-        let process = rng.pick(&[Process::Sequential, Process::Sequential, Process::Progressive]);
+        let process = rng.pick(&[Process::Sequential, Process::Sequential, Process::Progressive, Process::Lossless]);
         let (file, wanted) = any_file(rng, process, size);
         for setup in Setup::some(rng) {
             assert_same_image(&read_by_rows(&mut setup.decoder(), &file.bytes(), rng).unwrap(), &wanted, setup);

@@ -11,8 +11,8 @@ use crate::ffi::status::jpeghuff_status;
 /// allocate the planes that the frame calls for. Any earlier file is closed and any scan dropped, even on failure.
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
-/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _check or _next_segment, or pass the decoder to
-/// jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
+/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
+/// decoder to jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.
@@ -77,6 +77,24 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_rows(
     guard_context(decoder, |decoder| {
         let mcu_rows_read = Output::new("mcu_rows_read", mcu_rows_read)?;
         mcu_rows_read.set(decoder.file()?.read_rows(&mut Planes::new(planes, count)?, mcu_rows)?)
+    })
+}
+
+/// As jpeghuff_decoder_read_rows, for a lossless file and no other. An MCU row is one line of each component, or
+/// v_sampling lines where the frame has several components.
+///
+/// Fails as jpeghuff_decoder_read_samples does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jpeghuff_decoder_read_sample_rows(
+    decoder: *mut jpeghuff_decoder,
+    planes: *const jpeghuff_sample_plane,
+    count: usize,
+    mcu_rows: usize,
+    mcu_rows_read: *mut usize,
+) -> jpeghuff_status {
+    guard_context(decoder, |decoder| {
+        let mcu_rows_read = Output::new("mcu_rows_read", mcu_rows_read)?;
+        mcu_rows_read.set(decoder.file()?.read_sample_rows(&mut Planes::new(planes, count)?, mcu_rows)?)
     })
 }
 

@@ -38,6 +38,9 @@ pub const JPEGHUFF_DEPARTURE_SURPLUS_BYTES: u32 = 12;
 pub const JPEGHUFF_DEPARTURE_SURPLUS_RESTART: u32 = 13;
 /// Departure: the picture is whole, but no EOI marker ends it.
 pub const JPEGHUFF_DEPARTURE_MISSING_EOI: u32 = 14;
+/// Departure: lossless samples leave the precision P, and are read modulo 2^P. The offset is that of the scan's data,
+/// and the count is of MCU rows.
+pub const JPEGHUFF_DEPARTURE_SAMPLES_WRAP: u32 = 15;
 
 fn constant(kind: DepartureKind) -> u32 {
     match kind {
@@ -56,6 +59,7 @@ fn constant(kind: DepartureKind) -> u32 {
         DepartureKind::SurplusBytes => JPEGHUFF_DEPARTURE_SURPLUS_BYTES,
         DepartureKind::SurplusRestart => JPEGHUFF_DEPARTURE_SURPLUS_RESTART,
         DepartureKind::MissingEoi => JPEGHUFF_DEPARTURE_MISSING_EOI,
+        DepartureKind::SamplesWrap => JPEGHUFF_DEPARTURE_SAMPLES_WRAP,
     }
 }
 

@@ -28,6 +28,10 @@ pub const JPEGHUFF_DECODER_SALVAGE: u32 = 6;
 /// Decoder option: 1 reads lossless files as early DNG writers made them, with 16 extra bits after the symbol for the
 /// difference 32768. Default 0.
 pub const JPEGHUFF_DECODER_OLD_DNG: u32 = 7;
+/// Decoder option: 1 makes a read of a lossless file give the coded differences, modulo 2^16, with no prediction added
+/// and no shift. It is for files that predict in a way of their own. Planes that reach to whole MCUs also get the
+/// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
+pub const JPEGHUFF_DECODER_DIFFERENCES: u32 = 8;
 
 /// Sets the JPEGHUFF_DECODER_ option named, for all later calls.
 ///
@@ -49,6 +53,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_set_option(
             JPEGHUFF_DECODER_STRICT => options.strict = flag(value)?,
             JPEGHUFF_DECODER_SALVAGE => options.salvage = flag(value)?,
             JPEGHUFF_DECODER_OLD_DNG => options.old_dng = flag(value)?,
+            JPEGHUFF_DECODER_DIFFERENCES => options.differences = flag(value)?,
             _ => return Err(Failure::value("option", option)),
         }
         Ok(())

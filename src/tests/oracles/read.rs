@@ -6,7 +6,7 @@ use crate::tests::reference::image::PROCESSES;
 use crate::tests::support::generate::any_file;
 use crate::tests::support::library::{Outcome, Setup, assert_same_image, assert_same_outcome, read, read_by_rows};
 use crate::tests::support::rng::Rng;
-use crate::{Decoder, Departure, DepartureKind, ErrorKind, Process, Result};
+use crate::{Decoder, Departure, DepartureKind, ErrorKind, Result};
 
 pub const TARGET: Target = Target { name: "read", check, example };
 
@@ -79,11 +79,9 @@ fn check_other_calls(rng: &mut Rng, decoder: &mut Decoder, jpeg: &[u8], wanted: 
     assert!(file.scans().all(|scan| scan.offset + scan.size <= jpeg.len()));
     let statistics = file.statistics();
     assert!(salvage || statistics.is_ok() == wanted.is_ok(), "statistics");
-    if file.frame().process() != Process::Lossless {
-        match (read_by_rows(decoder, jpeg, rng), wanted) {
-            (Ok(image), Ok(wanted)) => assert_same_image(&image, &wanted.image, ("rows", salvage)),
-            // Of several damaged scans, reading by rows meets the one that fails highest in the picture.
-            (got, wanted) => assert_eq!(got.is_ok(), wanted.is_ok(), "rows"),
-        }
+    match (read_by_rows(decoder, jpeg, rng), wanted) {
+        (Ok(image), Ok(wanted)) => assert_same_image(&image, &wanted.image, ("rows", salvage)),
+        // Of several damaged scans, reading by rows meets the one that fails highest in the picture.
+        (got, wanted) => assert_eq!(got.is_ok(), wanted.is_ok(), "rows"),
     }
 }

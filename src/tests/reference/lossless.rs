@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::Fault;
 use super::bits::{DC, Reader, Token, value_tokens};
 use super::image::{DataUnit, Image, Scan};
-use super::{Fault, require};
 
 /// The samples of the interval so far, padding included, after the point transform.
 struct History {
@@ -67,11 +67,10 @@ pub fn decode_interval(reader: &mut Reader, image: &mut Image, scan: &Scan, unit
             16 => 32768,
             _ => return Err("a difference of more than 16 bits"),
         };
-        let sample = (history.predict(unit) + difference) & 0xFFFF;
+        let sample = (history.predict(unit) + difference).rem_euclid(1 << (image.precision - scan.al));
         history.record(unit, sample);
         let (width, height) = image.plane_size(unit.component);
         if unit.x < width && unit.y < height {
-            require(sample >> (image.precision - scan.al) == 0, "a sample past the precision")?;
             image.samples[unit.component][unit.y * width + unit.x] = (sample << scan.al) as u16;
         }
     }

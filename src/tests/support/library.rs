@@ -176,7 +176,7 @@ pub fn read(decoder: &mut Decoder, jpeg: &[u8]) -> Result<Outcome> {
     })
 }
 
-/// Reads a DCT file a random number of MCU rows at a time.
+/// Reads a file a random number of MCU rows at a time.
 pub fn read_by_rows(decoder: &mut Decoder, jpeg: &[u8], rng: &mut Rng) -> Result<Image> {
     let order = decoder.options().order;
     let mut file = decoder.open(jpeg)?;
@@ -184,7 +184,10 @@ pub fn read_by_rows(decoder: &mut Decoder, jpeg: &[u8], rng: &mut Rng) -> Result
     let (mut done, total) = (0, file.frame().mcu_rows());
     loop {
         let wanted = 1 + rng.piece(total);
-        let got = read_blocks(&mut image, order, wanted, done, |planes| file.read_rows(planes, wanted))?;
+        let got = match image.process {
+            image::Process::Lossless => read_sample_rows(&mut file, &mut image, wanted, done)?,
+            _ => read_blocks(&mut image, order, wanted, done, |planes| file.read_rows(planes, wanted))?,
+        };
         assert_eq!(got, wanted.min(total - done));
         if got == 0 {
             return Ok(image);
@@ -213,6 +216,23 @@ fn read_blocks(
             assert_eq!(from[width], [DIRT as i16; 64], "a block between the rows was written");
             to.iter_mut().zip(from).for_each(|(to, from)| *to = from_order(from, order));
         }
+    }
+    Ok(got)
+}
+
+/// Reads `mcu_rows` into planes of that height, and copies them into the image from `first_mcu_row` on.
+fn read_sample_rows(file: &mut OpenFile, image: &mut Image, mcu_rows: usize, first_mcu_row: usize) -> Result<usize> {
+    let frame = *file.frame();
+    let size = |c: usize| (frame.plane(c).0, frame.sampling(c).1);
+    let buffers: Vec<_> =
+        frame.component_indices().map(size).map(|(width, v)| vec![Cell::new(DIRT); width * v * mcu_rows]).collect();
+    let plane = |c: usize| SamplePlaneMut::new(&buffers[c], size(c).0, size(c).1 * mcu_rows, size(c).0, 1).unwrap();
+    let got = file.read_sample_rows(&mut frame.component_indices().map(plane).collect::<Vec<_>>(), mcu_rows)?;
+    for (c, buffer) in buffers.iter().enumerate() {
+        let per_mcu_row = size(c).0 * size(c).1;
+        let (read, rest) = buffer.split_at(got * per_mcu_row);
+        assert!(rest.iter().all(|sample| sample.get() == DIRT), "a sample below the rows was written");
+        image.samples[c].iter_mut().skip(first_mcu_row * per_mcu_row).zip(read).for_each(|(to, from)| *to = from.get());
     }
     Ok(got)
 }
