@@ -31,6 +31,9 @@ pub(crate) struct SampleRows<'a> {
     pub(crate) layout: &'a ScanLayout,
     pub(crate) restart_interval: u16,
     pub(crate) planes: &'a [SamplePlane<'a>],
+    /// Whether the planes hold bare differences, to be coded as they are. Planes of whole MCUs also give those of the
+    /// samples that only fill the last MCUs.
+    pub(crate) are_differences: bool,
     pub(crate) mcus: Range<usize>,
 }
 
@@ -81,16 +84,21 @@ impl SampleRows<'_> {
         for (unit, site) in self.layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
             let ((width, height), y) = (self.frame.visible(site.component), mcu_row * site.v + site.dy);
             let (above, differences) = (&mut above[site.component], &mut differences[..self.layout.columns * site.h]);
-            if start.starts_part && site.dy == 0 && !start.is_first {
-                self.read_line(site.component, y - 1, &mut above[..width])?;
-            }
-            if y < height {
+            let known = if self.are_differences {
+                self.planes[site.component].read_what_there_is(y, differences)
+            } else if y < height {
+                if start.starts_part && site.dy == 0 && !start.is_first {
+                    self.read_line(site.component, y - 1, &mut above[..width])?;
+                }
                 self.read_line(site.component, y, &mut line[..width])?;
                 let has_above = !start.is_first || site.dy != 0;
                 predictor.differences(&line[..width], has_above.then_some(&above[..width]), differences);
                 std::mem::swap(line, above);
-            }
-            differences[if y < height { width } else { 0 }..].fill(0);
+                width
+            } else {
+                0
+            };
+            differences[known..].fill(0);
             let mcus = interleaved[..self.layout.columns * units].chunks_exact_mut(units);
             match site.h {
                 1 => mcus.zip(&*differences).for_each(|(mcu, &difference)| mcu[unit] = difference),

@@ -132,6 +132,10 @@ impl PartialEq for Picture {
 
 impl std::fmt::Debug for Picture {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Picture").field("frame", &self.frame).field("order", &self.order).finish_non_exhaustive()
+        formatter
+            .debug_struct("Picture")
+            .field("frame", &self.frame)
+            .field("order", &self.order)
+            .finish_non_exhaustive()
     }
 }

@@ -74,6 +74,17 @@ impl<'a> SamplePlane<'a> {
             .try_for_each(|(component, plane)| plane.0.check_size(component, frame.plane(component)))
     }
 
+    /// Copies as much of row `y` as the plane has and `line` holds, and returns how much that is.
+    #[inline(never)]
+    pub(crate) fn read_what_there_is(&self, y: usize, line: &mut [u16]) -> usize {
+        if y >= self.0.height {
+            return 0;
+        }
+        let length = line.len().min(self.0.width);
+        self.read_row(y, &mut line[..length]);
+        length
+    }
+
     /// Copies the start of row `y`.
     #[inline(always)]
     pub(crate) fn read_row(&self, y: usize, line: &mut [u16]) {

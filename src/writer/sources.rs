@@ -247,6 +247,7 @@ impl BandSource for SampleBands<'_> {
                 layout,
                 restart_interval,
                 planes,
+                are_differences: false,
                 mcus: layout.mcus_in(&(first..first + self.height)),
             };
             with_kernels!(self.cpu, lossless_scan, |_kernels| rows.tokenize(&mut scratch.lines, list))?;
