@@ -128,6 +128,7 @@ static void begin_file(const picture *p, size_t mcu_rows) {
 static void writing_functions(void) {
     picture p = small_picture(JPEGHUFF_PROCESS_SEQUENTIAL), lossless = small_picture(JPEGHUFF_PROCESS_LOSSLESS);
     const jpeghuff_scan_header scan = {1, {0}, 0, 0, 0, 0, {0}};
+    static uint8_t room[1 << 15];
     uint32_t reason;
     borrowed out;
 #define OUT P(&out.data), P(&out.size)
@@ -140,6 +141,11 @@ static void writing_functions(void) {
     EACH_POINTER(begin_file(&p, 4), jpeghuff_encoder_end_file(P(encoder), OUT));
     EACH_POINTER(NOTHING, jpeghuff_encoder_write_samples(P(encoder), P(&lossless.frame), P(lossless.samples), 3, OUT));
     EACH_POINTER(NOTHING, jpeghuff_encoder_write_planes(P(encoder), P(&p.frame), P(p.blocks), 3, OUT));
+    EACH_POINTER(NOTHING, jpeghuff_encoder_bound(P(encoder), P(&p.frame), P(&out.size)));
+#define INTO BYTES(room), sizeof room, P(&out.size)
+    EACH_POINTER(NOTHING, jpeghuff_encoder_write_planes_into(P(encoder), P(&p.frame), P(p.blocks), 3, INTO));
+    EACH_POINTER(NOTHING,
+                 jpeghuff_encoder_write_samples_into(P(encoder), P(&lossless.frame), P(lossless.samples), 3, INTO));
     EACH_POINTER(OK(try_open(write_picture(&p))), jpeghuff_encoder_optimize(P(encoder), P(decoder), OUT));
     EACH_POINTER(NOTHING, jpeghuff_encoder_left_reason(P(encoder), P(&reason)));
     free_picture(&lossless);

@@ -53,29 +53,56 @@ static void rows_are_read_as_the_whole_is(void) {
     }
 }
 
+/* `while_rows_came` is set to the bytes that the calls for the rows returned. */
+static bytes write_in_steps(const picture *p, size_t step, size_t *while_rows_came) {
+    borrowed out;
+    OK(jpeghuff_encoder_begin_file(encoder, &p->frame, &out.data, &out.size));
+    bytes jpeg = keep(out);
+    *while_rows_came = 0;
+    for (size_t row = 0; row < MCU_ROWS; row += step) {
+        size_t count = MCU_ROWS - row < step ? MCU_ROWS - row : step;
+        picture band = rows_of(p, row, count);
+        OK(jpeghuff_encoder_write_rows(encoder, band.blocks, 3, count, &out.data, &out.size));
+        append(&jpeg, out);
+        *while_rows_came += out.size;
+    }
+    OK(jpeghuff_encoder_end_file(encoder, &out.data, &out.size));
+    append(&jpeg, out);
+    return jpeg;
+}
+
 static void rows_are_written_as_the_whole_is(void) {
     picture p = small_picture(JPEGHUFF_PROCESS_SEQUENTIAL);
     OK(jpeghuff_encoder_add_segment(encoder, COM, (const uint8_t *)"rows", 4));
-    for (size_t step = 1; step <= MCU_ROWS; step++) {
-        borrowed out;
+    for (size_t step = 1, while_rows_came; step <= MCU_ROWS; step++) {
         SET_ENCODER(RESTART_INTERVAL, step - 1);
         SET_ENCODER(TABLES, JPEGHUFF_TABLES_OPTIMAL);
-        OK(jpeghuff_encoder_begin_file(encoder, &p.frame, &out.data, &out.size));
-        bytes jpeg = keep(out);
-        for (size_t row = 0; row < MCU_ROWS; row += step) {
-            size_t count = MCU_ROWS - row < step ? MCU_ROWS - row : step;
-            picture band = rows_of(&p, row, count);
-            OK(jpeghuff_encoder_write_rows(encoder, band.blocks, 3, count, &out.data, &out.size));
-            append(&jpeg, out);
-        }
-        OK(jpeghuff_encoder_end_file(encoder, &out.data, &out.size));
-        append(&jpeg, out);
+        bytes jpeg = write_in_steps(&p, step, &while_rows_came);
+        CHECK(while_rows_came > jpeg.size / 2);
 
         SET_ENCODER(TABLES, JPEGHUFF_TABLES_STANDARD);
         CHECK(same_bytes(borrow(jpeg), write_picture(&p)));
         free(jpeg.data);
     }
     free_picture(&p);
+}
+
+static void held_rows_get_optimal_tables_and_progressive_scans(void) {
+    SET_ENCODER(HOLD_ROWS, 1);
+    for (uint32_t process = 0; process <= JPEGHUFF_PROCESS_PROGRESSIVE; process++) {
+        picture p = small_picture(process);
+        for (size_t step = 1, while_rows_came; step <= MCU_ROWS; step++) {
+            SET_ENCODER(RESTART_ROWS, step / 2);
+            SET_ENCODER(LIKE_LIBJPEG, step == 2);
+            bytes jpeg = write_in_steps(&p, step, &while_rows_came);
+            EQUAL(while_rows_came, 0);
+            EQUAL(has_marker(borrow(jpeg), RST0), step > 1);
+            CHECK(same_bytes(borrow(jpeg), write_picture(&p)));
+            CHECK(decodes_to(borrow(jpeg), &p));
+            free(jpeg.data);
+        }
+        free_picture(&p);
+    }
 }
 
 static void a_file_needs_exactly_its_rows(void) {
@@ -99,6 +126,7 @@ int main(void) {
     the_frame_tells_its_mcu_rows();
     run(rows_are_read_as_the_whole_is);
     run(rows_are_written_as_the_whole_is);
+    run(held_rows_get_optimal_tables_and_progressive_scans);
     run(a_file_needs_exactly_its_rows);
     return 0;
 }

@@ -232,6 +232,21 @@
 /// stream of their own. Optimal Huffman tables still go into each file. Default 0.
 #define JPEGHUFF_ENCODER_ABBREVIATED 10
 
+/// Encoder option: 1 makes a file in rows the very file that jpeghuff_encoder_write_planes writes: with the tables of
+/// the TABLES option, and progressive or in several scans if the frame is. Where that needs the whole picture, the
+/// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
+#define JPEGHUFF_ENCODER_HOLD_ROWS 11
+
+/// Encoder option: 1 gives a file from planes or rows the bytes that libjpeg writes for the same coefficients: its
+/// optimal tables (T.81 K.2), its slots for the frame's `color`, its segments, its ends of EOB runs, and the scans of
+/// jpeg_simple_progression unless a script is set. Such a file is a little larger, and its progressive scans are
+/// counted on one thread. Default 0.
+#define JPEGHUFF_ENCODER_LIKE_LIBJPEG 12
+
+/// Encoder option: the restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535. An
+/// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
+#define JPEGHUFF_ENCODER_RESTART_ROWS 13
+
 /// Tables: the best for each picture. The default.
 #define JPEGHUFF_TABLES_OPTIMAL 0
 
@@ -305,6 +320,8 @@ typedef enum jpeghuff_status {
     JPEGHUFF_ERROR_UNENCODABLE = 8,
     /// The library met a bug of its own. The context has dropped its scan and its open file.
     JPEGHUFF_ERROR_INTERNAL = 9,
+    /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
+    JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
 } jpeghuff_status;
 
 /// The context for reading: options, tables, the open file, a scan under way, and working memory.
@@ -733,12 +750,15 @@ jpeghuff_status jpeghuff_encoder_write_samples(jpeghuff_encoder *encoder,
                                                const uint8_t **jpeg,
                                                size_t *size);
 
-/// Starts a sequential file that you supply some rows at a time, and returns its headers. The file is these bytes,
-/// those of each jpeghuff_encoder_write_rows, and those of jpeghuff_encoder_end_file. It has the tables of
-/// jpeghuff_encoder_set_tables, or else the standard ones. A scan or file under way is dropped, and a failure of any of
-/// the three calls drops this one.
+/// Starts a file that you supply some rows at a time, and returns its headers. The file is these bytes, those of each
+/// jpeghuff_encoder_write_rows, and those of jpeghuff_encoder_end_file. A scan or file under way is dropped, and a
+/// failure of any of the three calls drops this one.
 ///
-/// Fails with ARGUMENT for a frame that is invalid, is not sequential, or has more than 10 blocks in an MCU.
+/// By default the file is sequential, has the tables of jpeghuff_encoder_set_tables or else the standard ones, and
+/// comes out row by row. For optimal tables or progressive scans, set JPEGHUFF_ENCODER_HOLD_ROWS.
+///
+/// Fails with ARGUMENT for a frame that is invalid or lossless; and, without HOLD_ROWS, for one that is progressive or
+/// has more than 10 blocks in an MCU.
 jpeghuff_status jpeghuff_encoder_begin_file(jpeghuff_encoder *encoder,
                                             const jpeghuff_frame *frame,
                                             const uint8_t **bytes,
@@ -757,7 +777,7 @@ jpeghuff_status jpeghuff_encoder_write_rows(jpeghuff_encoder *encoder,
 
 /// Returns the last bytes of the file, EOI included.
 ///
-/// Fails with ARGUMENT if rows are missing.
+/// Fails with ARGUMENT if rows are missing. Where rows were held, it may also fail with UNENCODABLE for any of them.
 jpeghuff_status jpeghuff_encoder_end_file(jpeghuff_encoder *encoder, const uint8_t **bytes, size_t *size);
 
 /// Writes a tables-only stream, such as TIFF's JPEGTables field, to go with files written under
@@ -770,6 +790,35 @@ jpeghuff_status jpeghuff_encoder_write_tables(jpeghuff_encoder *encoder,
                                               const jpeghuff_frame *frame,
                                               const uint8_t **bytes,
                                               size_t *size);
+
+/// Gives a size that no file of this frame passes, with the present options, segments and script. It allows for the
+/// longest codes and for stuffing after every byte, so it is over three times the planes. Pages of the buffer that a
+/// file does not reach are never touched.
+///
+/// Fails as jpeghuff_encoder_write_planes does for the frame, and with MEMORY if the size does not fit a size_t.
+jpeghuff_status jpeghuff_encoder_bound(const jpeghuff_encoder *encoder, const jpeghuff_frame *frame, size_t *size);
+
+/// As jpeghuff_encoder_write_planes, into the first `*size` bytes of your `buffer`. That must overlap neither the planes
+/// nor bytes that the encoder returned. After a failure it may hold a part of the file.
+///
+/// Fails with BUFFER_TOO_SMALL if the file takes more than `capacity` bytes, and then sets `*size` to what it takes.
+/// With a `capacity` of 0, `buffer` may be null.
+jpeghuff_status jpeghuff_encoder_write_planes_into(jpeghuff_encoder *encoder,
+                                                   const jpeghuff_frame *frame,
+                                                   const jpeghuff_plane *planes,
+                                                   size_t count,
+                                                   uint8_t *buffer,
+                                                   size_t capacity,
+                                                   size_t *size);
+
+/// As jpeghuff_encoder_write_samples, with the buffer of jpeghuff_encoder_write_planes_into.
+jpeghuff_status jpeghuff_encoder_write_samples_into(jpeghuff_encoder *encoder,
+                                                    const jpeghuff_frame *frame,
+                                                    const jpeghuff_sample_plane *planes,
+                                                    size_t count,
+                                                    uint8_t *buffer,
+                                                    size_t capacity,
+                                                    size_t *size);
 
 /// Writes the file that is open in `source` again, in fewer bytes. The picture stays exactly the same; so do the APPn
 /// and COM segments and the data after EOI, unless the STRIP option is set, and a Multi-Picture index is kept correct.
@@ -820,7 +869,9 @@ jpeghuff_status jpeghuff_encoder_set_tables(jpeghuff_encoder *encoder,
 jpeghuff_status jpeghuff_encoder_clear_tables(jpeghuff_encoder *encoder);
 
 /// Gives the scans, which are copied, for each later progressive file from planes. They may stop before every bit of
-/// every coefficient is sent. A `count` of 0 brings back the default script.
+/// every coefficient is sent. A `count` of 0 brings back the default script. While the LIKE_LIBJPEG option is set,
+/// the scans may instead all be sequential, with `ss` 0 and `se` 63. They then share out the components of each later
+/// sequential file.
 ///
 /// Fails with ARGUMENT if the scans break the rules of T.81 G.1.1.1, and then keeps the old script. Whether they suit
 /// the frame is checked when a file is written.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::num::NonZeroUsize;
 
 /// The result of every call that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -26,6 +27,8 @@ pub enum ErrorKind {
     Memory,
     /// A value is out of range, a symbol has no code, or the file cannot take the form that was asked for.
     Unencodable,
+    /// The file does not fit the caller's buffer; [`Error::size_needed`] says what it takes.
+    BufferTooSmall,
 }
 
 /// A limit in [`DecoderOptions`](crate::DecoderOptions).
@@ -48,6 +51,7 @@ pub struct Error {
     cause: Cow<'static, str>,
     offset: Option<usize>,
     limit: Option<Limit>,
+    size_needed: Option<NonZeroUsize>,
 }
 
 struct AtByte(Option<usize>);
@@ -74,8 +78,13 @@ impl Error {
         self.limit
     }
 
+    /// The bytes of the whole file, when the kind is [`ErrorKind::BufferTooSmall`].
+    pub fn size_needed(&self) -> Option<usize> {
+        self.size_needed.map(NonZeroUsize::get)
+    }
+
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<Cow<'static, str>>) -> Self {
-        Self { kind, cause: cause.into(), offset: None, limit: None }
+        Self { kind, cause: cause.into(), offset: None, limit: None, size_needed: None }
     }
 
     pub(crate) fn argument(cause: impl Into<Cow<'static, str>>) -> Self {
@@ -92,6 +101,11 @@ impl Error {
 
     pub(crate) fn unencodable(cause: impl Into<Cow<'static, str>>) -> Self {
         Self::new(ErrorKind::Unencodable, cause)
+    }
+
+    pub(crate) fn buffer_too_small(needed: usize, capacity: usize) -> Self {
+        let cause = format!("the file takes {needed} bytes, and the buffer has {capacity}");
+        Self { size_needed: NonZeroUsize::new(needed), ..Self::new(ErrorKind::BufferTooSmall, cause) }
     }
 
     /// Allocates nothing, as there may be nothing left.

@@ -1,22 +1,20 @@
 //! Whole files from planes.
 
-use super::{Encoder, Tables};
+use super::Encoder;
+use super::planning::{Style, scans_of};
 use crate::block::Order;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::memory;
 use crate::planes::blocks::Plane;
 use crate::planes::picture::Picture;
 use crate::planes::rows::{DcEdge, Rows};
 use crate::planes::samples::SamplePlane;
-use crate::progressive::script::default_ac_scans;
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::{EOI, SOI};
-use crate::syntax::scan::ScanTables;
 use crate::syntax::write;
-use crate::writer;
-use crate::writer::plan::{ScanPlan, WHOLE_BLOCKS, WHOLE_DC, check_ids_for_progressive, make_plans, scans_of_all};
-use crate::writer::sources::{BlockBands, SampleBands};
-use crate::writer::tables::FixedTables;
+use crate::writer::output::{CallersBuffer, Output};
+use crate::writer::plan::{chain_plans, scans_of_all};
+use crate::writer::sources::{BlockBands, RowSupply, SampleBands};
 
 /// Seven predictors are tried on this many samples, which costs little beside coding a sensor's frame.
 const SAMPLES_TO_PICK_A_PREDICTOR: u64 = 1 << 18;
@@ -48,29 +46,27 @@ impl Encoder {
     /// progressive frame with equal component ids. `Argument` if the planes or the script do not fit the frame, or
     /// if a progressive frame is to have other than optimal tables.
     pub fn write_planes(&mut self, frame: &Frame, planes: &[Plane<'_>]) -> Result<&[u8]> {
-        let mut rows = Rows::new(frame, planes, 0..frame.mcu_rows(), DcEdge::default())?;
-        let (fixed, restart_interval) = (self.fixed_tables(frame, false)?, self.restart_interval());
-        let is_progressive = frame.process() == Process::Progressive;
-        if !is_progressive {
-            make_plans(&mut self.plans, frame, scans_of_all(frame, WHOLE_BLOCKS, false), restart_interval)?;
-        } else if self.extras.script.is_empty() {
-            make_plans(
-                &mut self.plans,
-                frame,
-                scans_of_all(frame, WHOLE_DC, false).chain(default_ac_scans(frame)),
-                restart_interval,
-            )?;
-        } else {
-            make_plans(&mut self.plans, frame, self.extras.script.iter().copied(), restart_interval)?;
-        }
-        self.start_file(frame, &fixed)?;
-        // Progressive scans go side by side, so that each block is fetched once.
-        let crew = self.crew();
-        for plans in self.plans.chunks(if is_progressive { usize::MAX } else { 1 }) {
-            let mut source = BlockBands::new(frame, plans, &mut rows, self.options.order, self.tuning);
-            self.writer.scans(&mut source, &fixed, true, crew, &mut self.output)?;
-        }
-        self.finish_stream()
+        self.in_own_buffer(|encoder, out| encoder.code_planes(frame, planes, out))
+    }
+
+    /// As [`write_planes`](Self::write_planes), into the start of `buffer`. Returns the file's size. A buffer of
+    /// [`bound`](Self::bound) bytes is always enough.
+    ///
+    /// ```
+    /// # use jpeghuff::{Color, Component, Encoder, Frame, Plane, Process};
+    /// let frame = Frame::new(8, 8, 8, Process::Sequential, Color::Gray, &[Component::new(1, 1, 1, [16; 64])])?;
+    /// let planes = [Plane::new(&[[0; 64]], 1, 1, 1)?];
+    /// let mut encoder = Encoder::new();
+    /// let needed = encoder.write_planes_into(&frame, &planes, &mut [0; 10]).unwrap_err().size_needed().unwrap();
+    /// assert_eq!(encoder.write_planes_into(&frame, &planes, &mut vec![0; needed])?, needed);
+    /// # Ok::<(), jpeghuff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `write_planes`, and `BufferTooSmall` with the size that is needed. After any of them the buffer may
+    /// hold a part of the file.
+    pub fn write_planes_into(&mut self, frame: &Frame, planes: &[Plane<'_>], buffer: &mut [u8]) -> Result<usize> {
+        self.in_callers_buffer(buffer, |encoder, out| encoder.code_planes(frame, planes, out))
     }
 
     /// Writes a lossless file from one plane a component.
@@ -79,32 +75,20 @@ impl Encoder {
     /// `Unencodable`, with the sample, for one past the precision or a size that a table lacks. `Argument` if the
     /// planes, the predictor or the point transform do not fit the frame, or the restart interval is not whole rows.
     pub fn write_samples(&mut self, frame: &Frame, planes: &[SamplePlane<'_>]) -> Result<&[u8]> {
-        SamplePlane::check_all(frame, planes)?;
-        let (fixed, restart_interval, crew) = (self.fixed_tables(frame, false)?, self.restart_interval(), self.crew());
-        let (predictor, point_transform) = (self.options.predictor, self.options.point_transform);
-        self.plans.clear();
-        for mut header in scans_of_all(frame, [predictor, 0, 0, point_transform], false) {
-            if predictor == 0 {
-                header = self.writer.with_best_predictor(
-                    (frame, planes),
-                    (header, restart_interval),
-                    SAMPLES_TO_PICK_A_PREDICTOR,
-                    crew,
-                )?;
-            }
-            memory::push(&mut self.plans, ScanPlan::new(frame, header, restart_interval)?)?;
-        }
-        self.start_file(frame, &fixed)?;
-        for plan in self.plans.chunks(1) {
-            self.writer.scans(
-                &mut SampleBands::new(frame, plan, planes, self.tuning),
-                &fixed,
-                false,
-                crew,
-                &mut self.output,
-            )?;
-        }
-        self.finish_stream()
+        self.in_own_buffer(|encoder, out| encoder.code_samples(frame, planes, out))
+    }
+
+    /// As [`write_samples`](Self::write_samples), into the start of `buffer`. Returns the file's size.
+    ///
+    /// # Errors
+    /// Those of `write_samples`, and `BufferTooSmall` as for [`write_planes_into`](Self::write_planes_into).
+    pub fn write_samples_into(
+        &mut self,
+        frame: &Frame,
+        planes: &[SamplePlane<'_>],
+        buffer: &mut [u8],
+    ) -> Result<usize> {
+        self.in_callers_buffer(buffer, |encoder, out| encoder.code_samples(frame, planes, out))
     }
 
     /// Writes a tables-only stream, such as TIFF's JPEGTables, for the files that follow with the
@@ -114,46 +98,86 @@ impl Encoder {
     /// # Errors
     /// As [`write_planes`](Self::write_planes), for a progressive frame.
     pub fn write_tables(&mut self, frame: &Frame) -> Result<&[u8]> {
-        let fixed = self.fixed_tables(frame, false)?;
-        self.output.clear();
-        write::marker(&mut self.output, SOI)?;
-        write::dqt(&mut self.output, &frame.reordered(self.options.order, Order::Zigzag))?;
-        write::dht(&mut self.output, fixed.all())?;
-        self.finish_stream()
+        self.in_own_buffer(|encoder, out| {
+            let style = encoder.style(frame, false)?;
+            write::marker(out, SOI)?;
+            style.headers().write_tables(&frame.reordered(encoder.options.order, Order::Zigzag), out)?;
+            write::marker(out, EOI)
+        })
     }
 
-    pub(super) fn restart_interval(&self) -> u16 {
-        self.options.restart_interval.unwrap_or(0)
-    }
-
-    pub(super) fn fixed_tables(&self, frame: &Frame, in_one_pass: bool) -> Result<FixedTables> {
-        let (given, standard) = (self.extras.tables.get(), in_one_pass || self.options.tables == Tables::Standard);
-        if frame.process() == Process::Progressive {
-            require!(!standard, "the standard tables lack the EOB-run symbols, so progressive scans need optimal ones");
-            require!(given.is_none(), "each progressive scan gets its own optimal tables; clear the given ones");
-            check_ids_for_progressive(frame)?;
-        }
-        let given = given
-            .map_or(ScanTables::default(), |given| given.each_ref().map(|pair| pair.each_ref().map(Option::as_ref)));
-        Ok(FixedTables::new(frame, &given, standard))
-    }
-
-    /// Replaces the output with all that comes before the first scan.
-    pub(super) fn start_file(&mut self, frame: &Frame, fixed: &FixedTables) -> Result<()> {
-        let (restart_interval, out) = (self.restart_interval(), &mut self.output);
+    /// Replaces the output with what `write` gives.
+    pub(super) fn in_own_buffer(&mut self, write: impl FnOnce(&mut Self, &mut Vec<u8>) -> Result<()>) -> Result<&[u8]> {
+        let mut out = std::mem::take(&mut self.output);
         out.clear();
-        write::marker(out, SOI)?;
-        if let Some((marker, data)) = frame.color().segment().filter(|_| self.extras.color_hints == Default::default())
-        {
-            write::segment(out, marker, data)?;
-        }
-        memory::append(out, &self.extras.segments)?;
-        let frame = frame.reordered(self.options.order, Order::Zigzag);
-        writer::frame_header(out, &frame, fixed, restart_interval, self.options.abbreviated)
+        let result = write(self, &mut out);
+        self.output = out;
+        result.map(|()| &self.output[..])
     }
 
-    pub(super) fn finish_stream(&mut self) -> Result<&[u8]> {
-        write::marker(&mut self.output, EOI)?;
-        Ok(&self.output)
+    fn in_callers_buffer(
+        &mut self,
+        buffer: &mut [u8],
+        write: impl FnOnce(&mut Self, &mut dyn Output) -> Result<()>,
+    ) -> Result<usize> {
+        let mut out = CallersBuffer::new(buffer, std::mem::take(&mut self.output));
+        let result = write(self, &mut out).and_then(|()| out.finish());
+        self.output = std::mem::take(out.pending());
+        result
+    }
+
+    fn code_planes(&mut self, frame: &Frame, planes: &[Plane<'_>], out: &mut dyn Output) -> Result<()> {
+        let mut rows = Rows::new(frame, planes, 0..frame.mcu_rows(), DcEdge::default())?;
+        let (style, order) = (self.style(frame, false)?, self.options.order);
+        style.plan_all(frame, scans_of(frame, &self.extras.script, style.run_rules())?, &mut self.plans)?;
+        self.start_file(frame, &style, out.pending())?;
+        self.code_blocks(frame, &style, &mut rows, order, out)?;
+        write::marker(out.pending(), EOI)
+    }
+
+    /// Appends the planned scans.
+    pub(super) fn code_blocks(
+        &mut self,
+        frame: &Frame,
+        style: &Style,
+        supply: &mut dyn RowSupply,
+        order: Order,
+        out: &mut dyn Output,
+    ) -> Result<()> {
+        // Progressive scans go side by side, so that each block is fetched once.
+        let (crew, together) = (self.crew(), if frame.process() == Process::Progressive { usize::MAX } else { 1 });
+        for plans in self.plans.chunks(together) {
+            let mut source =
+                BlockBands::new(frame, plans, supply, order, self.tuning).with_run_rules(style.run_rules());
+            self.writer.scans(&mut source, style.headers(), true, crew, out)?;
+        }
+        Ok(())
+    }
+
+    fn code_samples(&mut self, frame: &Frame, planes: &[SamplePlane<'_>], out: &mut dyn Output) -> Result<()> {
+        SamplePlane::check_all(frame, planes)?;
+        let (style, crew) = (self.style(frame, false)?, self.crew());
+        let (predictor, point_transform) = (self.options.predictor, self.options.point_transform);
+        self.plans.clear();
+        for header in scans_of_all(frame, [predictor.max(1), 0, 0, point_transform], false) {
+            let mut plan = style.plan(frame, header)?;
+            if predictor == 0 {
+                plan.header =
+                    self.writer.with_best_predictor(frame, planes, &plan, SAMPLES_TO_PICK_A_PREDICTOR, crew)?;
+            }
+            memory::push(&mut self.plans, plan)?;
+        }
+        chain_plans(&mut self.plans, style.frame_interval());
+        self.start_file(frame, &style, out.pending())?;
+        for plan in self.plans.chunks(1) {
+            self.writer.scans(
+                &mut SampleBands::new(frame, plan, planes, self.tuning),
+                style.headers(),
+                false,
+                crew,
+                out,
+            )?;
+        }
+        write::marker(out.pending(), EOI)
     }
 }

@@ -1,7 +1,9 @@
 //! The encoder context: options, the caller's tables and segments, and buffers.
 
+mod bound;
 mod files;
 mod options;
+mod planning;
 mod rows;
 mod scan_calls;
 
@@ -12,15 +14,15 @@ use crate::error::{Error, ErrorKind, Result, require};
 use crate::memory::{self, OnDemand};
 use crate::optimize::{Optimized, Optimizer, Request};
 use crate::syntax::color_hints::ColorHints;
-use crate::syntax::frame::MAX_COMPONENTS;
+use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::marker::{MAX_SEGMENT_DATA, is_metadata};
 use crate::syntax::scan::ScanHeader;
 use crate::syntax::write;
 use crate::table::Table;
 use crate::tuning::Tuning;
-use crate::writer::plan::{ScanPlan, check_script};
+use crate::writer::plan::{ScanPlan, check_script, is_sequential};
 use crate::writer::{Crew, Writer};
-use rows::FileInRows;
+use rows::{FileInRows, HeldRows};
 use scan_calls::ScanCalls;
 
 /// Turns coefficients or samples into JPEG bytes, and recodes JPEGs smaller. It keeps its buffers, so reuse it.
@@ -50,6 +52,7 @@ pub struct Encoder {
     writer: Writer,
     scan_calls: ScanCalls,
     file_in_rows: OnDemand<FileInRows>,
+    held_rows: HeldRows,
     optimizer: OnDemand<Optimizer>,
 }
 
@@ -127,6 +130,9 @@ impl Encoder {
     /// Gives the scans of every later progressive file that is written from planes. An empty script brings the
     /// default back. A script may stop early; what it leaves out is then not in the file.
     ///
+    /// While [`like_libjpeg`](EncoderOptions::like_libjpeg) is set, the scans may instead all be sequential, with
+    /// the positions 0 to 63. They then share out the components of every later sequential file.
+    ///
     /// # Errors
     /// `Argument` for a scan that T.81 does not allow at its place; the old script then stays.
     pub fn set_script(&mut self, script: &[ScanHeader]) -> Result<()> {
@@ -134,7 +140,8 @@ impl Encoder {
     }
 
     pub(crate) fn set_script_from(&mut self, script: impl Iterator<Item = ScanHeader> + Clone) -> Result<()> {
-        check_script(script.clone())?;
+        let is_for_sequential = self.options.like_libjpeg && script.clone().all(|header| is_sequential(&header));
+        check_script(script.clone(), if is_for_sequential { Process::Sequential } else { Process::Progressive })?;
         let more = script.clone().count().saturating_sub(self.extras.script.len());
         memory::reserve(&mut self.extras.script, more)?;
         self.extras.script.clear();

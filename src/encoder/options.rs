@@ -41,6 +41,17 @@ pub struct EncoderOptions {
     pub point_transform: u8,
     /// Leaves the tables that [`write_tables`](crate::Encoder::write_tables) gives out of each file.
     pub abbreviated: bool,
+    /// Makes a file in rows the very file that [`write_planes`](crate::Encoder::write_planes) writes: with the
+    /// [`tables`](Self::tables) option's tables, and progressive or in several scans if the frame is. Where that needs
+    /// the whole picture, the encoder holds its symbols, and [`end_file`](crate::Encoder::end_file) returns the scans.
+    pub hold_rows: bool,
+    /// Gives a file from planes or rows the bytes that libjpeg writes for the same coefficients: its optimal tables,
+    /// slots and segments, its ends of EOB runs, and its default script. Such a file is a little larger, and its
+    /// progressive scans are counted on one thread.
+    pub like_libjpeg: bool,
+    /// The restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535 MCUs. It overrides
+    /// [`restart_interval`](Self::restart_interval), unless it is 0, the default.
+    pub restart_rows: u16,
 }
 
 impl Default for EncoderOptions {
@@ -57,6 +68,9 @@ impl Default for EncoderOptions {
             predictor: 0,
             point_transform: 0,
             abbreviated: false,
+            hold_rows: false,
+            like_libjpeg: false,
+            restart_rows: 0,
         }
     }
 }

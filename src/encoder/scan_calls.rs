@@ -11,7 +11,8 @@ use crate::simd::{Cpu, with_kernels};
 use crate::syntax::scan::Scan;
 use crate::table::Class;
 use crate::table::symbol::Alphabet;
-use crate::tokens::codebook::{BitStrings, Codebook, ScanBytes, Uncoded};
+use crate::tokens::codebook::Codebook;
+use crate::tokens::strings::{BitStrings, ScanBytes, Uncoded};
 use crate::tokens::{TokenCounts, TokenList};
 
 /// So that memory stays the same however many blocks a call brings.

@@ -33,6 +33,7 @@ impl Failure {
             ErrorKind::Limit => jpeghuff_status::JPEGHUFF_ERROR_LIMIT,
             ErrorKind::Memory => jpeghuff_status::JPEGHUFF_ERROR_MEMORY,
             ErrorKind::Unencodable => jpeghuff_status::JPEGHUFF_ERROR_UNENCODABLE,
+            ErrorKind::BufferTooSmall => jpeghuff_status::JPEGHUFF_ERROR_BUFFER_TOO_SMALL,
         }
     }
 

@@ -28,9 +28,11 @@ pub enum jpeghuff_status {
     JPEGHUFF_ERROR_UNENCODABLE = 8,
     /// The library met a bug of its own. The context has dropped its scan and its open file.
     JPEGHUFF_ERROR_INTERNAL = 9,
+    /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
+    JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
 }
 
-const MESSAGES: [(jpeghuff_status, &CStr); 10] = [
+const MESSAGES: &[(jpeghuff_status, &CStr)] = &[
     (JPEGHUFF_OK, c"success"),
     (JPEGHUFF_ERROR_ARGUMENT, c"invalid argument, or a call out of order"),
     (JPEGHUFF_ERROR_TABLE, c"not a usable JPEG Huffman table"),
@@ -41,6 +43,7 @@ const MESSAGES: [(jpeghuff_status, &CStr); 10] = [
     (JPEGHUFF_ERROR_MEMORY, c"out of memory"),
     (JPEGHUFF_ERROR_UNENCODABLE, c"the data cannot be coded as asked"),
     (JPEGHUFF_ERROR_INTERNAL, c"a bug in jpeghuff"),
+    (JPEGHUFF_ERROR_BUFFER_TOO_SMALL, c"the buffer is too small"),
 ];
 
 /// The version of the library that is running, as "MAJOR.MINOR.PATCH". The JPEGHUFF_VERSION_ macros give that of

@@ -124,8 +124,7 @@ impl Recoder {
             // An interval that is not whole rows suits other files, so it is this file that cannot have it.
             let plan = ScanPlan::new(&frame, header, restart_interval)
                 .map_err(|error| Error::unencodable(error.to_string()))?;
-            let header =
-                task.writer.with_best_predictor((&frame, planes), (header, restart_interval), u64::MAX, crew)?;
+            let header = task.writer.with_best_predictor(&frame, planes, &plan, u64::MAX, crew)?;
             let plans = [ScanPlan { header, ..plan }];
             task.writer.scans(&mut SampleBands::new(&frame, &plans, planes, crew.tuning), &tables, false, crew, out)?;
         }

@@ -4,33 +4,37 @@
 //! branch. Where that scan has a block's DC difference, this one has the EOB run that comes before the block.
 
 use super::bit_planes::BitPlanes;
+use super::eob_runs::{RunSoFar, room_in_run};
 use super::tokenize::{ScanPart, occupied};
 use crate::block::{band_mask, set_bits};
 use crate::error::Result;
 use crate::simd::Kernels;
 use crate::table::Class;
-use crate::table::symbol::{MAX_EOB_RUN, size_and_bits};
+use crate::table::symbol::size_and_bits;
 use crate::tokens::entries::{Entries, with_zrl_positions};
+use crate::tokens::list::OpenRun;
 use crate::tokens::{Token, TokenList};
 
 impl ScanPart<'_> {
-    /// `planes` holds exactly these blocks.
+    /// `planes` holds exactly these blocks. `so_far` is the run that is open before them, and then after them.
     #[inline(always)]
     pub(crate) fn tokenize_first_ac(
         &self,
         kernels: impl Kernels,
         planes: &BitPlanes,
+        so_far: &mut RunSoFar,
         list: &mut TokenList,
     ) -> Result<()> {
         let (ss, se, order) = (self.header.ss(), self.header.se(), self.order);
         let (band, before_band, reaching) = (band_mask(ss, se), 1 << (ss - 1), planes.reaching(self.header.al()));
         let (mut entries, mut count, mut run) = (Entries::new(), 0, 0);
-        for group in self.groups() {
-            if group.follows_restart || run + 64 > MAX_EOB_RUN {
-                self.append_first_ac(&entries, std::mem::take(&mut count), list)?;
-                end_run(std::mem::take(&mut run), list)?;
-            }
+        // `run` counts this part's blocks alone. Those of the parts above count only towards the limit.
+        let (mut groups, mut above) = (self.groups(), so_far.blocks);
+        while let Some(group) = groups.next(room_in_run(above + run)) {
             if group.follows_restart {
+                self.append_first_ac(&entries, std::mem::take(&mut count), list)?;
+                end_run(run, list)?;
+                (run, above) = (0, 0);
                 list.restart_before(list.len())?;
             }
             let (masks, mut next) = (&reaching[group.indices], 0);
@@ -49,9 +53,16 @@ impl ScanPart<'_> {
                 }
             }
             run += (masks.len() - next) as u32;
+            above = if next == 0 { above } else { 0 };
+            if room_in_run(above + run) == 0 {
+                self.append_first_ac(&entries, std::mem::take(&mut count), list)?;
+                end_run(run, list)?;
+                (run, above) = (0, 0);
+            }
         }
         self.append_first_ac(&entries, count, list)?;
-        let open_run = (run != 0).then_some((list.len(), run));
+        so_far.blocks = above + run;
+        let open_run = (run != 0).then_some(OpenRun { token: list.len(), blocks: run });
         end_run(run, list)?;
         list.end_part(self.mcus.start, open_run)
     }

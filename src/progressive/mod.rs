@@ -4,6 +4,7 @@ mod ac_decode;
 pub(crate) mod bit_planes;
 mod dc_decode;
 pub(crate) mod decode;
+pub(crate) mod eob_runs;
 mod first_tokenize;
 mod refinement_tokenize;
 pub(crate) mod script;

@@ -3,34 +3,39 @@
 use std::hint::select_unpredictable;
 
 use super::bit_planes::BitPlanes;
+use super::eob_runs::{RunSoFar, room_in_run};
 use super::tokenize::{ScanPart, occupied};
-use crate::block::{Block, OrderMap, band_mask, set_bits};
+use crate::block::{band_mask, set_bits};
 use crate::error::Result;
 use crate::simd::Kernels;
 use crate::table::Class;
-use crate::table::symbol::{MAX_EOB_RUN, ZRL};
+use crate::table::symbol::ZRL;
+use crate::tokens::list::OpenRun;
 use crate::tokens::{MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token, TokenList};
 
 /// The most tokens of one block: one for each coefficient, and a few for ZRLs, EOB runs and long corrections.
 const TOKENS_PER_BLOCK: usize = 64 + 16;
 
 impl ScanPart<'_> {
-    /// `planes` holds exactly these blocks.
+    /// `planes` holds exactly these blocks. `so_far` is the run that is open before them, and then after them.
     #[inline(always)]
     pub(crate) fn tokenize_refinement(
         &self,
         kernels: impl Kernels,
         planes: &BitPlanes,
+        so_far: &mut RunSoFar,
         list: &mut TokenList,
     ) -> Result<()> {
         let (ss, se, al) = (self.header.ss(), self.header.se(), self.header.al());
-        let (band, (mut run_token, mut run)) = (band_mask(ss, se), (list.len(), 0));
-        for group in self.groups() {
+        let (band, most_corrections) = (band_mask(ss, se), self.run_rules.most_corrections());
+        let first_token = list.len();
+        let (mut groups, mut run) = (self.groups(), OpenRun { token: first_token, blocks: 0 });
+        // The run that leads this part goes on from the parts above, whose blocks count towards its limit.
+        let RunSoFar { blocks: mut blocks_above, corrections: mut run_corrections } = *so_far;
+        while let Some(group) = groups.next(room_in_run(blocks_above + run.blocks)) {
             if group.follows_restart {
                 list.restart_before(list.len())?;
-            }
-            if group.follows_restart || run + 64 > MAX_EOB_RUN {
-                (run_token, run) = (list.len(), 0);
+                (run, blocks_above, run_corrections) = (OpenRun { token: list.len(), blocks: 0 }, 0, 0);
             }
             let [reaching, above, odd] = [planes.reaching(al), planes.reaching(al + 1), planes.odd(al)]
                 .map(|masks| &masks[group.indices.clone()]);
@@ -39,44 +44,60 @@ impl ScanPart<'_> {
                 return Err(self.out_of_range());
             }
             let length = list.len();
-            let mut out = Writer { tokens: list.with_room(reaching.len() * TOKENS_PER_BLOCK)?, length, run_token, run };
+            let mut out = RefinementWriter { tokens: list.with_room(reaching.len() * TOKENS_PER_BLOCK)?, length, run };
             let mut next = 0;
             for offset in set_bits(occupied(reaching, band)) {
-                let (fresh, mut history) = (odd[offset] & !above[offset] & band, above[offset] & band);
-                let mut corrections = kernels.pick_bits(odd[offset], history);
+                let (fresh, history) = (odd[offset] & !above[offset] & band, above[offset] & band);
+                let mut older = OlderCoefficients { history, corrections: kernels.pick_bits(odd[offset], history) };
                 out.extend_run((offset - next) as u32);
                 if fresh != 0 {
-                    out.symbols(
-                        kernels,
-                        (&group.blocks[offset], self.order, ss.into()),
-                        fresh,
-                        (&mut history, &mut corrections),
-                    );
+                    let is_positive = |position| group.blocks[offset][self.order.index(position)] > 0;
+                    out.symbols(kernels, ss.into(), fresh, is_positive, &mut older);
+                    run_corrections = 0;
                 }
                 out.extend_run(u32::from(fresh >> se == 0));
-                out.push_bits(&mut corrections, history.count_ones());
+                out.push_bits(&mut older.corrections, older.history.count_ones());
+                run_corrections += older.history.count_ones();
+                if run_corrections > most_corrections {
+                    out.end_run();
+                    run_corrections = 0;
+                }
                 next = offset + 1;
             }
             out.extend_run((reaching.len() - next) as u32);
             out.settle_run();
+            blocks_above = if out.run.token == first_token { blocks_above } else { 0 };
+            if room_in_run(blocks_above + out.run.blocks) == 0 {
+                out.end_run();
+                (blocks_above, run_corrections) = (0, 0);
+            }
             let length = out.length;
-            (run_token, run) = (out.run_token, out.run);
+            run = out.run;
             list.set_len(length);
         }
-        list.end_part(self.mcus.start, (run != 0).then_some((run_token, run)))
+        *so_far = RunSoFar { blocks: blocks_above + run.blocks, corrections: run_corrections };
+        list.end_part(self.mcus.start, (run.blocks != 0).then_some(run))
     }
 }
 
-/// An EOB run keeps its place in the list from its first block on, so correction bits need no buffer.
-struct Writer<'a> {
-    tokens: &'a mut [Token],
-    length: usize,
-    /// While `run` is 0, this is the next free place.
-    run_token: usize,
-    run: u32,
+/// The coefficients of a block that earlier scans made nonzero, as far as the coding has not passed them.
+struct OlderCoefficients {
+    /// Their positions.
+    history: u64,
+    /// The bit that this scan gives each of them, the first at the top.
+    corrections: u64,
 }
 
-impl Writer<'_> {
+/// In the file, an EOB run's symbol comes before the correction bits of its blocks. So the run's token is set aside
+/// at its first block and gets its value later, and the bits need no buffer.
+struct RefinementWriter<'a> {
+    tokens: &'a mut [Token],
+    length: usize,
+    /// While it has no blocks, its token is the next free one.
+    run: OpenRun,
+}
+
+impl RefinementWriter<'_> {
     #[inline(always)]
     fn push(&mut self, symbol: u16, extra: u16) {
         self.tokens[self.length] = Token::new(0, Class::Ac, symbol, extra);
@@ -100,28 +121,35 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn settle_run(&mut self) {
-        self.tokens[self.run_token] = Token::eob_run(self.run as u16);
+        self.tokens[self.run.token] = Token::eob_run(self.run.blocks as u16);
+    }
+
+    #[inline(always)]
+    fn end_run(&mut self) {
+        self.settle_run();
+        self.run = OpenRun { token: self.length, blocks: 0 };
     }
 
     #[inline(always)]
     fn extend_run(&mut self, blocks: u32) {
-        self.run_token = select_unpredictable(self.run == 0, self.length, self.run_token);
-        self.length += usize::from((self.run == 0) & (blocks != 0));
-        self.run += blocks;
+        self.run.token = select_unpredictable(self.run.blocks == 0, self.length, self.run.token);
+        self.length += usize::from((self.run.blocks == 0) & (blocks != 0));
+        self.run.blocks += blocks;
     }
 
-    /// Codes the coefficients that become nonzero. It takes those that it passes off `history`, the ones that were
-    /// nonzero before, and off their `corrections`.
+    /// Codes the `fresh` positions, whose coefficients become nonzero in this scan, in a band that starts at `next`.
+    /// Each symbol is followed by the corrections of the older coefficients that its run passes over.
     #[inline(always)]
     fn symbols(
         &mut self,
         kernels: impl Kernels,
-        (block, order, mut next): (&Block, &OrderMap, u32),
+        mut next: u32,
         fresh: u64,
-        (history, corrections): (&mut u64, &mut u64),
+        is_positive: impl Fn(usize) -> bool,
+        older: &mut OlderCoefficients,
     ) {
-        self.settle_run();
-        self.run = 0;
+        let OlderCoefficients { history, corrections } = older;
+        self.end_run();
         for position in set_bits(fresh) {
             let mut passed = (*history & !(u64::MAX << position)).count_ones();
             let mut run = position as u32 - next - passed;
@@ -133,7 +161,7 @@ impl Writer<'_> {
                 (next, passed, run) = (last_zero + 1, passed - before, run - 16);
             }
             // The sign and the first corrections share the symbol's token.
-            let (is_positive, shared) = (block[order.index(position)] > 0, passed.min(MAX_SHARED_CORRECTIONS));
+            let (is_positive, shared) = (is_positive(position), passed.min(MAX_SHARED_CORRECTIONS));
             let extra = (u64::from(is_positive) << 63 | *corrections >> 1) >> (63 - shared);
             self.push((run << 4 | (1 + shared)) as u16, extra as u16);
             *corrections <<= shared;

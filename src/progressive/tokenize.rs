@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::eob_runs::RunRules;
 use crate::bits::cursor::Restarts;
 use crate::block::{Block, OrderMap, max_ac_size};
 use crate::error::{Error, Result};
@@ -17,17 +18,52 @@ pub(crate) struct ScanPart<'a> {
     pub(crate) header: &'a ScanHeader,
     pub(crate) layout: &'a ScanLayout,
     pub(crate) restart_interval: u16,
+    pub(crate) run_rules: RunRules,
     pub(crate) rows: &'a Rows<'a>,
     pub(crate) order: &'a OrderMap,
     pub(crate) mcus: Range<usize>,
 }
 
-/// Up to 64 neighbouring blocks of an AC scan, so that one mask can say which of them have anything to code.
+/// So that one mask can say which blocks of a group have anything to code.
+const GROUP_BLOCKS: usize = u64::BITS as usize;
+
+/// Neighbouring blocks of an AC scan.
 pub(super) struct Group<'a> {
     pub(super) follows_restart: bool,
     pub(super) blocks: &'a [Block],
     /// Counted from the part's first block.
     pub(super) indices: Range<usize>,
+}
+
+/// A walk through the blocks of an AC scan's part. No group crosses the end of a row or of a restart interval.
+pub(super) struct Groups<'p, 'a> {
+    part: &'p ScanPart<'a>,
+    restarts: Restarts,
+    component: usize,
+    x: usize,
+    y: usize,
+    index: usize,
+}
+
+impl<'a> Groups<'_, 'a> {
+    /// The next group, of at most `most` blocks. That is not 0.
+    #[inline(always)]
+    pub(super) fn next(&mut self, most: usize) -> Option<Group<'a>> {
+        let Self { part, x, y, index, .. } = *self;
+        if index == part.mcus.len() {
+            return None;
+        }
+        let follows_restart = self.restarts.is_due();
+        if follows_restart {
+            self.restarts.pass_marker();
+        }
+        let count = self.restarts.mcus_left().min(part.layout.columns - x).min(most).min(GROUP_BLOCKS);
+        self.restarts.pass_mcus(count);
+        self.index += count;
+        (self.x, self.y) = if x + count == part.layout.columns { (0, y + 1) } else { (x + count, y) };
+        let blocks = &part.rows.row(self.component, y)[x..][..count];
+        Some(Group { follows_restart, blocks, indices: index..index + count })
+    }
 }
 
 impl<'a> ScanPart<'a> {
@@ -62,28 +98,10 @@ impl<'a> ScanPart<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn groups(&self) -> impl Iterator<Item = Group<'a>> {
-        let (mut restarts, mut index) = (Restarts::before_mcu(self.restart_interval, self.mcus.start), 0);
-        let (component, mut x, mut y) = self.layout.locate(self.mcus.start, 0);
-        std::iter::from_fn(move || {
-            if index == self.mcus.len() {
-                return None;
-            }
-            let follows_restart = restarts.is_due();
-            if follows_restart {
-                restarts.pass_marker();
-            }
-            let count = restarts.mcus_left().min(self.layout.columns - x).min(64);
-            let group = Group {
-                follows_restart,
-                blocks: &self.rows.row(component, y)[x..][..count],
-                indices: index..index + count,
-            };
-            restarts.pass_mcus(count);
-            (index, (x, y)) =
-                (index + count, if x + count == self.layout.columns { (0, y + 1) } else { (x + count, y) });
-            Some(group)
-        })
+    pub(super) fn groups(&self) -> Groups<'_, 'a> {
+        let (component, x, y) = self.layout.locate(self.mcus.start, 0);
+        let restarts = Restarts::before_mcu(self.restart_interval, self.mcus.start);
+        Groups { part: self, restarts, component, x, y, index: 0 }
     }
 
     /// The largest size that an AC scan may code.
@@ -95,7 +113,9 @@ impl<'a> ScanPart<'a> {
     #[cold]
     pub(super) fn out_of_range(&self) -> Error {
         let is_too_large = |value: &i16| value.unsigned_abs() >> max_ac_size(self.frame.precision()) != 0;
-        let index = self.groups().flat_map(|group| group.blocks).position(|block| block[1..].iter().any(is_too_large));
+        let mut groups = self.groups();
+        let mut blocks = std::iter::from_fn(|| groups.next(GROUP_BLOCKS)).flat_map(|group| group.blocks);
+        let index = blocks.position(|block| block[1..].iter().any(is_too_large));
         let (component, x, y) = self.layout.locate(self.mcus.start + index.unwrap_or(0), 0);
         Error::unencodable(format!(
             "an AC coefficient of block ({x}, {y}) of component {component} is out of range for the precision"

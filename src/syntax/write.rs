@@ -25,7 +25,7 @@ pub(crate) fn segment(out: &mut Vec<u8>, code: u8, data: &[u8]) -> Result<()> {
 }
 
 /// The quantisation slot of each component. Equal tables share one.
-fn quant_slots(frame: &Frame) -> [u8; MAX_COMPONENTS] {
+pub(crate) fn quant_slots(frame: &Frame) -> [u8; MAX_COMPONENTS] {
     let (components, mut slots, mut used) = (frame.components(), [0; MAX_COMPONENTS], 0);
     for (index, component) in components.iter().enumerate().filter(|_| !frame.is_lossless()) {
         let earlier = components[..index].iter().position(|earlier| earlier.quant == component.quant);
@@ -50,23 +50,27 @@ pub(crate) fn dqt(out: &mut Vec<u8>, frame: &Frame) -> Result<()> {
     if frame.is_lossless() {
         return Ok(());
     }
+    let slots = quant_slots(frame);
+    let firsts = frame.component_indices().filter(|&index| !slots[..index].contains(&slots[index]));
+    dqt_of(out, firsts.map(|index| (slots[index], &frame.components()[index].quant)))
+}
+
+/// One segment for all the tables, each with its slot.
+pub(crate) fn dqt_of<'a>(out: &mut Vec<u8>, tables: impl Iterator<Item = (u8, &'a [u16; 64])>) -> Result<()> {
     segment_from(out, DQT, |out| {
-        let mut next = 0;
-        for (component, slot) in frame.components().iter().zip(quant_slots(frame)) {
-            if slot == next {
-                let wide = is_wide(&component.quant);
-                append(out, &[u8::from(wide) << 4 | slot])?;
-                for value in component.quant {
-                    append(out, &value.to_be_bytes()[usize::from(!wide)..])?;
-                }
-                next += 1;
+        for (slot, quant) in tables {
+            let wide = is_wide(quant);
+            append(out, &[u8::from(wide) << 4 | slot])?;
+            match wide {
+                true => append(out, quant.map(u16::to_be_bytes).as_flattened())?,
+                false => append(out, &quant.map(|value| value as u8))?,
             }
         }
         Ok(())
     })
 }
 
-pub(crate) fn sof(out: &mut Vec<u8>, frame: &Frame, baseline: bool) -> Result<()> {
+pub(crate) fn sof(out: &mut Vec<u8>, frame: &Frame, baseline: bool, quant_slots: [u8; MAX_COMPONENTS]) -> Result<()> {
     let code = match frame.process() {
         Process::Sequential if baseline => SOF0,
         Process::Sequential => SOF1,
@@ -76,7 +80,7 @@ pub(crate) fn sof(out: &mut Vec<u8>, frame: &Frame, baseline: bool) -> Result<()
     segment_from(out, code, |out| {
         let ([y1, y0], [x1, x0]) = ((frame.height() as u16).to_be_bytes(), (frame.width() as u16).to_be_bytes());
         append(out, &[frame.precision(), y1, y0, x1, x0, frame.components().len() as u8])?;
-        frame.components().iter().zip(quant_slots(frame)).try_for_each(|(component, slot)| {
+        frame.components().iter().zip(quant_slots).try_for_each(|(component, slot)| {
             append(out, &[component.id, component.h_sampling << 4 | component.v_sampling, slot])
         })
     })

@@ -10,6 +10,9 @@ mod damaged;
 mod decode;
 mod encode;
 mod forms;
+mod into_buffer;
+#[cfg(unix)]
+mod like_libjpeg;
 mod limits;
 mod optimize;
 mod refusals;

@@ -1,8 +1,10 @@
 //! Files some MCU rows at a time.
 
 use super::reference::image::{Image, Process};
-use super::support::generate::{self, GRAY, TEXTURES, YUV420, YUV422, any_file, blank, paint, photo};
-use super::support::library::{Setup, assert_same_image, assert_same_items, picture_of, read_by_rows, write};
+use super::support::generate::{self, GRAY, TEXTURES, YUV420, YUV422, any_file, any_image, blank, paint, photo};
+use super::support::library::{
+    Setup, assert_same_image, assert_same_items, header_of, picture_of, read_by_rows, write,
+};
 use super::support::rng::Rng;
 use super::{assert_fails, property};
 use crate::{Encoder, ErrorKind, Picture, Plane, Result, Tables};
@@ -29,12 +31,16 @@ fn write_rows(encoder: &mut Encoder, picture: &Picture, first: usize, count: usi
 }
 
 fn write_by_rows(encoder: &mut Encoder, image: &Image, rng: &mut Rng) -> Result<Vec<u8>> {
-    let picture = picture_of(image, encoder.options().order);
+    write_picture_by_rows(encoder, &picture_of(image, encoder.options().order), rng)
+}
+
+/// A random number of MCU rows a call.
+pub fn write_picture_by_rows(encoder: &mut Encoder, picture: &Picture, rng: &mut Rng) -> Result<Vec<u8>> {
     let mut jpeg = encoder.begin_file(picture.frame())?.to_vec();
     let (mut done, total) = (0, picture.frame().mcu_rows());
     while done < total {
         let count = rng.piece(total - done).max(1);
-        jpeg.extend(write_rows(encoder, &picture, done, count)?);
+        jpeg.extend(write_rows(encoder, picture, done, count)?);
         done += count;
     }
     jpeg.extend(encoder.end_file()?);
@@ -69,4 +75,66 @@ fn a_file_takes_exactly_its_rows() {
     encoder.begin_file(picture.frame()).unwrap();
     write_rows(&mut encoder, &picture, 0, 2).unwrap();
     assert_fails(write_rows(&mut encoder, &picture, 0, 2), ErrorKind::Argument, &["row"]);
+}
+
+#[test]
+fn held_rows_give_the_bytes_of_whole_planes() {
+    property(80, |rng, size| {
+        let process = rng.pick(&[Process::Sequential, Process::Progressive]);
+        let image = any_image(rng, process, size);
+        let script =
+            if process == Process::Progressive && rng.one_in(2) { generate::any_script(rng, &image) } else { vec![] };
+        let (interval, restart_rows) = (generate::any_restart_interval(rng) as u16, rng.pick(&[0, 0, 2]));
+        for setup in Setup::some(rng) {
+            let mut encoder = setup.encoder();
+            let options = encoder.options_mut();
+            (options.hold_rows, options.restart_interval, options.restart_rows) = (true, Some(interval), restart_rows);
+            encoder.set_script(&script.iter().map(|scan| header_of(scan).unwrap()).collect::<Vec<_>>()).unwrap();
+            let whole = write(&mut encoder, &image).unwrap();
+            let read = read_by_rows(&mut setup.decoder(), &whole, rng).unwrap();
+            assert_same_image(&read.visible(), &image.visible(), setup);
+            assert_same_items(&write_by_rows(&mut encoder, &image, rng).unwrap(), &whole, setup);
+        }
+    });
+}
+
+#[test]
+fn long_eob_runs_end_at_the_same_blocks_however_the_rows_come() {
+    let mut image = blank(Process::Progressive, 8, (1048, 4400), GRAY);
+    image.blocks[0].iter_mut().step_by(3).for_each(|block| block[2] = 3);
+    let mut encoder = Encoder::new();
+    encoder.options_mut().hold_rows = true;
+    let picture = picture_of(&image, encoder.options().order);
+    let mut jpeg = encoder.begin_file(picture.frame()).unwrap().to_vec();
+    for row in 0..picture.frame().mcu_rows() {
+        assert_eq!(write_rows(&mut encoder, &picture, row, 1).unwrap(), []);
+    }
+    jpeg.extend(encoder.end_file().unwrap());
+    assert_same_items(&jpeg, encoder.write_picture(&picture).unwrap(), "a row a call");
+}
+
+#[test]
+fn a_whole_file_may_be_written_between_held_rows() {
+    let mut encoder = Setup::plain().encoder();
+    encoder.options_mut().hold_rows = true;
+    let picture = picture_of(&photo(Process::Progressive, (40, 24), GRAY), encoder.options().order);
+    let mut jpeg = encoder.begin_file(picture.frame()).unwrap().to_vec();
+    for row in 0..3 {
+        write_rows(&mut encoder, &picture, row, 1).unwrap();
+        write(&mut encoder, &photo(Process::Sequential, (64, 64), YUV420)).unwrap();
+    }
+    jpeg.extend(encoder.end_file().unwrap());
+    assert_same_items(&jpeg, encoder.write_picture(&picture).unwrap(), "held rows");
+}
+
+#[test]
+fn a_held_block_that_is_out_of_range_is_named() {
+    for process in [Process::Sequential, Process::Progressive] {
+        let mut image = photo(process, (40, 24), GRAY);
+        image.blocks[0][5 + 3][7] = 2000;
+        let mut encoder = Encoder::new();
+        encoder.options_mut().hold_rows = true;
+        assert_fails(write_by_rows(&mut encoder, &image, &mut Rng(1)), ErrorKind::Unencodable, &["(3, 1)"]);
+        assert_fails(encoder.end_file(), ErrorKind::Argument, &["no file"]);
+    }
 }

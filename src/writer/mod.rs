@@ -1,26 +1,32 @@
 //! From planes to the segments and scans of a file. The encoder context and the optimiser both write through it.
 
+pub(crate) mod headers;
+pub(crate) mod libjpeg;
+pub(crate) mod output;
 mod passes;
 pub(crate) mod plan;
+mod seams;
 pub(crate) mod sources;
 pub(crate) mod tables;
+
+pub(crate) use headers::frame_header;
 
 use crate::bits::stuffing::Stuffer;
 use crate::error::Result;
 use crate::memory;
 use crate::planes::samples::SamplePlane;
 use crate::syntax::frame::Frame;
-use crate::syntax::layout::ScanLayout;
 use crate::syntax::progression::PREDICTORS;
 use crate::syntax::scan::ScanHeader;
-use crate::syntax::write;
 use crate::tokens::TokenCounts;
-use crate::tokens::codebook::{Codebook, ScanBytes};
+use crate::tokens::codebook::Codebook;
+use crate::tokens::strings::ScanBytes;
 use crate::tuning::Tuning;
-use passes::{Passes, Tokens};
-use plan::ScanPlan;
+use headers::Headers;
+use output::Output;
+use passes::{Destination, Passes, Tokens};
+use plan::{ScanPlan, Scans};
 use sources::{BandSource, SampleBands};
-use tables::FixedTables;
 
 /// With how many threads, and on which paths.
 #[derive(Debug, Clone, Copy)]
@@ -29,22 +35,20 @@ pub(crate) struct Crew {
     pub(crate) tuning: Tuning,
 }
 
-/// All that comes between the metadata and the first scan. `frame` has its quantisation tables in zigzag order.
-pub(crate) fn frame_header(
-    out: &mut Vec<u8>,
-    frame: &Frame,
-    fixed: &FixedTables,
-    restart_interval: u16,
-    abbreviated: bool,
-) -> Result<()> {
-    if !abbreviated {
-        write::dqt(out, frame)?;
+/// A scan that is written as its rows come.
+pub(crate) struct RunningScan {
+    codebook: Codebook,
+    bytes: ScanBytes,
+}
+
+impl RunningScan {
+    pub(crate) fn new(codebook: Codebook) -> Self {
+        Self { codebook, bytes: ScanBytes::default() }
     }
-    write::sof(out, frame, fixed.is_baseline())?;
-    if !abbreviated {
-        write::dht(out, fixed.all())?;
+
+    pub(crate) fn end(&mut self, out: &mut Vec<u8>) -> Result<()> {
+        self.bytes.stuffer.pad(out)
     }
-    if restart_interval != 0 { write::dri(out, restart_interval) } else { Ok(()) }
 }
 
 /// The buffers of a writer.
@@ -52,7 +56,7 @@ pub(crate) fn frame_header(
 pub(crate) struct Writer {
     passes: Passes,
     codebooks: Vec<Codebook>,
-    /// The first is the file itself, for as long as a pass runs.
+    /// By scan. The first goes straight into the file, and the others wait here until it has ended.
     outputs: Vec<ScanBytes>,
     trials: Vec<ScanPlan>,
 }
@@ -64,81 +68,102 @@ impl Writer {
         Ok(self.passes.counts())
     }
 
-    /// Appends the source's scans, each with its optimal tables where `fixed` has none. Those need two passes:
-    /// `keep_tokens` spends memory so that the second need not read the source again.
+    /// Appends the source's scans. Optimal tables need two passes: `keep_tokens` spends memory so that the second
+    /// need not read the source again.
     pub(crate) fn scans(
         &mut self,
         source: &mut dyn BandSource,
-        fixed: &FixedTables,
+        headers: &dyn Headers,
         keep_tokens: bool,
         crew: Crew,
-        out: &mut Vec<u8>,
+        out: &mut dyn Output,
     ) -> Result<()> {
-        let tokens = match (source.plans().iter().all(|plan| fixed.cover(&plan.header)), keep_tokens) {
-            (true, _) => Tokens::Uncounted,
-            (false, true) => Tokens::Kept,
-            (false, false) => Tokens::Counted,
-        };
-        if tokens != Tokens::Uncounted {
+        let keep_tokens = keep_tokens || source.is_serial();
+        let is_counted =
+            source.is_serial() || source.scans().plans.iter().any(|plan| headers.needs_counts(&plan.header));
+        if is_counted {
             self.passes.count(source, crew, keep_tokens)?;
         }
-        self.codebooks.clear();
-        let outputs = memory::at_least(&mut self.outputs, source.plans().len(), ScanBytes::default)?;
-        for (number, (plan, output)) in source.plans().iter().zip(&mut *outputs).enumerate() {
-            let counts = if tokens == Tokens::Uncounted { &TokenCounts::ZERO } else { &self.passes.counts()[number] };
-            output.stuffer = Stuffer::default();
-            output.bytes.clear();
-            let headers = if number == 0 { &mut *out } else { &mut output.bytes };
-            memory::push(&mut self.codebooks, fixed.start_scan(source.frame(), &plan.header, counts, headers)?)?;
+        if is_counted && keep_tokens {
+            return self.write_scans(Tokens::Kept(source.scans()), headers, crew, out);
         }
-        self.write_bands(source, tokens, crew, out)?;
-        self.outputs[0].stuffer.pad(out)?;
-        for ScanBytes { stuffer, bytes } in &mut self.outputs[1..source.plans().len()] {
-            stuffer.pad(bytes)?;
-            memory::append(out, bytes)?;
+        source.rewind()?;
+        let tokens = if is_counted { Tokens::Counted(source) } else { Tokens::Uncounted(source) };
+        self.write_scans(tokens, headers, crew, out)
+    }
+
+    /// Starts scans whose rows come in several calls of [`hold`](Self::hold).
+    pub(crate) fn begin_holding(&mut self) {
+        self.passes.begin_counting();
+    }
+
+    /// Counts and keeps the tokens of the next rows.
+    pub(crate) fn hold(&mut self, source: &dyn BandSource, crew: Crew) -> Result<()> {
+        self.passes.count_more(source, crew, true)
+    }
+
+    /// Appends the scans that are held, now that they have all their rows.
+    pub(crate) fn release(
+        &mut self,
+        scans: Scans<'_>,
+        headers: &dyn Headers,
+        crew: Crew,
+        out: &mut dyn Output,
+    ) -> Result<()> {
+        self.passes.end_counting(scans);
+        self.write_scans(Tokens::Kept(scans), headers, crew, out)
+    }
+
+    fn write_scans(
+        &mut self,
+        tokens: Tokens<'_>,
+        headers: &dyn Headers,
+        crew: Crew,
+        out: &mut dyn Output,
+    ) -> Result<()> {
+        let Scans { frame, plans } = tokens.scans();
+        self.codebooks.clear();
+        let scans = memory::at_least(&mut self.outputs, plans.len(), ScanBytes::default)?;
+        for (number, (plan, scan)) in plans.iter().zip(&mut *scans).enumerate() {
+            let counts =
+                if let Tokens::Uncounted(_) = tokens { &TokenCounts::ZERO } else { &self.passes.counts()[number] };
+            scan.stuffer = Stuffer::default();
+            scan.bytes.clear();
+            let segments = if number == 0 { out.pending() } else { &mut scan.bytes };
+            memory::push(&mut self.codebooks, headers.open_scan(frame, plan, counts, segments)?)?;
+        }
+        self.passes.write(tokens, crew, &self.codebooks, Destination { file: out, scans })?;
+        for ScanBytes { stuffer, bytes } in scans {
+            memory::append(out.pending(), bytes)?;
+            stuffer.pad(out.pending())?;
+            out.flush();
         }
         Ok(())
     }
 
-    /// Appends more MCUs to a scan whose tables are all fixed.
+    /// Appends more MCUs to a scan that has its codes.
     pub(crate) fn continue_scan(
         &mut self,
-        source: &mut dyn BandSource,
-        (fixed, stuffer): (&FixedTables, &mut Stuffer),
+        source: &dyn BandSource,
+        scan: &mut RunningScan,
         crew: Crew,
-        out: &mut Vec<u8>,
+        out: &mut dyn Output,
     ) -> Result<()> {
-        self.codebooks.clear();
-        memory::push(&mut self.codebooks, fixed.codebook(source.frame(), &source.plans()[0].header))?;
-        memory::at_least(&mut self.outputs, 1, ScanBytes::default)?[0].stuffer = *stuffer;
-        self.write_bands(source, Tokens::Uncounted, crew, out)?;
-        *stuffer = self.outputs[0].stuffer;
-        Ok(())
+        let destination = Destination { file: out, scans: std::slice::from_mut(&mut scan.bytes) };
+        self.passes.write(Tokens::Uncounted(source), crew, std::slice::from_ref(&scan.codebook), destination)
     }
 
-    fn write_bands(
-        &mut self,
-        source: &mut dyn BandSource,
-        tokens: Tokens,
-        crew: Crew,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        std::mem::swap(out, &mut self.outputs[0].bytes);
-        let result = self.passes.write(source, crew, tokens, &self.codebooks, &mut self.outputs);
-        std::mem::swap(out, &mut self.outputs[0].bytes);
-        result
-    }
-
-    /// The lossless scan like `header` that takes the fewest bits, judged by about `samples` samples.
+    /// The lossless scan like `plan` that takes the fewest bits, judged by about `samples` samples.
     pub(crate) fn with_best_predictor(
         &mut self,
-        (frame, planes): (&Frame, &[SamplePlane<'_>]),
-        (header, restart_interval): (ScanHeader, u16),
+        frame: &Frame,
+        planes: &[SamplePlane<'_>],
+        plan: &ScanPlan,
         samples: u64,
         crew: Crew,
     ) -> Result<ScanHeader> {
+        let &ScanPlan { header, layout, restart_interval, .. } = plan;
         let with = |predictor: u8| ScanHeader::of(header.indices(), predictor, 0, 0, header.al());
-        let layout = ScanLayout::new(frame, &header)?;
         self.trials.clear();
         for predictor in PREDICTORS {
             memory::push(&mut self.trials, ScanPlan::new(frame, with(predictor), restart_interval)?)?;

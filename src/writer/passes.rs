@@ -1,48 +1,57 @@
-//! The two passes over a source's bands: one counts tokens, and one writes them.
+//! The two passes over a picture's bands: one counts tokens, and one writes them.
 //!
 //! Bands are coded apart, on any thread. They are joined in order, at whatever bit the last one ended.
 
 use std::sync::{Mutex, PoisonError};
 
 use super::Crew;
-use super::plan::alphabet;
+use super::output::Output;
+use super::plan::{Scans, alphabet};
+use super::seams::{self, Seam};
 use super::sources::{BandSource, Scratch};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::table::symbol::MAX_EOB_RUN;
 use crate::threads::{self, Conveyor, Tray, lock};
-use crate::tokens::codebook::{BitStrings, Codebook, ScanBytes, Uncoded};
-use crate::tokens::{Token, TokenCounts, TokenList};
+use crate::tokens::codebook::Codebook;
+use crate::tokens::strings::{BitStrings, ScanBytes, Uncoded};
+use crate::tokens::{TokenCounts, TokenList};
 
 /// Below this for each thread, starting it costs more than it gains.
 const FEWEST_BANDS_FOR_A_THREAD: usize = 3;
 /// For each thread after the first; they let the others get ahead of a slow one.
 const TRAYS_FOR_A_THREAD: usize = 3;
 
-/// What the counting pass left for the writing one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tokens {
-    /// There was none.
-    Uncounted,
-    /// Only how the bands' EOB runs join.
-    Counted,
-    /// The tokens too.
-    Kept,
-}
-
-/// The EOB runs at both ends of a band's part of a scan.
+/// Where the writing pass gets its tokens.
 #[derive(Clone, Copy)]
-struct Seam {
-    first_token: usize,
-    leading_run: Option<u32>,
-    /// The band above has taken the leading run into its own.
-    is_joined: bool,
-    /// Its blocks include those that it takes over from the bands below.
-    open_run: Option<(usize, u32)>,
+pub(super) enum Tokens<'a> {
+    /// From a source that was not counted.
+    Uncounted(&'a dyn BandSource),
+    /// From the source that was counted, once more.
+    Counted(&'a dyn BandSource),
+    /// The counting pass kept them.
+    Kept(Scans<'a>),
 }
 
+impl<'a> Tokens<'a> {
+    pub(super) fn scans(self) -> Scans<'a> {
+        match self {
+            Self::Uncounted(source) | Self::Counted(source) => source.scans(),
+            Self::Kept(scans) => scans,
+        }
+    }
+}
+
+/// Where the writing pass puts its bytes.
+pub(super) struct Destination<'a> {
+    /// It takes the first scan, whose own list of bytes stays empty.
+    pub(super) file: &'a mut dyn Output,
+    pub(super) scans: &'a mut [ScanBytes],
+}
+
+/// What the counting pass leaves of a band.
 #[derive(Default)]
 struct Band {
+    /// By scan.
     seams: Vec<Seam>,
     tokens: TokenList,
 }
@@ -51,22 +60,26 @@ struct Band {
 struct Worker {
     scratch: Scratch,
     tokens: TokenList,
+    /// By scan; or empty, if the thread has not counted in this pass.
     counts: Vec<TokenCounts>,
 }
 
 #[derive(Default)]
 pub(super) struct Passes {
     workers: Vec<Worker>,
+    /// Those from `bands_counted` on are only kept for their buffers.
     bands: Vec<Mutex<Band>>,
+    bands_counted: usize,
     trays: Vec<Tray<BitStrings>>,
 }
 
-fn crew_for(workers: &mut Vec<Worker>, Crew { threads, tuning }: Crew, bands: usize) -> Result<&mut [Worker]> {
-    memory::at_least(
-        workers,
-        threads::count(threads, bands / tuning.piece(FEWEST_BANDS_FOR_A_THREAD, 1)),
-        Worker::default,
-    )
+fn crew_for(workers: &mut Vec<Worker>, crew: Crew, bands: usize) -> Result<&mut [Worker]> {
+    let threads = threads::count(crew.threads, bands / crew.tuning.piece(FEWEST_BANDS_FOR_A_THREAD, 1));
+    memory::at_least(workers, threads, Worker::default)
+}
+
+fn seams_of(bands: &mut [Mutex<Band>], scan: usize) -> impl DoubleEndedIterator<Item = &mut Seam> {
+    bands.iter_mut().map(move |band| &mut band.get_mut().unwrap_or_else(PoisonError::into_inner).seams[scan])
 }
 
 impl Passes {
@@ -75,119 +88,105 @@ impl Passes {
         &self.workers[0].counts
     }
 
+    /// The whole counting pass.
     pub(super) fn count(&mut self, source: &mut dyn BandSource, crew: Crew, keep_tokens: bool) -> Result<()> {
         source.rewind()?;
-        let (band_count, scans) = (source.band_count(), source.plans().len());
-        let (workers, source) = (crew_for(&mut self.workers, crew, band_count)?, &*source);
+        self.begin_counting();
+        self.count_more(source, crew, keep_tokens)?;
+        self.end_counting(source.scans());
+        Ok(())
+    }
+
+    pub(super) fn begin_counting(&mut self) {
+        self.bands_counted = 0;
+        self.workers.iter_mut().for_each(|worker| worker.counts.clear());
+    }
+
+    /// Counts the bands that follow those counted so far.
+    pub(super) fn count_more(&mut self, source: &dyn BandSource, crew: Crew, keep_tokens: bool) -> Result<()> {
+        let band_count = source.band_count();
+        let workers = crew_for(&mut self.workers, crew, if source.is_serial() { 1 } else { band_count })?;
         for worker in workers.iter_mut() {
-            worker.counts.clear();
-            memory::at_least(&mut worker.counts, scans, || TokenCounts::ZERO)?;
+            memory::at_least(&mut worker.counts, source.scans().plans.len(), || TokenCounts::ZERO)?;
         }
-        let bands = memory::at_least(&mut self.bands, band_count, Mutex::default)?;
-        threads::run(workers, band_count, &|Worker { scratch, tokens, counts, .. }, job| {
+        let all_bands = memory::at_least(&mut self.bands, self.bands_counted + band_count, Mutex::default)?;
+        let bands = &all_bands[self.bands_counted..];
+        self.bands_counted += band_count;
+        threads::run(workers, band_count, &|Worker { scratch, tokens, counts }, job| {
             tokens.clear();
             source.tokenize(job, scratch, tokens)?;
             let band = &mut *lock(&bands[job.number]);
             band.seams.clear();
             for (part, counts) in tokens.parts().iter().zip(counts) {
                 counts.add_tokens(tokens.tokens(part.tokens.clone()));
-                let seam = Seam {
-                    first_token: part.tokens.start,
-                    leading_run: part.leading_run,
-                    is_joined: false,
-                    open_run: part.open_run,
-                };
-                memory::push(&mut band.seams, seam)?;
+                memory::push(&mut band.seams, Seam::of(part, job.number == 0 && source.starts_within_a_band()))?;
             }
             if keep_tokens { band.tokens.copy_from(tokens) } else { Ok(()) }
-        })?;
-        let (first, others) = workers.split_first_mut().expect("there is always the caller's thread");
-        for (scan, counts) in first.counts.iter_mut().enumerate() {
-            others.iter().for_each(|other| counts.add(&other.counts[scan]));
-            if source.plans()[scan].header.refines() {
-                counts.drop_corrections();
-            }
-            join_eob_runs(
-                bands.iter_mut().map(|band| &mut band.get_mut().unwrap_or_else(PoisonError::into_inner).seams[scan]),
-                counts,
-            );
-        }
-        Ok(())
+        })
     }
 
-    /// Appends to `outputs`, which are by scan, as `codebooks` are.
+    /// Sums the threads' counts, and joins the bands' EOB runs.
+    pub(super) fn end_counting(&mut self, scans: Scans<'_>) {
+        let (first, others) = self.workers.split_first_mut().expect("there is always the caller's thread");
+        let bands = &mut self.bands[..self.bands_counted];
+        for (scan, (counts, plan)) in first.counts.iter_mut().zip(scans.plans).enumerate() {
+            others.iter().filter_map(|other| other.counts.get(scan)).for_each(|more| counts.add(more));
+            if plan.header.refines() {
+                counts.drop_corrections();
+            }
+            seams::measure(seams_of(bands, scan).rev());
+            seams::join(seams_of(bands, scan), counts);
+        }
+    }
+
+    /// `codebooks` has one for each scan.
     pub(super) fn write(
         &mut self,
-        source: &mut dyn BandSource,
+        input: Tokens<'_>,
         crew: Crew,
-        left: Tokens,
         codebooks: &[Codebook],
-        outputs: &mut [ScanBytes],
+        destination: Destination<'_>,
     ) -> Result<()> {
-        let band_count = source.band_count();
-        if left != Tokens::Kept {
-            source.rewind()?;
-        }
-        let (source, bands, cpu) = (&*source, &self.bands, crew.tuning.cpu);
+        let band_count = if let Tokens::Uncounted(source) = input { source.band_count() } else { self.bands_counted };
+        let (bands, cpu) = (&self.bands, crew.tuning.cpu);
         let workers = crew_for(&mut self.workers, crew, band_count)?;
         let trays = memory::at_least(&mut self.trays, 1 + TRAYS_FOR_A_THREAD * (workers.len() - 1), Tray::default)?;
-        let conveyor = Conveyor::new(trays, outputs);
+        let conveyor = Conveyor::new(trays, destination);
         threads::run(workers, band_count, &|Worker { scratch, tokens, .. }, job| {
             let code_band = |strings: &mut BitStrings| {
-                let mut band = (left != Tokens::Uncounted).then(|| lock(&bands[job.number]));
-                let (list, seams) = match band.as_deref_mut() {
-                    Some(band) if left == Tokens::Kept => (&mut band.tokens, &band.seams[..]),
-                    band => {
+                let mut band = (!matches!(input, Tokens::Uncounted(_))).then(|| lock(&bands[job.number]));
+                let (kept, seams) = band.as_deref_mut().map(|band| (&mut band.tokens, &band.seams)).unzip();
+                let list = match input {
+                    Tokens::Kept(_) => kept.expect("the band was counted"),
+                    Tokens::Uncounted(source) | Tokens::Counted(source) => {
                         tokens.clear();
                         source.tokenize(job, scratch, tokens)?;
-                        (tokens, band.map_or(&[][..], |band| &band.seams))
+                        tokens
                     }
                 };
-                seams.iter().for_each(|seam| seam.apply(list));
+                seams.into_iter().flatten().for_each(|seam| seam.apply(list));
                 let uncoded = strings.write(cpu, list, codebooks)?;
-                uncoded.map_or(Ok(()), |uncoded| Err(name_the_unit(source, list, &uncoded)))
+                uncoded.map_or(Ok(()), |uncoded| Err(name_the_unit(input.scans(), list, &uncoded)))
             };
-            conveyor.deliver(job, code_band, |strings, outputs| strings.append_to(cpu, outputs))
+            conveyor.deliver(job, code_band, |strings, Destination { file, scans }| {
+                std::mem::swap(file.pending(), &mut scans[0].bytes);
+                let result = strings.append_to(cpu, scans);
+                std::mem::swap(file.pending(), &mut scans[0].bytes);
+                file.flush();
+                result
+            })
         })
     }
 }
 
-impl Seam {
-    fn apply(&self, list: &mut TokenList) {
-        if self.is_joined {
-            list.replace(self.first_token, Token::NOTHING);
-        }
-        if let Some((token, blocks)) = self.open_run {
-            list.replace(token, Token::eob_run(blocks as u16));
-        }
-    }
-}
-
-/// Lets an EOB run go on into the next bands, so that bands cost no bits.
-fn join_eob_runs<'a>(seams: impl Iterator<Item = &'a mut Seam>, counts: &mut TokenCounts) {
-    let mut open: Option<&mut u32> = None;
-    for seam in seams {
-        if let (Some(blocks), Some(more)) = (open.as_deref_mut(), seam.leading_run)
-            && *blocks + more <= MAX_EOB_RUN
-        {
-            counts.join_runs(*blocks, more);
-            (*blocks, seam.is_joined) = (*blocks + more, true);
-            if seam.open_run.take_if(|&mut (token, _)| token == seam.first_token).is_some() {
-                continue;
-            }
-        }
-        open = seam.open_run.as_mut().map(|(_, blocks)| blocks);
-    }
-}
-
-fn name_the_unit(source: &dyn BandSource, list: &TokenList, uncoded: &Uncoded) -> Error {
-    let (frame, plan) = (source.frame(), &source.plans()[uncoded.part]);
+fn name_the_unit(scans: Scans<'_>, list: &TokenList, uncoded: &Uncoded) -> Error {
+    let (frame, plan) = (scans.frame, &scans.plans[uncoded.part]);
     let units = plan.layout.shape.units();
     let (component, x, y) =
         plan.layout.locate(list.parts()[uncoded.part].first_mcu + uncoded.data_unit / units, uncoded.data_unit % units);
-    let kind = if frame.is_lossless() { "sample" } else { "block" };
+    let unit = if frame.is_lossless() { "sample" } else { "block" };
     uncoded.to_error(
         alphabet(frame, &plan.header, uncoded.token.class()),
-        format_args!("{kind} ({x}, {y}) of component {component}"),
+        format_args!("{unit} ({x}, {y}) of component {component}"),
     )
 }

@@ -2,12 +2,12 @@
 
 use crate::error::{Error, Result, require};
 use crate::memory;
-use crate::syntax::frame::{Frame, Process};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::progression::{Progression, check_lossless};
 use crate::syntax::scan::ScanHeader;
-use crate::syntax::write::SCAN_HEADER_BYTES;
+use crate::syntax::write::{self, SCAN_HEADER_BYTES};
 use crate::table::Class;
 use crate::table::build::cost_in_bits;
 use crate::table::symbol::Alphabet;
@@ -22,15 +22,45 @@ pub(crate) struct ScanPlan {
     pub(crate) header: ScanHeader,
     pub(crate) layout: ScanLayout,
     pub(crate) restart_interval: u16,
+    pub(crate) earlier: Earlier,
+}
+
+/// What the segments before a scan have set, so that the scan's own need not repeat it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Earlier {
+    restart_interval: u16,
+    /// Whether each component of the frame has been in a scan.
+    has_coded: [bool; MAX_COMPONENTS],
+}
+
+impl Earlier {
+    pub(super) fn components(&self) -> impl Iterator<Item = usize> {
+        (0..MAX_COMPONENTS).filter(|&component| self.has_coded[component])
+    }
+}
+
+/// Scans of one frame that are coded side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Scans<'a> {
+    pub(crate) frame: &'a Frame,
+    pub(crate) plans: &'a [ScanPlan],
 }
 
 impl ScanPlan {
+    /// It takes the restart interval to be written already, until [`chain_plans`] says otherwise.
     pub(crate) fn new(frame: &Frame, header: ScanHeader, restart_interval: u16) -> Result<Self> {
         let layout = ScanLayout::new(frame, &header)?;
         if frame.is_lossless() {
             check_lossless(frame, &header, &layout, restart_interval)?;
         }
-        Ok(Self { header, layout, restart_interval })
+        let earlier = Earlier { restart_interval, has_coded: Default::default() };
+        Ok(Self { header, layout, restart_interval, earlier })
+    }
+
+    /// Writes a DRI segment, if the scan needs one.
+    pub(super) fn write_restart_interval(&self, out: &mut Vec<u8>) -> Result<()> {
+        let is_set = self.restart_interval == self.earlier.restart_interval;
+        if is_set { Ok(()) } else { write::dri(out, self.restart_interval) }
     }
 
     /// About what the scan takes in a file, when each component has optimal tables of its own.
@@ -90,9 +120,23 @@ pub(crate) fn make_plans(
     Ok(())
 }
 
-/// Checks a progressive script, as far as that can be done without its frame.
-pub(crate) fn check_script(script: impl Iterator<Item = ScanHeader>) -> Result<()> {
-    let mut progression = Progression::new(Process::Progressive);
+/// Tells each of a file's scans what came before it. `restart_interval` was written with the frame header.
+pub(crate) fn chain_plans(plans: &mut [ScanPlan], restart_interval: u16) {
+    let mut earlier = Earlier { restart_interval, has_coded: Default::default() };
+    for plan in plans {
+        plan.earlier = earlier;
+        earlier.restart_interval = plan.restart_interval;
+        plan.header.indices().for_each(|component| earlier.has_coded[component] = true);
+    }
+}
+
+pub(crate) fn is_sequential(header: &ScanHeader) -> bool {
+    [header.ss(), header.se(), header.ah(), header.al()] == WHOLE_BLOCKS
+}
+
+/// Checks a script, as far as that can be done without its frame.
+pub(crate) fn check_script(script: impl Iterator<Item = ScanHeader>, process: Process) -> Result<()> {
+    let mut progression = Progression::new(process);
     for (number, header) in script.enumerate() {
         require!(header.components().is_sorted(), "scan {number} of the script lists its components out of order");
         progression.add(&header).map_err(|error| Error::argument(format!("scan {number} of the script: {error}")))?;

@@ -4,18 +4,20 @@
 
 use std::ops::Range;
 
-use super::plan::ScanPlan;
+use super::plan::{ScanPlan, Scans, is_sequential};
 use crate::bits::cursor::Restarts;
 use crate::block::Order;
 use crate::error::Result;
 use crate::lossless::tokenize::{SampleLines, SampleRows};
+use crate::memory;
 use crate::planes::rows::{RowBuffer, Rows};
 use crate::planes::samples::SamplePlane;
 use crate::progressive::bit_planes::BitPlanes;
+use crate::progressive::eob_runs::{RunRules, RunSoFar};
 use crate::progressive::tokenize::ScanPart;
 use crate::sequential::tokenize::BlockTokenizer;
 use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
-use crate::syntax::frame::{Frame, MAX_COMPONENTS};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::layout::{ScanLayout, piece_of};
 use crate::threads::Job;
 use crate::tokens::TokenList;
@@ -31,14 +33,24 @@ pub(crate) struct Scratch {
     rows: RowBuffer,
     bit_planes: [BitPlanes; MAX_COMPONENTS],
     lines: SampleLines,
+    /// By scan. Only a serial source carries them from band to band.
+    runs: Vec<RunSoFar>,
 }
 
 pub(crate) trait BandSource: Sync {
-    fn frame(&self) -> &Frame;
-
-    fn plans(&self) -> &[ScanPlan];
+    fn scans(&self) -> Scans<'_>;
 
     fn band_count(&self) -> usize;
+
+    /// Whether its bands must be tokenised in order, with one [`Scratch`], and only once.
+    fn is_serial(&self) -> bool {
+        false
+    }
+
+    /// Whether its first band is the rest of one that an earlier source began.
+    fn starts_within_a_band(&self) -> bool {
+        false
+    }
 
     /// Readies a pass.
     fn rewind(&mut self) -> Result<()> {
@@ -83,6 +95,7 @@ impl RowSupply for Rows<'_> {
 
 #[derive(Clone, Copy)]
 enum Cut {
+    /// Counted from the top of the frame, whichever rows the supply has.
     McuRows(usize),
     /// For a lone sequential scan, whose bands so stay small however wide the picture is.
     Mcus(usize),
@@ -96,6 +109,7 @@ pub(crate) struct BlockBands<'a> {
     order: Order,
     cpu: Cpu,
     cut: Cut,
+    run_rules: RunRules,
 }
 
 impl<'a> BlockBands<'a> {
@@ -108,12 +122,24 @@ impl<'a> BlockBands<'a> {
     ) -> Self {
         let blocks = tuning.piece(BLOCKS_PER_BAND, 7);
         let cut = match plans {
-            [plan] if is_sequential(plan) && supply.holds_all() => {
+            [plan] if is_sequential(&plan.header) && supply.holds_all() => {
                 Cut::Mcus(blocks.div_ceil(plan.layout.shape.units()))
             }
             _ => Cut::McuRows(frame.mcu_rows_holding(blocks)),
         };
-        Self { frame, plans, supply, order, cpu: tuning.cpu, cut }
+        Self { frame, plans, supply, order, cpu: tuning.cpu, cut, run_rules: RunRules::Own }
+    }
+
+    pub(crate) fn with_run_rules(self, run_rules: RunRules) -> Self {
+        Self { run_rules, ..self }
+    }
+
+    /// The MCU rows that a band needs.
+    fn mcu_rows_of(&self, band: usize) -> Range<usize> {
+        let all = self.supply.mcu_rows();
+        let Cut::McuRows(length) = self.cut else { return all };
+        let whole_band = piece_of(&(0..all.end), length, all.start / length + band);
+        whole_band.start.max(all.start)..whole_band.end
     }
 
     fn fill_bit_planes(&self, rows: &Rows<'_>, mcu_rows: &Range<usize>, bit_planes: &mut [BitPlanes]) -> Result<()> {
@@ -138,17 +164,9 @@ impl<'a> BlockBands<'a> {
     }
 }
 
-fn is_sequential(plan: &ScanPlan) -> bool {
-    plan.header.ss() == 0 && plan.header.se() != 0
-}
-
 impl BandSource for BlockBands<'_> {
-    fn frame(&self) -> &Frame {
-        self.frame
-    }
-
-    fn plans(&self) -> &[ScanPlan] {
-        self.plans
+    fn scans(&self) -> Scans<'_> {
+        Scans { frame: self.frame, plans: self.plans }
     }
 
     fn rewind(&mut self) -> Result<()> {
@@ -156,23 +174,36 @@ impl BandSource for BlockBands<'_> {
     }
 
     fn band_count(&self) -> usize {
+        let rows = self.supply.mcu_rows();
         match self.cut {
-            Cut::McuRows(length) => self.supply.mcu_rows().len().div_ceil(length),
-            Cut::Mcus(length) => self.plans[0].layout.mcus_in(&self.supply.mcu_rows()).len().div_ceil(length),
+            Cut::McuRows(length) => rows.end.div_ceil(length) - rows.start / length,
+            Cut::Mcus(length) => self.plans[0].layout.mcus_in(&rows).len().div_ceil(length),
         }
     }
 
+    fn is_serial(&self) -> bool {
+        self.run_rules == RunRules::Libjpeg && self.frame.process() == Process::Progressive
+    }
+
+    fn starts_within_a_band(&self) -> bool {
+        matches!(self.cut, Cut::McuRows(length) if !self.supply.mcu_rows().start.is_multiple_of(length))
+    }
+
     fn tokenize(&self, job: Job<'_>, scratch: &mut Scratch, list: &mut TokenList) -> Result<()> {
-        let (frame, order, all_rows) = (self.frame, self.order.map(), self.supply.mcu_rows());
-        let mcu_rows =
-            if let Cut::McuRows(length) = self.cut { piece_of(&all_rows, length, job.number) } else { all_rows };
+        let (frame, order, mcu_rows) = (self.frame, self.order.map(), self.mcu_rows_of(job.number));
         let rows = &self.supply.rows(job, mcu_rows.clone(), &mut scratch.rows)?;
         self.fill_bit_planes(rows, &mcu_rows, &mut scratch.bit_planes)?;
-        for plan @ &ScanPlan { ref header, ref layout, restart_interval } in self.plans {
+        if mcu_rows.start == 0 || !self.is_serial() {
+            memory::refill(&mut scratch.runs, self.plans.len(), RunSoFar::default())?;
+        }
+        for (&ScanPlan { ref header, ref layout, restart_interval, .. }, run) in
+            self.plans.iter().zip(&mut scratch.runs)
+        {
             let mcus = layout.mcus_in(&mcu_rows);
             let mcus = if let Cut::Mcus(length) = self.cut { piece_of(&mcus, length, job.number) } else { mcus };
-            let part = ScanPart { frame, header, layout, restart_interval, rows, order, mcus: mcus.clone() };
-            if is_sequential(plan) {
+            let run_rules = self.run_rules;
+            let part = ScanPart { frame, header, layout, restart_interval, run_rules, rows, order, mcus: mcus.clone() };
+            if is_sequential(header) {
                 let (predictions, restarts) =
                     (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
                 let (mut tokenizer, mut grid) =
@@ -189,11 +220,10 @@ impl BandSource for BlockBands<'_> {
             } else {
                 let planes = &scratch.bit_planes[layout.sites()[0].component];
                 match header.refines() {
-                    false => {
-                        with_kernels!(self.cpu, first_ac_scan, |kernels| part.tokenize_first_ac(kernels, planes, list))?
-                    }
+                    false => with_kernels!(self.cpu, first_ac_scan, |kernels| part
+                        .tokenize_first_ac(kernels, planes, run, list))?,
                     true => with_kernels!(self.cpu, ac_refinement, |kernels| part
-                        .tokenize_refinement(kernels, planes, list))?,
+                        .tokenize_refinement(kernels, planes, run, list))?,
                 }
             }
         }
@@ -226,12 +256,8 @@ impl<'a> SampleBands<'a> {
 }
 
 impl BandSource for SampleBands<'_> {
-    fn frame(&self) -> &Frame {
-        self.frame
-    }
-
-    fn plans(&self) -> &[ScanPlan] {
-        self.plans
+    fn scans(&self) -> Scans<'_> {
+        Scans { frame: self.frame, plans: self.plans }
     }
 
     fn band_count(&self) -> usize {
@@ -240,7 +266,7 @@ impl BandSource for SampleBands<'_> {
 
     fn tokenize(&self, job: Job<'_>, scratch: &mut Scratch, list: &mut TokenList) -> Result<()> {
         let (frame, planes, first) = (self.frame, self.planes, job.number * self.pitch);
-        for &ScanPlan { ref header, ref layout, restart_interval } in self.plans {
+        for &ScanPlan { ref header, ref layout, restart_interval, .. } in self.plans {
             let rows = SampleRows {
                 frame,
                 header,

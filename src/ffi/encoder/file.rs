@@ -48,12 +48,15 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_samples(
     })
 }
 
-/// Starts a sequential file that you supply some rows at a time, and returns its headers. The file is these bytes,
-/// those of each jpeghuff_encoder_write_rows, and those of jpeghuff_encoder_end_file. It has the tables of
-/// jpeghuff_encoder_set_tables, or else the standard ones. A scan or file under way is dropped, and a failure of any of
-/// the three calls drops this one.
+/// Starts a file that you supply some rows at a time, and returns its headers. The file is these bytes, those of each
+/// jpeghuff_encoder_write_rows, and those of jpeghuff_encoder_end_file. A scan or file under way is dropped, and a
+/// failure of any of the three calls drops this one.
 ///
-/// Fails with ARGUMENT for a frame that is invalid, is not sequential, or has more than 10 blocks in an MCU.
+/// By default the file is sequential, has the tables of jpeghuff_encoder_set_tables or else the standard ones, and
+/// comes out row by row. For optimal tables or progressive scans, set JPEGHUFF_ENCODER_HOLD_ROWS.
+///
+/// Fails with ARGUMENT for a frame that is invalid or lossless; and, without HOLD_ROWS, for one that is progressive or
+/// has more than 10 blocks in an MCU.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_begin_file(
     encoder: *mut jpeghuff_encoder,
@@ -87,7 +90,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_rows(
 
 /// Returns the last bytes of the file, EOI included.
 ///
-/// Fails with ARGUMENT if rows are missing.
+/// Fails with ARGUMENT if rows are missing. Where rows were held, it may also fail with UNENCODABLE for any of them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_end_file(
     encoder: *mut jpeghuff_encoder,

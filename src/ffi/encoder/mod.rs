@@ -3,6 +3,7 @@
 mod options;
 
 mod file;
+mod into_buffer;
 mod optimize;
 mod presets;
 mod scan;

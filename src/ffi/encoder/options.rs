@@ -34,6 +34,18 @@ pub const JPEGHUFF_ENCODER_POINT_TRANSFORM: u32 = 9;
 /// Encoder option: 1 leaves out of files written from planes the tables that jpeghuff_encoder_write_tables puts in a
 /// stream of their own. Optimal Huffman tables still go into each file. Default 0.
 pub const JPEGHUFF_ENCODER_ABBREVIATED: u32 = 10;
+/// Encoder option: 1 makes a file in rows the very file that jpeghuff_encoder_write_planes writes: with the tables of
+/// the TABLES option, and progressive or in several scans if the frame is. Where that needs the whole picture, the
+/// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
+pub const JPEGHUFF_ENCODER_HOLD_ROWS: u32 = 11;
+/// Encoder option: 1 gives a file from planes or rows the bytes that libjpeg writes for the same coefficients: its
+/// optimal tables (T.81 K.2), its slots for the frame's `color`, its segments, its ends of EOB runs, and the scans of
+/// jpeg_simple_progression unless a script is set. Such a file is a little larger, and its progressive scans are
+/// counted on one thread. Default 0.
+pub const JPEGHUFF_ENCODER_LIKE_LIBJPEG: u32 = 12;
+/// Encoder option: the restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535. An
+/// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
+pub const JPEGHUFF_ENCODER_RESTART_ROWS: u32 = 13;
 
 /// Tables: the best for each picture. The default.
 pub const JPEGHUFF_TABLES_OPTIMAL: u32 = 0;
@@ -110,6 +122,9 @@ pub unsafe extern "C" fn jpeghuff_encoder_set_option(
             JPEGHUFF_ENCODER_PREDICTOR => options.predictor = at_most("the predictor", value, 7)?,
             JPEGHUFF_ENCODER_POINT_TRANSFORM => options.point_transform = at_most("the point transform", value, 15)?,
             JPEGHUFF_ENCODER_ABBREVIATED => options.abbreviated = flag(value)?,
+            JPEGHUFF_ENCODER_HOLD_ROWS => options.hold_rows = flag(value)?,
+            JPEGHUFF_ENCODER_LIKE_LIBJPEG => options.like_libjpeg = flag(value)?,
+            JPEGHUFF_ENCODER_RESTART_ROWS => options.restart_rows = narrow("the rows between restarts", value)?,
             _ => return Err(Failure::value("option", option)),
         }
         Ok(())

@@ -1,0 +1,79 @@
+//! EOB runs that cross from one band into the next.
+//!
+//! Each band is tokenised as if the scan began with it, so a run that crosses a seam is at first two tokens. They
+//! are then made one, so that bands cost no bits:
+//!
+//! ```text
+//!           band 7              |  band 8  |      band 9
+//!   before  … symbol, run of 3  | run of 40 | run of 2, symbol …
+//!   after   … symbol, run of 45 | nothing   | nothing,  symbol …
+//! ```
+
+use crate::table::symbol::MAX_EOB_RUN;
+use crate::tokens::list::{OpenRun, Part};
+use crate::tokens::{Token, TokenCounts, TokenList};
+
+/// The EOB runs at both ends of a band's part of one scan.
+#[derive(Clone, Copy)]
+pub(super) struct Seam {
+    first_token: usize,
+    /// The blocks of the run with which it starts, or 0.
+    leading_run: u32,
+    /// The leading run, with all that it will take over from the later pieces of the same band.
+    reach: u32,
+    /// It is a later piece of a band whose rows came in several calls.
+    continues_band: bool,
+    /// The band above has taken the leading run into its own.
+    is_joined: bool,
+    /// Its blocks include those that it takes over from the bands below.
+    open_run: Option<OpenRun>,
+}
+
+impl Seam {
+    pub(super) fn of(part: &Part, continues_band: bool) -> Self {
+        let &Part { leading_run, open_run, .. } = part;
+        Self { first_token: part.tokens.start, leading_run, reach: 0, continues_band, is_joined: false, open_run }
+    }
+
+    fn is_one_run(&self) -> bool {
+        self.open_run.is_some_and(|run| run.token == self.first_token)
+    }
+
+    /// Changes the band's tokens as [`join`] has decided.
+    pub(super) fn apply(&self, list: &mut TokenList) {
+        if self.is_joined {
+            list.replace(self.first_token, Token::NOTHING);
+        }
+        if let Some(OpenRun { token, blocks }) = self.open_run {
+            list.replace(token, Token::eob_run(blocks as u16));
+        }
+    }
+}
+
+/// Readies [`join`], so that it decides on a band that came in pieces as it would on the whole.
+pub(super) fn measure<'a>(from_the_bottom: impl Iterator<Item = &'a mut Seam>) {
+    let mut below = 0;
+    for seam in from_the_bottom {
+        seam.reach = seam.leading_run + if seam.is_one_run() { below } else { 0 };
+        below = if seam.continues_band { seam.reach } else { 0 };
+    }
+}
+
+/// Lets each run go on into the next bands for as long as one symbol can tell it, and corrects the counts.
+pub(super) fn join<'a>(from_the_top: impl Iterator<Item = &'a mut Seam>, counts: &mut TokenCounts) {
+    let mut open: Option<&mut u32> = None;
+    for seam in from_the_top {
+        if let Some(blocks) = open.as_deref_mut()
+            && seam.leading_run != 0
+            && *blocks + seam.reach <= MAX_EOB_RUN
+        {
+            counts.join_runs(*blocks, seam.leading_run);
+            (*blocks, seam.is_joined) = (*blocks + seam.leading_run, true);
+            if seam.is_one_run() {
+                seam.open_run = None;
+                continue;
+            }
+        }
+        open = seam.open_run.as_mut().map(|run| &mut run.blocks);
+    }
+}
