@@ -148,6 +148,8 @@ static void writing_functions(void) {
                  jpeghuff_encoder_write_samples_into(P(encoder), P(&lossless.frame), P(lossless.samples), 3, INTO));
     EACH_POINTER(OK(try_open(write_picture(&p))), jpeghuff_encoder_optimize(P(encoder), P(decoder), OUT));
     EACH_POINTER(NOTHING, jpeghuff_encoder_left_reason(P(encoder), P(&reason)));
+    EACH_POINTER(NOTHING, jpeghuff_encoder_unstripped_size(P(encoder), P(&out.size)));
+    EACH_POINTER(OK(try_open(write_picture(&p))), jpeghuff_encoder_copy_metadata(P(encoder), P(decoder)));
     free_picture(&lossless);
     free_picture(&p);
     check_contexts_work();

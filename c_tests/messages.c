@@ -32,7 +32,7 @@ int main(void) {
     check_messages(status_message, JPEGHUFF_ERROR_INTERNAL);
     check_messages(jpeghuff_departure_message, JPEGHUFF_DEPARTURE_SAMPLES_WRAP);
     CONTAINS(status_message(JPEGHUFF_ERROR_BUFFER_TOO_SMALL), "too small");
-    check_messages(jpeghuff_left_message, JPEGHUFF_LEFT_UNFINISHED_SCANS);
+    check_messages(jpeghuff_left_message, JPEGHUFF_LEFT_SAMPLES_WRAP);
     run(new_contexts_have_no_error);
     return 0;
 }

@@ -83,8 +83,24 @@ static void metadata_stays_unless_stripped(void) {
         EQUAL(has_marker(out, APP0 + 2), strip != JPEGHUFF_STRIP_ALL);
         if (strip == JPEGHUFF_STRIP_NONE) CHECK(!memcmp(out.data + out.size - 7, "trailer", 7));
         CHECK(decodes_to(out, &p));
+        size_t unstripped;
+        OK(jpeghuff_encoder_unstripped_size(encoder, &unstripped));
+        EQUAL(unstripped, strip == JPEGHUFF_STRIP_SAFE ? 7 : 0);
     }
     free(jpeg.data);
+    free_picture(&p);
+}
+
+static void metadata_is_copied_without_the_index(void) {
+    picture p = small_picture(JPEGHUFF_PROCESS_SEQUENTIAL);
+    FAILS(ARGUMENT, jpeghuff_encoder_copy_metadata(encoder, decoder));
+    OK(jpeghuff_encoder_add_segment(encoder, COM, (const uint8_t *)"note", 4));
+    bytes wanted = keep(write_picture(&p));
+    OK(jpeghuff_encoder_add_segment(encoder, APP0 + 2, (const uint8_t *)"MPF\0index", 9));
+    OK(try_open(write_picture(&p)));
+    OK(jpeghuff_encoder_copy_metadata(encoder, decoder));
+    CHECK(same_bytes(write_picture(&p), borrow(wanted)));
+    free(wanted.data);
     free_picture(&p);
 }
 
@@ -112,6 +128,14 @@ static void surplus_bytes_are_left(void) {
     check_left(jpeg, JPEGHUFF_LEFT_SURPLUS_BYTES);
 }
 
+static void file_offsets_are_left(void) {
+    bytes jpeg = small_file(JPEGHUFF_PROCESS_SEQUENTIAL);
+    const uint8_t footer[12] = {'A', 'X', 'S', '*', jpeg.size & 255, jpeg.size >> 8 & 255, jpeg.size >> 16 & 255};
+    append(&jpeg, (borrowed){(const uint8_t *)"AXS*\0\0\0\0\0\0\0\0", 12});
+    append(&jpeg, (borrowed){footer, sizeof footer});
+    check_left(jpeg, JPEGHUFF_LEFT_FILE_OFFSETS);
+}
+
 static void unfinished_scans_are_left(void) {
     const jpeghuff_scan_header dc_only = {3, {0, 1, 2}, 0, 0, 0, 0, {0}};
     OK(jpeghuff_encoder_set_script(encoder, &dc_only, 1));
@@ -137,6 +161,8 @@ int main(void) {
     run(a_lossless_file_shrinks_but_has_no_mode);
     run(the_source_may_be_the_last_output);
     run(metadata_stays_unless_stripped);
+    run(metadata_is_copied_without_the_index);
+    run(file_offsets_are_left);
     run(content_credentials_are_left);
     run(surplus_bytes_are_left);
     run(unfinished_scans_are_left);

@@ -217,11 +217,12 @@
 /// Encoder option: a JPEGHUFF_STRIP_ constant, for jpeghuff_encoder_optimize.
 #define JPEGHUFF_ENCODER_STRIP 6
 
-/// Encoder option: 1 lets jpeghuff_encoder_optimize recode a file despite Content Credentials, surplus bytes or
-/// unfinished scans. Default 0.
+/// Encoder option: 1 lets jpeghuff_encoder_optimize recode a file despite any JPEGHUFF_LEFT_ reason but NOT_SMALLER.
+/// Default 0.
 #define JPEGHUFF_ENCODER_FORCE 7
 
-/// Encoder option: the predictor of a lossless file, 1 to 7 as in T.81 table H.1. The default, 0, picks the best.
+/// Encoder option: the predictor of a lossless file, 1 to 7 as in T.81 table H.1. The default, 0, picks the best;
+/// in jpeghuff_encoder_optimize it keeps the file's own.
 #define JPEGHUFF_ENCODER_PREDICTOR 8
 
 /// Encoder option: how many low bits jpeghuff_encoder_write_samples drops from each sample, 0 to 15 and fewer than the
@@ -277,10 +278,13 @@
 /// Strip: keep all metadata. The default.
 #define JPEGHUFF_STRIP_NONE 0
 
-/// Strip: keep only what bears on the look of the picture: colour, ICC profile, orientation and gain map.
+/// Strip: keep only what bears on the look of the picture: colour, ICC profile, orientation and resolution. The data
+/// after the image stays too, with what leads to it, so a preview or clip there may still hold a location; see
+/// jpeghuff_encoder_unstripped_size.
 #define JPEGHUFF_STRIP_SAFE 1
 
-/// Strip: keep only what a decoder needs.
+/// Strip: keep only what a decoder needs. Orientation, resolution, colour profile, gain map and clip are lost. Data
+/// after an image that has no EOI stays.
 #define JPEGHUFF_STRIP_ALL 2
 
 /// Why a file was left as it is: it was not; it was recoded.
@@ -297,6 +301,12 @@
 
 /// Left: its progressive scans stop early, and viewers would show a recoded file differently.
 #define JPEGHUFF_LEFT_UNFINISHED_SCANS 4
+
+/// Left: a maker note or a trailer holds offsets that lead past the scans, and recoding would break them.
+#define JPEGHUFF_LEFT_FILE_OFFSETS 5
+
+/// Left: its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+#define JPEGHUFF_LEFT_SAMPLES_WRAP 6
 
 /// How a call ended. These numbers are fixed for good.
 typedef enum jpeghuff_status {
@@ -820,15 +830,26 @@ jpeghuff_status jpeghuff_encoder_write_samples_into(jpeghuff_encoder *encoder,
                                                     size_t capacity,
                                                     size_t *size);
 
+/// Gives each later file that is written from planes the APPn and COM segments of the file that is open in `source`:
+/// its orientation, colour profile and all else. They are copied, and replace the segments that were added so far;
+/// jpeghuff_encoder_add_segment adds more, and jpeghuff_encoder_clear_segments forgets them.
+///
+/// The data after the source's image, such as a gain map, is not carried over, so neither is the Multi-Picture index
+/// that leads to it. Exif, colour and JFIF segments that follow a scan are left out too, as viewers ignore them there.
+///
+/// Fails with ARGUMENT if no file is open. The text of every failure is on the encoder.
+jpeghuff_status jpeghuff_encoder_copy_metadata(jpeghuff_encoder *encoder, jpeghuff_decoder *source);
+
 /// Writes the file that is open in `source` again, in fewer bytes. The picture stays exactly the same; so do the APPn
 /// and COM segments and the data after EOI, unless the STRIP option is set, and a Multi-Picture index is kept correct.
+/// A strip never makes the file larger, nor does a mode that it is already in: its own scans stay if they are smaller.
 ///
 /// Some files are better left as they are. The call then succeeds and returns a copy, which the encoder owns as usual;
 /// jpeghuff_encoder_left_reason tells why. The open file may be the very bytes that this encoder last returned.
 ///
 /// The file is held to the limits of `source`, but is never salvaged: damage fails as CORRUPT or TRUNCATED. Fails with
-/// UNENCODABLE if a mode, restart interval or strip that you set cannot be obeyed. The text of every failure is on the
-/// encoder.
+/// UNENCODABLE if a mode, restart interval, predictor or strip that you set cannot be obeyed. The text of every failure
+/// is on the encoder.
 jpeghuff_status jpeghuff_encoder_optimize(jpeghuff_encoder *encoder,
                                           jpeghuff_decoder *source,
                                           const uint8_t **jpeg,
@@ -838,6 +859,12 @@ jpeghuff_status jpeghuff_encoder_optimize(jpeghuff_encoder *encoder,
 ///
 /// Fails with ARGUMENT if there was none, or it failed.
 jpeghuff_status jpeghuff_encoder_left_reason(const jpeghuff_encoder *encoder, uint32_t *reason);
+
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize has kept without
+/// looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a strip.
+///
+/// Fails with ARGUMENT if there was no such call, or it failed.
+jpeghuff_status jpeghuff_encoder_unstripped_size(const jpeghuff_encoder *encoder, size_t *size);
 
 /// A sentence on a JPEGHUFF_LEFT_ constant, known or not; never null.
 const char *jpeghuff_left_message(uint32_t reason);

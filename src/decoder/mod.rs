@@ -225,15 +225,10 @@ impl Decoder {
         *self = Self { options: self.options, presets: std::mem::take(&mut self.presets), ..Self::default() };
     }
 
-    /// Opens the same file as `source`, with its limits and preset tables, and without its salvage option.
-    pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, tuning: Tuning) -> Result<()> {
-        let options = DecoderOptions {
-            threads: 1,
-            order: Order::Zigzag,
-            salvage: false,
-            differences: false,
-            ..source.decoder.options
-        };
+    /// Opens the same file as `source`, with its limits and preset tables.
+    pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, tuning: Tuning, salvage: bool) -> Result<()> {
+        let options =
+            DecoderOptions { threads: 1, order: Order::Zigzag, salvage, differences: false, ..source.decoder.options };
         (self.options, self.tuning) = (options, tuning);
         walk::walk(source.jpeg, &options, source.decoder.presets.get(), &mut self.structure)?;
         self.reading.rewind(&self.structure);

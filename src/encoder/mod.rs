@@ -12,7 +12,7 @@ pub use options::{EncoderOptions, Tables};
 use crate::decoder::OpenFile;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::memory::{self, OnDemand};
-use crate::optimize::{Optimized, Optimizer, Request};
+use crate::optimize::{Optimized, Optimizer, Request, Verdict};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::marker::{MAX_SEGMENT_DATA, is_metadata};
@@ -165,18 +165,32 @@ impl Encoder {
     /// ```
     ///
     /// # Errors
-    /// Those of a read, for a damaged file. `Unencodable` if an explicit mode, restart interval or strip cannot be
-    /// obeyed.
+    /// Those of a read, for a damaged file. `Unencodable` if an explicit mode, restart interval, predictor or
+    /// strip cannot be obeyed.
     pub fn optimize(&mut self, source: &OpenFile<'_>) -> Result<Optimized<'_>> {
+        self.recode(source, false)
+    }
+
+    /// As [`optimize`](Self::optimize) with force, for a damaged file: what can be read of it is written as a whole
+    /// file, with its metadata. To learn what is lost, open the source with the salvage option and
+    /// [check](OpenFile::check) it.
+    ///
+    /// # Errors
+    /// As `optimize`, but for damage after the first scan's header.
+    pub fn salvage(&mut self, source: &OpenFile<'_>) -> Result<Optimized<'_>> {
+        self.recode(source, true)
+    }
+
+    fn recode(&mut self, source: &OpenFile<'_>, salvage: bool) -> Result<Optimized<'_>> {
         // Only a C caller can get here with our own output.
         if self.output.as_ptr_range().contains(&source.bytes().as_ptr()) {
             std::mem::swap(&mut self.output, &mut self.earlier_output);
         }
-        let EncoderOptions { mode, effort, strip, force, restart_interval, .. } = self.options;
-        let request = Request { mode, effort, strip, force, restart_interval, crew: self.crew() };
-        let left =
+        let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = self.options;
+        let request = Request { mode, effort, strip, force, salvage, restart_interval, predictor, crew: self.crew() };
+        let Verdict { left, unstripped_size } =
             self.optimizer.get_or_make(Optimizer::default)?.run(source, request, &mut self.writer, &mut self.output)?;
-        Ok(Optimized { jpeg: &self.output, left })
+        Ok(Optimized { jpeg: &self.output, left, unstripped_size })
     }
 
     fn crew(&self) -> Crew {

@@ -36,6 +36,7 @@ pub struct EncoderOptions {
     /// Makes the optimiser recode a file that it would leave for another reason than its size.
     pub force: bool,
     /// The lossless predictor, 1 to 7. The default, 0, picks the best; for a large frame by a sample of its rows.
+    /// For the optimiser, 0 keeps the file's own.
     pub predictor: u8,
     /// The low bits that a lossless file drops from each sample. Default 0.
     pub point_transform: u8,

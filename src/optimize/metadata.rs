@@ -1,8 +1,13 @@
-//! Carries a file's APPn and COM segments, and the data after its EOI, over to the recoded file.
+//! Carries all that is not the picture over to the recoded file: APPn and COM segments, stray bytes, and the data
+//! after the image, which is here called the trailer.
 
+mod copy;
 mod exif;
+mod jfif;
 mod kind;
 mod mpf;
+mod offsets;
+mod stray;
 #[cfg(test)]
 mod tests;
 mod tiff;
@@ -10,156 +15,214 @@ mod xml;
 mod xmp;
 
 use crate::memory::append;
-use crate::syntax::color_hints::ColorHints;
-use crate::syntax::marker::{self, EOI, SOF0, SOF3, SOS};
-use crate::syntax::parse::Sof;
+use crate::syntax::marker::{EOI, SOI, SOS};
 use crate::syntax::write;
-use crate::{Result, Segment, Strip};
+use crate::{Color, Result, Segment, Strip};
 use kind::Kind;
+use stray::{Followed, with_stray_bytes};
 
+const MARKER_SIZE: usize = 2;
 /// The marker and the length field.
-const SEGMENT_HEADER_SIZE: usize = 4;
-/// A JFIF segment's data up to the thumbnail's width and height.
-const JFIF_FIELDS_SIZE: usize = 12;
+const SEGMENT_HEADER_SIZE: usize = MARKER_SIZE + 2;
 
-/// Whether the file holds a C2PA manifest, whose signature covers the coded bytes.
+/// Whether the coded bytes are signed by a C2PA manifest: one in the file, or one elsewhere that its XMP names.
 pub(super) fn has_content_credentials<'a>(mut segments: impl Iterator<Item = Segment<'a>>) -> bool {
-    segments.any(|segment| Kind::of(&segment) == Kind::ContentCredentials)
+    segments.any(|segment| match Kind::of(&segment) {
+        Kind::Xmp => xmp::has_provenance(segment.data),
+        kind => kind == Kind::ContentCredentials,
+    })
 }
 
-/// Writes what stays of one file's metadata: [`write_segments`](Self::write_segments) after SOI, and
-/// [`finish`](Self::finish) after EOI.
-pub(super) struct Carrier {
+/// The file that is recoded. Its segments are passed beside it, as listing them borrows the decoder.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) bytes: &'a [u8],
+    /// Where the trailer starts.
+    pub(super) image_size: usize,
+    pub(super) has_eoi: bool,
+    pub(super) has_stray_bytes: bool,
+}
+
+impl<'a> Source<'a> {
+    fn trailer(&self) -> &'a [u8] {
+        &self.bytes[self.image_size..]
+    }
+}
+
+/// Writes what stays of one file's metadata: [`start`](Self::start) before the frame, and [`finish`](Self::finish)
+/// after its last scan. Each call takes all marker segments of the source's first image.
+pub(super) struct Carrier<'a> {
+    source: Source<'a>,
     strip: Strip,
-    /// The source's size through EOI.
-    image_size: usize,
     keeps_trailer: bool,
     keeps_jfif: bool,
+    keeps_xmp_orientation: bool,
+    /// The first Multi-Picture index that was written.
     index: Option<mpf::Index>,
-    /// The offset of the first APPn or COM segment that follows a scan.
-    first_late_segment: Option<usize>,
+    /// Where the frame starts in the new file.
+    frame_start: usize,
 }
 
-impl Carrier {
-    /// `segments` are all marker segments of the first image in `source`.
-    pub(super) fn new<'a>(
-        source: &'a [u8],
-        image_size: usize,
-        segments: impl Iterator<Item = Segment<'a>> + Clone,
-        strip: Strip,
-    ) -> Carrier {
+impl<'a> Carrier<'a> {
+    pub(super) fn new(source: Source<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone, strip: Strip) -> Self {
+        // Without an EOI, only the decoder's count of blocks says that the trailer is no part of the picture. That is
+        // too little to delete it on.
+        let may_be_picture = !source.has_eoi && !is_padding(source.trailer());
+        let has_orientation =
+            |segment: Segment<'_>| Kind::of(&segment) == Kind::Exif && exif::has_orientation(segment.data);
         Carrier {
+            source,
             strip,
-            image_size,
-            keeps_trailer: source.len() > image_size && strip != Strip::All,
-            keeps_jfif: strip != Strip::All || jfif_decides_color(segments),
+            keeps_trailer: !source.trailer().is_empty() && (strip != Strip::All || may_be_picture),
+            keeps_jfif: strip != Strip::All || jfif::decides_color(segments.clone()),
+            keeps_xmp_orientation: strip == Strip::Safe
+                && !segments.take_while(|segment| segment.marker != SOS).any(has_orientation),
             index: None,
-            first_late_segment: None,
+            frame_start: 0,
         }
     }
 
-    /// Appends the APPn and COM segments that stay of those before the first scan, in their order.
-    pub(super) fn write_segments<'a>(
+    /// Whether something that stays holds an offset which would go stale, and which we cannot correct.
+    pub(super) fn has_file_offsets(&self, segments: impl Iterator<Item = Segment<'a>> + Clone) -> bool {
+        (self.strip == Strip::None && offsets::are_in_segments(self.source, segments))
+            || (self.keeps_trailer && offsets::are_in_trailer(self.source))
+    }
+
+    /// How many bytes a strip keeps without looking into them.
+    pub(super) fn unstripped_size(&self) -> usize {
+        let trailer = self.source.trailer();
+        if self.strip != Strip::None && self.keeps_trailer && !is_padding(trailer) { trailer.len() } else { 0 }
+    }
+
+    /// Replaces `out` with SOI and what stays of the metadata before the first scan, in its order.
+    pub(super) fn start(
         &mut self,
-        mut segments: impl Iterator<Item = Segment<'a>>,
+        segments: impl Iterator<Item = Segment<'a>> + Clone,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        self.index = self.write_kept(segments.by_ref().take_while(|segment| segment.marker != SOS), out)?;
-        self.first_late_segment = segments.find(Segment::is_metadata).map(|segment| segment.offset);
+        self.write_head(None, segments.clone(), out)?;
+        let starts_with_exif = out.get(MARKER_SIZE + 1) == Some(&jfif::APP1);
+        if self.strip != Strip::None && !starts_with_exif && jfif::must_replace_exif(segments.clone()) {
+            self.write_head(Some(Color::YCbCr), segments, out)?;
+        }
+        self.frame_start = out.len();
         Ok(())
     }
 
-    /// Adds what stays of the later segments and of the data after EOI to `out`, which ends with EOI, and points the
-    /// Multi-Picture index at that data again.
-    pub(super) fn finish(&self, source: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let (image, trailer) = source.split_at(self.image_size);
-        let mut late_index = None;
-        // Viewers ignore a colour or an orientation that comes after a scan, and would obey it before one.
-        if let Some(offset) = self.first_late_segment {
-            out.truncate(out.len() - 2);
-            late_index = self.write_kept(segments_from(image, offset), out)?;
-            write::marker(out, EOI)?;
-        }
-        if let Some(index) = self.index.as_ref().or(late_index.as_ref()) {
-            index.correct(self.image_size, out);
-        }
-        if self.keeps_trailer {
-            append(out, trailer)?;
-        }
-        Ok(())
-    }
-
-    /// Gives the first Multi-Picture index that it wrote.
-    fn write_kept<'a>(
-        &self,
-        segments: impl Iterator<Item = Segment<'a>>,
+    /// `color` is to be stated in a segment of our own.
+    fn write_head(
+        &mut self,
+        color: Option<Color>,
+        segments: impl Iterator<Item = Segment<'a>> + Clone,
         out: &mut Vec<u8>,
-    ) -> Result<Option<mpf::Index>> {
-        let mut index = None;
-        for segment in segments.filter(Segment::is_metadata) {
-            let kind = Kind::of(&segment);
-            let start = out.len();
-            append(out, &[0xFF, segment.marker, 0, 0])?;
-            if !self.write_data(kind, segment.data, out)? {
-                out.truncate(start);
-                continue;
-            }
-            // No data grows past a segment's limit: it is a part of the source's, or a small Exif.
-            let length = (out.len() - start - 2) as u16;
-            out[start + 2..start + SEGMENT_HEADER_SIZE].copy_from_slice(&length.to_be_bytes());
-            if kind == Kind::MultiPicture && index.is_none() {
-                let (old_start, new_start) = (segment.offset + SEGMENT_HEADER_SIZE, start + SEGMENT_HEADER_SIZE);
-                index = mpf::Index::find(segment.data, old_start, new_start);
+    ) -> Result<()> {
+        self.index = None;
+        out.clear();
+        write::marker(out, SOI)?;
+        if let Some((marker, data)) = color.and_then(Color::segment) {
+            write::segment(out, marker, data)?;
+        }
+        let head = with_stray_bytes(self.source, segments).take_while(|followed| followed.segment.marker != SOS);
+        for Followed { segment, stray_bytes } in head.filter(|followed| is_carried(&followed.segment)) {
+            self.write_kept(&segment, out)?;
+            if self.strip == Strip::None {
+                append(out, stray_bytes)?;
             }
         }
-        Ok(index)
+        Ok(())
+    }
+
+    /// Appends what stays of the later segments, EOI and the trailer, and points the Multi-Picture index at that
+    /// again.
+    pub(super) fn finish(
+        &mut self,
+        segments: impl Iterator<Item = Segment<'a>> + Clone,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if self.strip == Strip::None && self.source.has_stray_bytes {
+            self.insert_other_stray_bytes(segments.clone(), out)?;
+        }
+        // Viewers ignore a colour or an orientation that comes after a scan, and would obey it before one.
+        let late = with_stray_bytes(self.source, segments).skip_while(|followed| followed.segment.marker != SOS);
+        for Followed { segment, stray_bytes } in late.filter(|followed| followed.segment.is_metadata()) {
+            self.write_kept(&segment, out)?;
+            if self.strip == Strip::None {
+                append(out, stray_bytes)?;
+            }
+        }
+        write::marker(out, EOI)?;
+        if let Some(index) = &self.index {
+            index.correct(self.source.image_size, out);
+        }
+        if self.keeps_trailer { append(out, self.source.trailer()) } else { Ok(()) }
+    }
+
+    /// Stray bytes stay behind their segment, but tables and headers are written anew. Those that followed one go
+    /// behind the new frame's first segment: right after SOI they would hide what kind of file it is, and after a
+    /// scan they would pass for coded data.
+    fn insert_other_stray_bytes(
+        &self,
+        segments: impl Iterator<Item = Segment<'a>> + Clone,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let length = u16::from_be_bytes([out[self.frame_start + MARKER_SIZE], out[self.frame_start + MARKER_SIZE + 1]]);
+        let (insertion, old_end) = (self.frame_start + MARKER_SIZE + usize::from(length), out.len());
+        for followed in with_stray_bytes(self.source, segments).filter(|followed| !is_carried(&followed.segment)) {
+            append(out, followed.stray_bytes)?;
+            // An FF at the end would make a marker with the first of the next stray bytes.
+            if followed.stray_bytes.ends_with(&[0xFF]) {
+                append(out, &[0])?;
+            }
+        }
+        let added = out.len() - old_end;
+        out[insertion..].rotate_right(added);
+        Ok(())
+    }
+
+    /// Appends what stays of a segment, if it is APPn or COM.
+    fn write_kept(&mut self, segment: &Segment<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let (kind, start) = (Kind::of(segment), out.len());
+        append(out, &[0xFF, segment.marker, 0, 0])?;
+        if !segment.is_metadata() || !self.write_data(kind, segment.data, out)? {
+            out.truncate(start);
+            return Ok(());
+        }
+        // No data grows past a segment's limit: it is a part of the source's, or a small Exif.
+        let length = (out.len() - start - MARKER_SIZE) as u16;
+        out[start + MARKER_SIZE..start + SEGMENT_HEADER_SIZE].copy_from_slice(&length.to_be_bytes());
+        if kind == Kind::MultiPicture && self.index.is_none() {
+            self.index = mpf::Index::find(segment, start + SEGMENT_HEADER_SIZE);
+        }
+        Ok(())
     }
 
     /// Appends what stays of a segment's data, and tells whether the segment stays at all.
     fn write_data(&self, kind: Kind, data: &[u8], out: &mut Vec<u8>) -> Result<bool> {
         match (self.strip, kind) {
             (Strip::None, _) | (_, Kind::Adobe) | (Strip::Safe, Kind::IccProfile) => append(out, data)?,
-            (_, Kind::Jfif) if self.keeps_jfif => write_jfif_without_thumbnail(data, out)?,
+            (_, Kind::Jfif) if self.keeps_jfif => jfif::write_without_thumbnail(data, out)?,
             (Strip::Safe, Kind::MultiPicture | Kind::GainMap) if self.keeps_trailer => append(out, data)?,
             (Strip::Safe, Kind::Exif) => return exif::write_stripped(data, self.keeps_trailer, out),
-            (Strip::Safe, Kind::Xmp) => return xmp::write_stripped(data, self.keeps_trailer, out),
+            (Strip::Safe, Kind::Xmp) => {
+                let needs = xmp::Needs { trailer: self.keeps_trailer, orientation: self.keeps_xmp_orientation };
+                return xmp::write_stripped(data, needs, out);
+            }
             _ => return Ok(false),
         }
         Ok(true)
     }
 }
 
-fn write_jfif_without_thumbnail(data: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    match data.split_at_checked(JFIF_FIELDS_SIZE) {
-        // Apple marks a file with further images by "AMPF" where the thumbnail would be.
-        None | Some((_, b"" | b"\0\0AMPF")) => append(out, data),
-        Some((fields, _)) => append(out, fields).and_then(|()| append(out, &[0, 0])),
-    }
+/// Whether it is copied to the new file, where tables and headers are written anew.
+fn is_carried(segment: &Segment<'_>) -> bool {
+    segment.marker == SOI || segment.is_metadata()
 }
 
-/// Whether the frame's colour would be read differently without the JFIF segment.
-fn jfif_decides_color<'a>(segments: impl Iterator<Item = Segment<'a>>) -> bool {
-    let (mut with_jfif, mut without_jfif, mut frame) = (ColorHints::default(), ColorHints::default(), None);
-    for segment in segments.take_while(|segment| segment.marker != SOS) {
-        with_jfif.note(segment.marker, segment.data);
-        if Kind::of(&segment) != Kind::Jfif {
-            without_jfif.note(segment.marker, segment.data);
-        }
-        if (SOF0..=SOF3).contains(&segment.marker) {
-            frame = Sof::read(&segment).ok();
-        }
-    }
-    frame.is_some_and(|frame| {
-        let color = |hints: ColorHints| hints.color(frame.process(), &frame.components[..frame.count]);
-        color(with_jfif) != color(without_jfif)
-    })
+/// The APPn and COM segments that follow the first scan.
+fn late_segments<'a>(segments: impl Iterator<Item = Segment<'a>>) -> impl Iterator<Item = Segment<'a>> {
+    segments.skip_while(|segment| segment.marker != SOS).filter(Segment::is_metadata)
 }
 
-/// The segments of an image from `offset` on.
-fn segments_from(image: &[u8], offset: usize) -> impl Iterator<Item = Segment<'_>> {
-    let first_from = |offset: usize| {
-        let marker = marker::markers(image, offset).find(|marker| !marker::stands_alone(marker.code))?;
-        Segment::read(image, marker).ok()
-    };
-    std::iter::successors(first_from(offset), move |last| first_from(last.end()))
+fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| matches!(byte, 0x00 | 0xFF))
 }

@@ -36,9 +36,11 @@ pub enum Strip {
     /// Nothing.
     #[default]
     None,
-    /// All that does not change how the picture looks, the location included.
+    /// All that does not change how the picture looks. The data after the image stays as it is, and a preview or
+    /// clip there may still hold a location: see [`Optimized::unstripped_size`].
     Safe,
-    /// All that decoding does not need.
+    /// All that decoding does not need: also the orientation, resolution, colour profile, gain map and clip. Data
+    /// after an image that has no EOI stays.
     All,
 }
 
@@ -54,6 +56,10 @@ pub enum LeftReason {
     SurplusBytes,
     /// Its progressive scans stop early. Viewers smooth such a picture, and would show a recoded one differently.
     UnfinishedScans,
+    /// A maker note or a trailer holds offsets that lead past the scans, and would go stale.
+    FileOffsets,
+    /// Its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+    SamplesWrap,
 }
 
 impl LeftReason {
@@ -68,6 +74,12 @@ impl LeftReason {
                 "unfinished-scans",
                 c"its progressive scans stop early, and viewers would show a recoded one differently",
             ),
+            Self::SamplesWrap => {
+                ("samples-wrap", c"its samples wrap around, which may mean a prediction that recoding would break")
+            }
+            Self::FileOffsets => {
+                ("file-offsets", c"its metadata holds offsets that lead past the scans, and recoding would break them")
+            }
         }
     }
 
@@ -95,4 +107,7 @@ pub struct Optimized<'a> {
     pub jpeg: &'a [u8],
     /// Why it was left, if it was.
     pub left: Option<LeftReason>,
+    /// How many bytes after the image a strip has kept without looking into them. A preview or clip among them may
+    /// hold a location. It is 0 without a strip.
+    pub unstripped_size: usize,
 }

@@ -108,7 +108,8 @@ impl Recoder {
         Ok(bits.by_ref().take(frame.components().len()).sum::<u64>() < bits.sum())
     }
 
-    /// Keeps the file's scans, as readers of raw formats count on their interleaving; and their point transforms.
+    /// Keeps the file's scans with their predictors and point transforms. Readers of raw formats count on the
+    /// interleaving, and most of them, like DICOM's usual syntax, allow predictor 1 alone.
     fn write_lossless(&mut self, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
         let (frame, restart_interval, crew) = (*task.file.frame(), task.restart_interval(), task.request.crew);
         let picture = match self.lossless.take().filter(|picture| *picture.frame() == frame) {
@@ -120,12 +121,12 @@ impl Recoder {
         writer::frame_header(out, &frame, &tables, restart_interval, false)?;
         for old in task.file.scans().map(|scan| scan.header) {
             let in_order = frame.component_indices().filter(|&index| old.indices().any(|member| member == index));
-            let header = ScanHeader::of(in_order, old.ss(), 0, 0, old.al());
+            let predictor = if task.request.predictor == 0 { old.ss() } else { task.request.predictor };
+            let header = ScanHeader::of(in_order, predictor, 0, 0, old.al());
             // An interval that is not whole rows suits other files, so it is this file that cannot have it.
             let plan = ScanPlan::new(&frame, header, restart_interval)
                 .map_err(|error| Error::unencodable(error.to_string()))?;
-            let header = task.writer.with_best_predictor(&frame, planes, &plan, u64::MAX, crew)?;
-            let plans = [ScanPlan { header, ..plan }];
+            let plans = [plan];
             task.writer.scans(&mut SampleBands::new(&frame, &plans, planes, crew.tuning), &tables, false, crew, out)?;
         }
         Ok(())

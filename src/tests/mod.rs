@@ -4,22 +4,26 @@ mod oracles;
 mod reference;
 mod support;
 
+mod carried_over;
 mod coding_page;
 mod containers;
 mod damaged;
 mod decode;
 mod encode;
+mod file_offsets;
 mod forms;
 mod into_buffer;
 #[cfg(unix)]
 mod like_libjpeg;
 mod limits;
+mod lossless_slots;
 mod optimize;
 mod refusals;
 mod rows;
 mod salvage;
 mod scan_calls;
 mod tables;
+mod threads_at_work;
 mod unencodable;
 
 use proptest::prelude::{Strategy, any};

@@ -11,7 +11,7 @@ use super::support::{metadata, rng::Rng, tables};
 use super::{assert_fails, property};
 use crate::{Cpu, Decoder, Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Order, Result, Strip};
 
-const WASTEFUL: Style = Style { table: tables::sixteen_bits, ..Style::PLAIN };
+pub(super) const WASTEFUL: Style = Style { table: tables::sixteen_bits, ..Style::PLAIN };
 
 /// Each way to ask for a change, whatever it does to the size.
 const EXPLICIT: [fn(&mut EncoderOptions); 4] = [
@@ -21,17 +21,17 @@ const EXPLICIT: [fn(&mut EncoderOptions); 4] = [
     |options| options.strip = Strip::All,
 ];
 
-fn wasteful(process: Process) -> File {
+pub(super) fn wasteful(process: Process) -> File {
     usual_file(&photo(process, (200, 120), YUV420), &WASTEFUL)
 }
 
-fn optimize(jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)) -> Result<Answer> {
+pub(super) fn optimize(jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)) -> Result<Answer> {
     oracle::optimize(&Setup::plain(), jpeg, choose)
 }
 
 /// Asserts that the file is recoded to the same picture.
 #[track_caller]
-fn recoded(jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)) -> (Vec<u8>, Contents) {
+pub(super) fn recoded(jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)) -> (Vec<u8>, Contents) {
     let (output, left) = optimize(jpeg, choose).unwrap();
     assert_eq!(left, None);
     let (mut before, after) = (read(jpeg, usize::MAX).unwrap().image, read(&output, usize::MAX).unwrap());
@@ -64,6 +64,9 @@ fn a_file_that_would_not_shrink_is_left_unless_a_change_is_asked_for() {
 fn a_doubtful_file_is_left_unless_forced_and_fails_an_explicit_wish() {
     let mut signed = wasteful(Sequential);
     signed.parts.insert(1, metadata::content_credentials());
+    let mut signed_elsewhere = wasteful(Sequential);
+    let provenance = br#"<rdf:Description xmlns:t="http://purl.org/dc/terms/" t:provenance="m.c2pa"/>"#;
+    signed_elsewhere.parts.insert(1, metadata::app(1, &[b"http://ns.adobe.com/xap/1.0/\0", provenance]));
     let mut surplus = wasteful(Sequential);
     surplus.parts.insert(surplus.find(EOI), Part::Bytes(vec![0, 0x42]));
     let image = photo(Progressive, (200, 120), YUV420);
@@ -71,6 +74,7 @@ fn a_doubtful_file_is_left_unless_forced_and_fails_an_explicit_wish() {
 
     for (file, reason, word) in [
         (signed, LeftReason::ContentCredentials, "Content Credentials"),
+        (signed_elsewhere, LeftReason::ContentCredentials, "Content Credentials"),
         (surplus, LeftReason::SurplusBytes, "surplus"),
         (unfinished, LeftReason::UnfinishedScans, "scans"),
     ] {
@@ -141,16 +145,34 @@ fn equal_ids_stay_sequential() {
 }
 
 #[test]
-fn a_lossless_file_gets_its_best_predictor_and_takes_no_mode() {
+fn a_lossless_file_keeps_its_predictor_unless_told_and_takes_no_mode() {
     // Columns of one value each, which the sample to the left predicts worst.
     let mut image = paint(&mut Rng(2), blank(Lossless, 12, (64, 64), GRAY), Texture::Dense);
     image.samples[0] = image.samples[0][..64].repeat(64);
-    let jpeg = File::new(&image, &[Scan::new(&[0], 1, 0, 0, 2)], &Style::PLAIN).bytes();
-    let (output, contents) = recoded(&jpeg, |_| ());
-    assert!([2, 4, 6].contains(&contents.script[0].ss) && contents.script[0].al == 2 && output.len() < jpeg.len() / 4);
+    let jpeg = File::new(&image, &[Scan::new(&[0], 1, 0, 0, 2)], &WASTEFUL).bytes();
+    assert_eq!(recoded(&jpeg, |_| ()).1.script, [Scan::new(&[0], 1, 0, 0, 2)]);
+    let (small, contents) = recoded(&jpeg, |options| options.predictor = 2);
+    assert!(contents.script == [Scan::new(&[0], 2, 0, 0, 2)] && small.len() < jpeg.len() / 4);
+    let (large, contents) = recoded(&small, |options| options.predictor = 1);
+    assert!(contents.script[0].ss == 1 && large.len() > small.len());
+    assert_fails(optimize(&jpeg, |options| options.predictor = 8), ErrorKind::Argument, &["predictor 8"]);
     for choose in &EXPLICIT[..2] {
         assert_fails(optimize(&jpeg, choose), ErrorKind::Unencodable, &["lossless"]);
     }
+}
+
+#[test]
+fn a_lossless_file_whose_samples_wrap_is_left_unless_forced() {
+    // With one bit less of precision in the header, the first prediction is 64 too low, and 10 comes out as -54.
+    let mut image = blank(Lossless, 8, (32, 32), GRAY);
+    image.samples[0].fill(10);
+    let mut jpeg = usual_file(&image, &WASTEFUL).bytes();
+    let frame_header =
+        Decoder::new().open(&jpeg).unwrap().segments().find(|segment| segment.marker == SOF3).unwrap().offset;
+    jpeg[frame_header + 4] = 7;
+    assert_eq!(optimize(&jpeg, |_| ()), Ok((jpeg.clone(), Some(LeftReason::SamplesWrap))));
+    let (forced, _) = optimize(&jpeg, |options| options.force = true).unwrap();
+    assert_eq!(read(&forced, usize::MAX).unwrap().image.samples[0], [128 - 54; 32 * 32]);
 }
 
 #[test]

@@ -4,6 +4,10 @@
 //! taken by then, so any number of threads makes progress.
 
 mod order;
+#[cfg(test)]
+pub(crate) mod roll_call;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use order::{Conveyor, Relay, Tray};
 
@@ -66,6 +70,8 @@ pub(crate) fn run<W: Send>(
     assert!(!workers.is_empty(), "there is always the caller's thread");
     let (next, stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
     let first_error: Mutex<Option<(usize, Error)>> = Mutex::new(None);
+    #[cfg(test)]
+    let roll_call = roll_call::RollCall::new(workers.len(), jobs);
     let take_jobs = |worker: &mut W| {
         let guard = StopOnPanic(&stopped);
         while !stopped.load(Ordering::Acquire) {
@@ -73,6 +79,8 @@ pub(crate) fn run<W: Send>(
             if job.number >= jobs {
                 break;
             }
+            #[cfg(test)]
+            roll_call.answer(job);
             if let Err(error) = work(worker, job) {
                 let mut first = lock(&first_error);
                 if first.as_ref().is_none_or(|(number, _)| job.number < *number) {

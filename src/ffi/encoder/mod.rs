@@ -4,6 +4,7 @@ mod options;
 
 mod file;
 mod into_buffer;
+mod metadata;
 mod optimize;
 mod presets;
 mod scan;
@@ -16,12 +17,13 @@ use super::last_error::LastError;
 use super::pointers::{Output, free_handle, input, new_handle};
 use super::status::jpeghuff_status;
 use crate::Encoder;
+use crate::optimize::Verdict;
 
 /// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
 pub struct jpeghuff_encoder {
     core: Encoder,
-    /// The `JPEGHUFF_LEFT_` constant of the last optimisation, if that succeeded.
-    left_reason: Option<u32>,
+    /// Of the last optimisation, if that succeeded.
+    verdict: Option<Verdict>,
     last_error: LastError,
 }
 
@@ -44,7 +46,7 @@ unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Enco
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_new(encoder: *mut *mut jpeghuff_encoder) -> jpeghuff_status {
     guard(|| {
-        let fresh = jpeghuff_encoder { core: Encoder::new(), left_reason: None, last_error: LastError::NONE };
+        let fresh = jpeghuff_encoder { core: Encoder::new(), verdict: None, last_error: LastError::NONE };
         Output::new("encoder", encoder)?.set(new_handle(fresh)?)
     })
 }

@@ -9,6 +9,7 @@ use crate::ffi::failure::Failure;
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{BytesOutput, Output, handle};
 use crate::ffi::status::jpeghuff_status;
+use crate::optimize::Verdict;
 
 /// Why a file was left as it is: it was not; it was recoded.
 pub const JPEGHUFF_LEFT_NONE: u32 = 0;
@@ -20,6 +21,10 @@ pub const JPEGHUFF_LEFT_CONTENT_CREDENTIALS: u32 = 2;
 pub const JPEGHUFF_LEFT_SURPLUS_BYTES: u32 = 3;
 /// Left: its progressive scans stop early, and viewers would show a recoded file differently.
 pub const JPEGHUFF_LEFT_UNFINISHED_SCANS: u32 = 4;
+/// Left: a maker note or a trailer holds offsets that lead past the scans, and recoding would break them.
+pub const JPEGHUFF_LEFT_FILE_OFFSETS: u32 = 5;
+/// Left: its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+pub const JPEGHUFF_LEFT_SAMPLES_WRAP: u32 = 6;
 
 fn constant(reason: LeftReason) -> u32 {
     match reason {
@@ -27,18 +32,21 @@ fn constant(reason: LeftReason) -> u32 {
         LeftReason::ContentCredentials => JPEGHUFF_LEFT_CONTENT_CREDENTIALS,
         LeftReason::SurplusBytes => JPEGHUFF_LEFT_SURPLUS_BYTES,
         LeftReason::UnfinishedScans => JPEGHUFF_LEFT_UNFINISHED_SCANS,
+        LeftReason::FileOffsets => JPEGHUFF_LEFT_FILE_OFFSETS,
+        LeftReason::SamplesWrap => JPEGHUFF_LEFT_SAMPLES_WRAP,
     }
 }
 
 /// Writes the file that is open in `source` again, in fewer bytes. The picture stays exactly the same; so do the APPn
 /// and COM segments and the data after EOI, unless the STRIP option is set, and a Multi-Picture index is kept correct.
+/// A strip never makes the file larger, nor does a mode that it is already in: its own scans stay if they are smaller.
 ///
 /// Some files are better left as they are. The call then succeeds and returns a copy, which the encoder owns as usual;
 /// jpeghuff_encoder_left_reason tells why. The open file may be the very bytes that this encoder last returned.
 ///
 /// The file is held to the limits of `source`, but is never salvaged: damage fails as CORRUPT or TRUNCATED. Fails with
-/// UNENCODABLE if a mode, restart interval or strip that you set cannot be obeyed. The text of every failure is on the
-/// encoder.
+/// UNENCODABLE if a mode, restart interval, predictor or strip that you set cannot be obeyed. The text of every failure
+/// is on the encoder.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_optimize(
     encoder: *mut jpeghuff_encoder,
@@ -47,10 +55,10 @@ pub unsafe extern "C" fn jpeghuff_encoder_optimize(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        encoder.left_reason = None;
+        encoder.verdict = None;
         let jpeg = BytesOutput::new("jpeg", jpeg, size)?;
         let optimized = encoder.core.optimize(&handle("source", source)?.file()?)?;
-        encoder.left_reason = Some(optimized.left.map_or(JPEGHUFF_LEFT_NONE, constant));
+        encoder.verdict = Some(Verdict { left: optimized.left, unstripped_size: optimized.unstripped_size });
         jpeg.set(optimized.jpeg)
     })
 }
@@ -64,9 +72,27 @@ pub unsafe extern "C" fn jpeghuff_encoder_left_reason(
     reason: *mut u32,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let no_result = Failure::Argument { name: "jpeghuff_encoder_optimize", fault: "failed, or was never called" };
-        Output::new("reason", reason)?.set(encoder.left_reason.ok_or(no_result)?)
+        Output::new("reason", reason)?.set(encoder.last_verdict()?.left.map_or(JPEGHUFF_LEFT_NONE, constant))
     })
+}
+
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize has kept without
+/// looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a strip.
+///
+/// Fails with ARGUMENT if there was no such call, or it failed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jpeghuff_encoder_unstripped_size(
+    encoder: *const jpeghuff_encoder,
+    size: *mut usize,
+) -> jpeghuff_status {
+    guard_context(encoder, |encoder| Output::new("size", size)?.set(encoder.last_verdict()?.unstripped_size))
+}
+
+impl jpeghuff_encoder {
+    fn last_verdict(&self) -> Result<Verdict, Failure> {
+        self.verdict
+            .ok_or(Failure::Argument { name: "jpeghuff_encoder_optimize", fault: "failed, or was never called" })
+    }
 }
 
 /// A sentence on a JPEGHUFF_LEFT_ constant, known or not; never null.
@@ -78,6 +104,8 @@ pub extern "C" fn jpeghuff_left_message(reason: u32) -> *const c_char {
         JPEGHUFF_LEFT_CONTENT_CREDENTIALS => LeftReason::ContentCredentials.description(),
         JPEGHUFF_LEFT_SURPLUS_BYTES => LeftReason::SurplusBytes.description(),
         JPEGHUFF_LEFT_UNFINISHED_SCANS => LeftReason::UnfinishedScans.description(),
+        JPEGHUFF_LEFT_FILE_OFFSETS => LeftReason::FileOffsets.description(),
+        JPEGHUFF_LEFT_SAMPLES_WRAP => LeftReason::SamplesWrap.description(),
         _ => c"unknown reason",
     };
     message.as_ptr()

@@ -23,10 +23,11 @@ pub const JPEGHUFF_ENCODER_MODE: u32 = 4;
 pub const JPEGHUFF_ENCODER_EFFORT: u32 = 5;
 /// Encoder option: a JPEGHUFF_STRIP_ constant, for jpeghuff_encoder_optimize.
 pub const JPEGHUFF_ENCODER_STRIP: u32 = 6;
-/// Encoder option: 1 lets jpeghuff_encoder_optimize recode a file despite Content Credentials, surplus bytes or
-/// unfinished scans. Default 0.
+/// Encoder option: 1 lets jpeghuff_encoder_optimize recode a file despite any JPEGHUFF_LEFT_ reason but NOT_SMALLER.
+/// Default 0.
 pub const JPEGHUFF_ENCODER_FORCE: u32 = 7;
-/// Encoder option: the predictor of a lossless file, 1 to 7 as in T.81 table H.1. The default, 0, picks the best.
+/// Encoder option: the predictor of a lossless file, 1 to 7 as in T.81 table H.1. The default, 0, picks the best;
+/// in jpeghuff_encoder_optimize it keeps the file's own.
 pub const JPEGHUFF_ENCODER_PREDICTOR: u32 = 8;
 /// Encoder option: how many low bits jpeghuff_encoder_write_samples drops from each sample, 0 to 15 and fewer than the
 /// precision. Default 0.
@@ -71,9 +72,12 @@ pub const JPEGHUFF_EFFORT_MAX: u32 = 2;
 
 /// Strip: keep all metadata. The default.
 pub const JPEGHUFF_STRIP_NONE: u32 = 0;
-/// Strip: keep only what bears on the look of the picture: colour, ICC profile, orientation and gain map.
+/// Strip: keep only what bears on the look of the picture: colour, ICC profile, orientation and resolution. The data
+/// after the image stays too, with what leads to it, so a preview or clip there may still hold a location; see
+/// jpeghuff_encoder_unstripped_size.
 pub const JPEGHUFF_STRIP_SAFE: u32 = 1;
-/// Strip: keep only what a decoder needs.
+/// Strip: keep only what a decoder needs. Orientation, resolution, colour profile, gain map and clip are lost. Data
+/// after an image that has no EOI stays.
 pub const JPEGHUFF_STRIP_ALL: u32 = 2;
 
 const TABLES: [(u32, Tables); 2] =

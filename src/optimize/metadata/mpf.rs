@@ -1,15 +1,32 @@
-//! Corrects a Multi-Picture Format index (CIPA DC-007) for a first image whose size has changed.
+//! Reads a Multi-Picture Format index (CIPA DC-007), and corrects it for a first image whose size has changed.
 
 use std::ops::Range;
 
-use super::kind::MPF_SIGNATURE;
+use super::SEGMENT_HEADER_SIZE;
+use super::kind::{Kind, MPF_SIGNATURE};
 use super::tiff::{ByteOrder, Directory};
+use crate::Segment;
 
 const MP_ENTRY: u16 = 0xB002;
 /// An entry holds attributes, length, offset and two dependent images' numbers.
 const ENTRY_SIZE: usize = 16;
 const LENGTH: Range<usize> = 4..8;
 const OFFSET: Range<usize> = 8..12;
+
+impl<'a> Segment<'a> {
+    /// Where in the file the further images lie, such as a gain map, if this segment is a Multi-Picture index. They
+    /// are as the index claims, so in a damaged file they may reach past its end. The first image is not listed.
+    pub fn indexed_images(&self) -> impl Iterator<Item = Range<u64>> + use<'a> {
+        let data = self.data;
+        Index::find(self, 0).into_iter().flat_map(move |index| {
+            data[index.entries.clone()].chunks_exact(ENTRY_SIZE).filter_map(move |entry| {
+                let (length, offset) = (index.order.read_u32(&entry[LENGTH])?, index.order.read_u32(&entry[OFFSET])?);
+                let start = index.old_base as u64 + u64::from(offset);
+                (offset != 0 && length != 0).then_some(start..start + u64::from(length))
+            })
+        })
+    }
+}
 
 /// An index that has been copied to the new file.
 pub(super) struct Index {
@@ -22,9 +39,10 @@ pub(super) struct Index {
 }
 
 impl Index {
-    /// The index in an MPF segment's `data`, which starts at `old_start` in the old file and `new_start` in the new.
-    pub(super) fn find(data: &[u8], old_start: usize, new_start: usize) -> Option<Index> {
-        let directory = Directory::first(&data[MPF_SIGNATURE.len()..])?;
+    /// The index in a segment whose data starts at `new_start` in the new file.
+    pub(super) fn find(segment: &Segment<'_>, new_start: usize) -> Option<Index> {
+        let tiff = segment.data.strip_prefix(MPF_SIGNATURE).filter(|_| Kind::of(segment) == Kind::MultiPicture)?;
+        let (directory, old_start) = (Directory::first(tiff)?, segment.offset + SEGMENT_HEADER_SIZE);
         let (field, offset) = directory.locate(MP_ENTRY)?;
         let (old_base, new_base) = (old_start + MPF_SIGNATURE.len(), new_start + MPF_SIGNATURE.len());
         let entries = new_base + offset..new_base + offset + field.value.len();

@@ -4,6 +4,7 @@ use proptest::test_runner::RngSeed;
 use super::kind::XMP_SIGNATURE;
 use super::tiff::{ByteOrder, Directory, Field, LONG, UNDEFINED, Writer};
 use super::*;
+use crate::syntax::marker::markers;
 
 type Part = (u8, Vec<u8>);
 
@@ -28,17 +29,23 @@ fn file(parts: &[Part], scan_size: usize, trailer: &[u8]) -> Vec<u8> {
 }
 
 fn segments(file: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
-    segments_from(file, 2).collect::<Vec<_>>().into_iter()
+    let first_from = move |offset: usize| {
+        let marker = markers(file, offset).next().filter(|marker| marker.code != EOI)?;
+        Segment::read(file, marker).ok()
+    };
+    std::iter::successors(first_from(2), move |last| first_from(last.end()))
+}
+
+fn source<'a>(bytes: &'a [u8], trailer: &[u8]) -> Source<'a> {
+    Source { bytes, image_size: bytes.len() - trailer.len(), has_eoi: true, has_stray_bytes: false }
 }
 
 fn carry(parts: &[Part], trailer: &[u8], strip: Strip, new_scan_size: usize) -> Vec<u8> {
-    let source = file(parts, OLD_SCAN_SIZE, trailer);
-    let mut carrier = Carrier::new(&source, source.len() - trailer.len(), segments(&source), strip);
-    let mut out = vec![0xFF, 0xD8];
-    carrier.write_segments(segments(&source), &mut out).unwrap();
+    let (old, mut out) = (file(parts, OLD_SCAN_SIZE, trailer), Vec::new());
+    let mut carrier = Carrier::new(source(&old, trailer), segments(&old), strip);
+    carrier.start(segments(&old), &mut out).unwrap();
     out.resize(out.len() + new_scan_size, 0);
-    out.extend([0xFF, 0xD9]);
-    carrier.finish(&source, &mut out).unwrap();
+    carrier.finish(segments(&old), &mut out).unwrap();
     out
 }
 
@@ -221,6 +228,77 @@ fn safe_keeps_apples_headroom_and_the_mark_of_adobe_rgb() {
     }
 }
 
+/// Exif with these fields in its root and in its Exif directory.
+fn exif_of(order: ByteOrder, root: &[Option<Field<'_>>], exif: &[Option<Field<'_>>]) -> Part {
+    let mut writer = tiff_writer(order);
+    let root = writer.push_directory(&[root, &[field(0x8769, LONG, &[0; 4]).filter(|_| !exif.is_empty())]].concat());
+    if !exif.is_empty() {
+        writer.push_child(root.unwrap(), 0x8769, exif).unwrap();
+    }
+    (0xE1, [b"Exif\0\0", writer.bytes()].concat())
+}
+
+#[test]
+fn safe_keeps_the_resolution_and_every_mark_of_adobe_rgb() {
+    for order in ORDERS {
+        let [plain, fine] = [72, 300].map(|dots| [order.u32_bytes(dots), order.u32_bytes(1)].concat());
+        let ([one, two], secret) = ([1, 2].map(|number| order.u16_bytes(number)), field(0x013B, 2, b"secret\0"));
+        let resolution = |dots| [field(0x011A, 5, dots), field(0x011B, 5, dots), field(0x0128, 3, &two)];
+        let (width, gamma) = (field(0xA002, 3, &two), field(0xA500, 5, &fine));
+        let primaries = [field(0x013E, 5, &[3; 16]), field(0x013F, 5, &[4; 48])];
+        let stays = |root: &[_], exif: &[_], kept_exif: &[_]| {
+            let source = exif_of(order, &[root, &[secret]].concat(), exif);
+            assert_eq!(kept(&[source], b"", Strip::Safe), [exif_of(order, root, kept_exif)]);
+        };
+        stays(&resolution(&plain), &[field(0xA001, 3, &one), width], &[]);
+        stays(&resolution(&fine), &[width], &[width]);
+        stays(&[], &[field(0xA001, 3, &two), width], &[field(0xA001, 3, &two)]);
+        let uncalibrated = [field(0xA001, 3, &[0xFF; 2]), gamma];
+        stays(&primaries, &uncalibrated, &uncalibrated);
+    }
+}
+
+#[test]
+fn safe_keeps_the_orientation_in_xmp_if_exif_has_none() {
+    let start = r#"<rdf:Description xmlns:t="http://ns.adobe.com/tiff/1.0/""#;
+    for rest in [r#" t:Orientation="6"/>"#, "><t:Orientation>6</t:Orientation></rdf:Description>"] {
+        let source = xmp(&format!(r#"{start} t:Artist="secret"{rest}"#));
+        assert_eq!(kept(std::slice::from_ref(&source), b"", Strip::Safe), [xmp(&format!("{start}{rest}"))]);
+        assert_eq!(kept(&[exif(ByteOrder::Big, b"R98\0"), source], b"", Strip::Safe).len(), 1);
+    }
+}
+
+#[test]
+fn safe_keeps_what_leads_any_maker_to_its_clip() {
+    let start = r#"<rdf:Description xmlns:m="urn:maker" m:VideoLength="9" m:VMotionPhotoVersion="1""#;
+    let described = xmp(&format!(r#"{start} m:LivePhotoLocation="secret" m:City="secret"/>"#));
+    let flags = exif_of(ByteOrder::Big, &[], &[field(0x8897, 1, &[1]), field(0x9286, UNDEFINED, b"oplus_8388608")]);
+    let comment = exif_of(ByteOrder::Big, &[], &[field(0x9286, UNDEFINED, b"oplus_secret")]);
+    let parts = [flags.clone(), comment, described];
+    assert_eq!(kept(&parts, TRAILER, Strip::Safe), [flags, xmp(&format!("{start}/>"))]);
+    assert_eq!(kept(&parts, b"", Strip::Safe), []);
+}
+
+#[test]
+fn a_strip_leaves_java_a_sign_of_ycbcr() {
+    let frame =
+        |luminance_sampling: u8| part(0xC0, &[8, 0, 8, 0, 8, 3, 0, luminance_sampling, 0, 1, 0x11, 0, 2, 0x11, 0]);
+    assert_eq!(kept(&[part(0xE0, JFIF), frame(0x11)], b"", Strip::All), [part(0xE0, JFIF)]);
+    assert_eq!(kept(&[part(0xE0, JFIF), frame(0x22)], b"", Strip::All), []);
+    let with_exif = [exif(ByteOrder::Big, b"R98\0"), frame(0x11)];
+    let markers = |strip| kept(&with_exif, b"", strip).into_iter().map(|(marker, _)| marker).collect::<Vec<_>>();
+    assert_eq!([Strip::Safe, Strip::All].map(markers), [[0xE1], [0xE0]]);
+}
+
+#[test]
+fn a_segment_lists_the_further_images_of_its_index() {
+    for order in ORDERS {
+        let bytes = file(&[part(0xFE, b"MPF\0"), index(order, &[(90, 0), (12, 100), (0, 0), (u32::MAX, 112)])], 0, b"");
+        let listed: Vec<Vec<_>> = segments(&bytes).map(|segment| segment.indexed_images().collect()).collect();
+        assert_eq!(listed, [vec![], vec![118..130, 130..130 + u64::from(u32::MAX)]]);
+    }
+}
+
 #[test]
 fn safe_cuts_xmp_down_to_what_describes_the_trailer() {
     let properties = r#"g:Version = "1.0" Cam:MotionPhoto="1""#;
@@ -296,6 +374,8 @@ proptest! {
         for strip in [Strip::None, Strip::Safe] {
             prop_assert_eq!(carry(&parts, TRAILER, strip, 10), file(&kept(&parts, TRAILER, strip), 10, TRAILER));
         }
+        let whole = file(&parts, 10, TRAILER);
+        offsets::are_in_segments(source(&whole, TRAILER), segments(&whole));
         prop_assert_eq!(&kept(&parts, TRAILER, Strip::None)[..2], &parts[..2]);
     }
 }

@@ -1,12 +1,21 @@
 //! TIFF directories, of which Exif, Apple's maker note and the Multi-Picture index are made.
 
+use std::ops::Range;
+
+/// A directory is the count of its entries, the entries, and the offset of the next directory.
+const COUNT_SIZE: usize = 2;
+/// An entry is a tag, a field type, a count of values, and the values or their offset.
 const ENTRY_SIZE: usize = 12;
+/// No camera writes a directory with more.
+const MOST_PLAUSIBLE_ENTRIES: usize = 512;
 /// A value up to this size stands in its entry; a longer one stands at an offset.
 const INLINE_SIZE: usize = 4;
 /// Bytes a value for the field types 1 to 13.
 const TYPE_SIZES: [usize; 13] = [1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4];
 pub(super) const LONG: u16 = 4;
 pub(super) const UNDEFINED: u16 = 7;
+/// The field type of a directory's offset.
+const IFD: u16 = 13;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ByteOrder {
@@ -15,6 +24,8 @@ pub(super) enum ByteOrder {
 }
 
 impl ByteOrder {
+    pub(super) const BOTH: [ByteOrder; 2] = [ByteOrder::Little, ByteOrder::Big];
+
     pub(super) fn from_mark(mark: &[u8]) -> Option<ByteOrder> {
         match mark {
             [b'I', b'I', ..] => Some(ByteOrder::Little),
@@ -31,7 +42,7 @@ impl ByteOrder {
         bytes
     }
 
-    fn read_u16(self, bytes: &[u8]) -> Option<u16> {
+    pub(super) fn read_u16(self, bytes: &[u8]) -> Option<u16> {
         Some(u16::from_be_bytes(self.arrange(*bytes.first_chunk()?)))
     }
 
@@ -60,6 +71,30 @@ fn type_size(field_type: u16) -> Option<usize> {
     TYPE_SIZES.get(usize::from(field_type).checked_sub(1)?).copied()
 }
 
+/// A directory entry as it stands, whether or not its value is within reach.
+pub(super) struct Entry {
+    pub(super) tag: u16,
+    field_type: u16,
+    count: u32,
+    /// Its last four bytes as a number, and where those stand.
+    pub(super) value_or_offset: u32,
+    inline_offset: usize,
+}
+
+impl Entry {
+    fn value_size(&self) -> Option<usize> {
+        type_size(self.field_type)?.checked_mul(self.count as usize)
+    }
+
+    pub(super) fn is_out_of_line(&self) -> bool {
+        self.value_size().is_some_and(|size| size > INLINE_SIZE)
+    }
+
+    pub(super) fn points_at_directory(&self) -> bool {
+        self.field_type == IFD
+    }
+}
+
 /// One directory within `bytes`, from whose start all offsets count.
 #[derive(Clone, Copy)]
 pub(super) struct Directory<'a> {
@@ -75,19 +110,65 @@ impl<'a> Directory<'a> {
         Some(Directory { bytes, order, offset: order.read_u32(bytes.get(4..)?)? as usize })
     }
 
-    /// The field with this tag, and the offset of its value. A field that reaches outside is as good as absent.
+    fn count(&self) -> usize {
+        self.bytes.get(self.offset..).and_then(|bytes| self.order.read_u16(bytes)).map_or(0, usize::from)
+    }
+
+    fn entry_offset(&self, number: usize) -> usize {
+        self.offset + COUNT_SIZE + number * ENTRY_SIZE
+    }
+
+    /// As many as lie within the bytes.
+    pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
+        (0..self.count()).map_while(move |number| {
+            let entry = self.bytes.get(self.entry_offset(number)..self.entry_offset(number + 1))?;
+            Some(Entry {
+                tag: self.order.read_u16(entry)?,
+                field_type: self.order.read_u16(&entry[2..])?,
+                count: self.order.read_u32(&entry[4..])?,
+                value_or_offset: self.order.read_u32(&entry[8..])?,
+                inline_offset: self.entry_offset(number + 1) - INLINE_SIZE,
+            })
+        })
+    }
+
+    pub(super) fn next_offset(&self) -> Option<u32> {
+        self.order.read_u32(self.bytes.get(self.entry_offset(self.count())..)?)
+    }
+
+    /// Whether the bytes at `offset` have the form of a directory. Makers leave unused entries zero, but not the first.
+    pub(super) fn is_plausible(&self) -> bool {
+        let is_used = |entry: &Entry| type_size(entry.field_type).is_some();
+        (1..=MOST_PLAUSIBLE_ENTRIES).contains(&self.count())
+            && self.entries().next().as_ref().is_some_and(is_used)
+            && self.entries().take_while(|entry| is_used(entry) || entry.field_type == 0).count() == self.count()
+    }
+
+    /// An entry's field, and the offset of its value. A field that reaches outside is as good as absent.
+    fn resolve(&self, entry: &Entry) -> Option<(Field<'a>, usize)> {
+        let offset = if entry.is_out_of_line() { entry.value_or_offset as usize } else { entry.inline_offset };
+        let value = self.bytes.get(offset..)?.get(..entry.value_size()?)?;
+        Some((Field { tag: entry.tag, field_type: entry.field_type, value }, offset))
+    }
+
+    /// The first few values of an entry, if they are 32-bit numbers.
+    pub(super) fn longs(&self, entry: &Entry) -> impl Iterator<Item = u32> {
+        const MOST: usize = 16;
+        let field = self.resolve(entry).filter(|_| matches!(entry.field_type, LONG | IFD));
+        let values = field.map_or(&[][..], |(field, _)| field.value).chunks(4).take(MOST);
+        values.filter_map(|value| self.order.read_u32(value))
+    }
+
+    /// The field with this tag, and the offset of its value.
     pub(super) fn locate(&self, tag: u16) -> Option<(Field<'a>, usize)> {
-        let directory = self.bytes.get(self.offset..)?;
-        let count = usize::from(self.order.read_u16(directory)?);
-        let mut entries = directory[2..].chunks_exact(ENTRY_SIZE).take(count).enumerate();
-        let (number, entry) = entries.find(|(_, entry)| self.order.read_u16(entry) == Some(tag))?;
-        let field_type = self.order.read_u16(&entry[2..])?;
-        let size = type_size(field_type)?.checked_mul(self.order.read_u32(&entry[4..])? as usize)?;
-        let offset = match size {
-            0..=INLINE_SIZE => self.offset + 2 + (number + 1) * ENTRY_SIZE - INLINE_SIZE,
-            _ => self.order.read_u32(&entry[8..])? as usize,
-        };
-        Some((Field { tag, field_type, value: self.bytes.get(offset..)?.get(..size)? }, offset))
+        self.resolve(&self.entries().find(|entry| entry.tag == tag)?)
+    }
+
+    /// Where the value with this tag stands, as far as it lies within the bytes. Some makers overstate its size.
+    pub(super) fn value_range(&self, tag: u16) -> Option<Range<usize>> {
+        let entry = self.entries().find(|entry| entry.tag == tag).filter(Entry::is_out_of_line)?;
+        let start = entry.value_or_offset as usize;
+        Some(start..start + entry.value_size()?.min(self.bytes.len().checked_sub(start)?))
     }
 
     pub(super) fn field(&self, tag: u16) -> Option<Field<'a>> {
@@ -126,7 +207,7 @@ impl<const N: usize> Writer<N> {
     pub(super) fn push_directory(&mut self, fields: &[Option<Field<'_>>]) -> Option<usize> {
         let (start, order) = (self.size, self.order);
         let count = fields.iter().flatten().count();
-        let mut value_offset = start + 2 + count * ENTRY_SIZE + 4;
+        let mut value_offset = start + COUNT_SIZE + count * ENTRY_SIZE + size_of::<u32>();
         self.push(&order.u16_bytes(count as u16))?;
         for field in fields.iter().flatten() {
             let size = field.value.len();

@@ -99,6 +99,6 @@ fn is_quote(byte: &u8) -> bool {
     matches!(byte, b'"' | b'\'')
 }
 
-fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+pub(super) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     text.windows(needle.len()).position(|window| window == needle)
 }

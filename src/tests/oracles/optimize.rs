@@ -75,10 +75,18 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
             assert!(!explicit && (!force || reason == LeftReason::NotSmaller), "left for {reason:?}");
         }
         (Ok((output, None)), Ok(before)) => {
-            assert!(explicit || force || output.len() < jpeg.len(), "recoded, and not smaller");
+            assert!(explicit || output.len() < jpeg.len(), "recoded, and not smaller");
+            let has_other_form = [(Mode::Sequential, Process::Progressive), (Mode::Progressive, Process::Sequential)]
+                .contains(&(mode, before.image.process));
+            assert!(has_other_form || restart_interval.is_some() || output.len() <= jpeg.len(), "it has grown");
             let after = read(&output, MAX_PIXELS).expect("the reference reads the output");
             check_picture(&before, &after, mode);
-            assert!(effort == Effort::Max || after.script.len() <= 32);
+            // A file's own scans stay when they are smaller, with whatever quirks they have.
+            if !explicit || has_other_form || restart_interval.is_some() {
+                assert!(effort == Effort::Max || after.script.len() <= 32);
+                assert!(!after.tables.iter().any(|table| table.lists.has_all_ones_code()));
+                assert!(after.tidy || (!before.tidy && strip == Strip::None), "only stray bytes may stay");
+            }
             if strip == Strip::None {
                 check_metadata(&before, &after);
                 assert_same_items(&output[after.end..], &jpeg[before.end..], "the data after EOI");
@@ -96,7 +104,6 @@ fn check_picture(before: &Contents, after: &Contents, mode: Mode) {
         _ => after.image.process,
     };
     assert_same_image(&after.image.visible(), &wanted, "the optimised picture");
-    assert!(after.tidy && !after.tables.iter().any(|table| table.lists.has_all_ones_code()));
 }
 
 /// Every segment stays as it is, but for the numbers in a Multi-Picture index.
