@@ -1,22 +1,24 @@
 //! Decoding a lossless scan. It can stop and resume between any two MCU rows.
 
-use std::ops::Range;
-
+use super::chunk::Chunk;
 use super::differences::DifferenceReader;
+use super::lane_tables::LaneTables;
 use super::lines::Lines;
-use crate::bits::cursor::{McuDecoder, ScanCursor};
-use crate::bits::fault::Failure;
+use super::pacing::{Covered, Leg, Pacer, Remainder};
+use super::rows::{PartDecoder, RowFiller};
+use crate::bits::cursor::ScanCursor;
 use crate::bits::observer::Observer;
-use crate::bits::reader::BitReader;
+use crate::bits::reader::{BitPosition, offset_of, position_of};
 use crate::error::Result;
+use crate::memory;
 use crate::planes::samples::SampleRowsMut;
-use crate::simd::{Cpu, with_kernels};
 use crate::syntax::frame::Frame;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
+use crate::threads::{self, Relay};
 use crate::tuning::Tuning;
 
 /// A scan, and how to read it.
@@ -41,6 +43,12 @@ pub(crate) struct LosslessScan {
     lookup_of_unit: [usize; MAX_UNITS],
     /// `None` until the first start.
     lines: Option<Lines>,
+    lane_tables: LaneTables,
+    pacer: Pacer,
+    /// One for each thread. What they hold is of no use after a call.
+    chunks: Vec<Chunk>,
+    #[cfg(test)]
+    pub(crate) effort: LaneEffort,
 }
 
 impl LosslessScan {
@@ -54,6 +62,8 @@ impl LosslessScan {
                 self.lookup_of_unit[unit] = self.lookups.add(Recipe { table, alphabet, eob_from: None })?;
             }
         }
+        self.lane_tables.prepare(shape, &form.tables, form.old_dng)?;
+        self.pacer.expect(self.lane_tables.expected_bits);
         self.lines = Some(Lines::new(form, self.lines.take())?);
         Ok(())
     }
@@ -64,60 +74,104 @@ impl LosslessScan {
     }
 
     /// Decodes from the cursor to the end of `rows`. What is wrong with the bytes is left in the cursor.
-    pub(crate) fn decode(
+    pub(crate) fn decode<O: Observer>(
         &mut self,
         bytes: &[u8],
         rows: &mut SampleRowsMut<'_>,
-        _threads: usize,
+        threads: usize,
         tuning: Tuning,
-        observer: impl Observer,
+        observer: O,
     ) -> Result<()> {
         let lines = self.lines.as_mut().expect("a scan is started before it is decoded");
-        let end = lines.layout.mcus_in(&rows.mcu_rows()).end;
+        let (end, units) = (lines.layout.mcus_in(&rows.mcu_rows()).end, lines.layout.shape.units());
         let lookups = self.lookup_of_unit.map(|index| &self.lookups.as_slice()[index]);
-        let differences = DifferenceReader::new(&lookups[..lines.layout.shape.units()], observer);
-        let mut decoder = RowDecoder { differences, lines, rows, cpu: tuning.cpu };
-        with_kernels!(tuning.cpu, |_kernels| self.cursor.advance(bytes, end, &mut decoder));
-        Ok(())
-    }
-}
+        let differences = DifferenceReader::new(&lookups[..units], tuning.cpu, observer);
+        let filler = RowFiller { differences, lines, rows, tuning, filled: 0, row_start: 0, from_lanes: 0 };
+        let mut call = Call { cursor: &mut self.cursor, filler, bytes, tables: &self.lane_tables, end, units };
 
-struct RowDecoder<'a, 'planes, O> {
-    differences: DifferenceReader<'a, O>,
-    lines: &'a mut Lines,
-    rows: &'a mut SampleRowsMut<'planes>,
-    cpu: Cpu,
-}
-
-impl<O: Observer> McuDecoder for RowDecoder<'_, '_, O> {
-    fn restart(&mut self) {
-        self.lines.restart();
-    }
-
-    /// Restart intervals are whole rows, and so is what a salvage loses.
-    #[inline(always)]
-    fn decode(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        mcus: Range<usize>,
-        _: bool,
-    ) -> std::result::Result<usize, Failure> {
-        let columns = self.lines.layout.columns;
-        for mcu in mcus.clone().step_by(columns) {
-            let row_start = *reader;
-            if let Err(fault) = self.differences.read(reader, mcu, 0, self.lines.differences()) {
-                return Err(std::mem::replace(reader, row_start).failure(fault, mcu));
+        let mut restarts = call.cursor.restarts;
+        restarts.pass_marker();
+        let interval = (restarts.mcus_left() as u64).saturating_mul(units as u64);
+        let mut outcome = Ok(());
+        while !O::WATCHES && Pacer::can_use_lanes(tuning, interval) && call.cursor.goes_on_before(end) {
+            let Some(leg) = self.pacer.next_leg(&call.remainder(), threads, tuning) else { break };
+            let before = call.covered();
+            outcome = call.run_leg(&leg, &mut self.chunks);
+            if outcome.is_err() {
+                break;
             }
-            self.lines.finish_row(self.cpu, mcu / columns, self.rows);
+            self.pacer.learn(&leg, &call.covered().since(&before), tuning);
         }
-        Ok(mcus.end)
+        // Also when memory ran out, as the cursor must not stay within a row.
+        call.advance(None, BitPosition::MAX);
+        #[cfg(test)]
+        {
+            self.effort.from_lanes += call.filler.from_lanes;
+            self.effort.chunks_by_thread = self.chunks.iter().map(|chunk| chunk.runs).collect();
+        }
+        outcome
+    }
+}
+
+/// What the lanes have done so far, for the tests that they do their part.
+#[cfg(test)]
+#[derive(Debug, Default)]
+pub(crate) struct LaneEffort {
+    pub(crate) from_lanes: u64,
+    pub(crate) chunks_by_thread: Vec<usize>,
+}
+
+/// The true decoder's way through one call. Threads take turns with it, in the order of their parts.
+struct Call<'a, 'planes, O> {
+    cursor: &'a mut ScanCursor,
+    filler: RowFiller<'a, 'planes, O>,
+    bytes: &'a [u8],
+    tables: &'a LaneTables,
+    /// The MCU before which it ends.
+    end: usize,
+    units: usize,
+}
+
+impl<O: Observer> Call<'_, '_, O> {
+    /// From the start of the scan, or of its bytes.
+    fn covered(&self) -> Covered {
+        let symbols = self.cursor.mcu as u64 * self.units as u64 + self.filler.filled as u64;
+        Covered { symbols, bits: self.cursor.position, from_lanes: self.filler.from_lanes }
     }
 
-    fn lose(&mut self, mcus: Range<usize>) {
-        let layout = &self.lines.layout;
-        let (first, end) = (mcus.start / layout.columns, mcus.end / layout.columns);
-        for site in layout.sites().iter().filter(|site| site.dx == 0 && site.dy == 0) {
-            self.rows.zero_lines(site.component, first * site.v..end * site.v);
-        }
+    fn remainder(&self) -> Remainder {
+        let symbols = self.end as u64 * self.units as u64 - self.covered().symbols;
+        Remainder { symbols, bytes: self.bytes.len() - offset_of(self.cursor.position) }
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, chunk: Option<&mut Chunk>, part_end: BitPosition) {
+        let mut decoder = PartDecoder::new(&mut self.filler, self.bytes, chunk, self.tables, part_end);
+        self.cursor.advance(self.bytes, self.end, &mut decoder);
+    }
+
+    /// The lanes of different parts run side by side. Joining their lists and making the samples goes in order.
+    fn run_leg(&mut self, leg: &Leg, chunks: &mut Vec<Chunk>) -> Result<()> {
+        let (bytes, tables, cpu) = (self.bytes, self.tables, self.filler.tuning.cpu);
+        let first = offset_of(self.cursor.position);
+        let start_of = |part: usize| bytes.len().min(first + part * leg.part_length);
+        let Some(pace) = leg.pace else {
+            self.advance(None, position_of(start_of(1)));
+            return Ok(());
+        };
+        let chunks = memory::at_least(chunks, leg.threads, Chunk::default)?;
+        chunks.iter_mut().try_for_each(|chunk| chunk.reserve(leg.part_length + pace.overlap))?;
+        let relay = Relay::new(self);
+        threads::run(chunks, leg.parts, &|chunk, job| {
+            let (start, end) = (start_of(job.number), start_of(job.number + 1));
+            chunk.decode_ahead(cpu, bytes, start..bytes.len().min(end + pace.overlap), tables, pace);
+            relay.turn(job, |call| {
+                call.advance(Some(chunk), position_of(end));
+                if !call.cursor.goes_on_before(call.end) {
+                    job.stop_the_rest();
+                }
+            });
+            Ok(())
+        })
     }
 }

@@ -3,6 +3,7 @@
 use crate::bits::fault::Fault;
 use crate::bits::observer::Observer;
 use crate::bits::reader::BitReader;
+use crate::simd::{Cpu, with_narrow_kernels};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
 use crate::table::lookup::{Lookup, Step};
@@ -12,24 +13,38 @@ pub(super) struct DifferenceReader<'a, O> {
     /// that goes on by pairs wraps with one subtraction.
     lookups: [&'a Lookup; 2 * MAX_UNITS + 1],
     units: usize,
+    cpu: Cpu,
     observer: O,
 }
 
 impl<'a, O: Observer> DifferenceReader<'a, O> {
     /// `lookups` has one for each unit of an MCU.
-    pub(super) fn new(lookups: &[&'a Lookup], observer: O) -> Self {
-        Self { lookups: std::array::from_fn(|index| lookups[index % lookups.len()]), units: lookups.len(), observer }
+    pub(super) fn new(lookups: &[&'a Lookup], cpu: Cpu, observer: O) -> Self {
+        Self {
+            lookups: std::array::from_fn(|index| lookups[index % lookups.len()]),
+            units: lookups.len(),
+            cpu,
+            observer,
+        }
     }
 
     /// Fills `out` with the differences from number `first` on, of the MCU row that starts with `mcu`.
-    #[inline(always)]
     pub(super) fn read(
         &self,
-        shared: &mut BitReader<'_>,
+        reader: &mut BitReader<'_>,
         mcu: usize,
         first: usize,
         out: &mut [u16],
     ) -> Result<(), Fault> {
+        match O::WATCHES {
+            true => self.read_pairs(reader, mcu, first, out),
+            false => with_narrow_kernels!(self.cpu, true_decoder, |_kernels| self.read_pairs(reader, mcu, first, out)),
+        }
+    }
+
+    /// One refill mostly serves two symbols.
+    #[inline(always)]
+    fn read_pairs(&self, shared: &mut BitReader<'_>, mcu: usize, first: usize, out: &mut [u16]) -> Result<(), Fault> {
         // A copy of the reader can stay in registers.
         let (mut reader, mut next_lookup, mut number) = (*shared, first % self.units, first);
         let (pairs, odd) = out.as_chunks_mut::<2>();

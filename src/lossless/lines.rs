@@ -4,7 +4,7 @@ use super::decode::LosslessForm;
 use super::predictor::{Line, Predictor};
 use crate::error::Result;
 use crate::planes::samples::SampleRowsMut;
-use crate::simd::{Cpu, with_kernels};
+use crate::simd::{Cpu, with_narrow_kernels};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::{ScanLayout, UnitSite};
 
@@ -142,7 +142,7 @@ impl LineTarget<'_> {
         rows: &mut SampleRowsMut<'_>,
     ) -> bool {
         let (LineBuffers { line, above, sums }, length) = (buffers, self.length);
-        let wraps = with_kernels!(cpu, |_kernels| {
+        let wraps = with_narrow_kernels!(cpu, make_samples, |_kernels| {
             let (mut wraps, mut shift) = (false, 0);
             if let Some(predictor) = predictor {
                 let above = (!self.is_first).then(|| above.samples(length));

@@ -10,6 +10,7 @@ use crate::syntax::scan::ScanHeader;
 
 /// The samples that [`running_sums`] makes at a time: one AVX2 vector.
 const GROUP: usize = 16;
+type Group = [u16; GROUP];
 /// The zeros before a [`Line`]. The running sums look back by a group of each component.
 const LEAD: usize = GROUP * MAX_COMPONENTS;
 
@@ -32,11 +33,46 @@ impl Line {
         &mut self.0[LEAD..][..length]
     }
 
-    /// The line, moved to the right by `distance`, with zeros coming in.
+    /// With the zeros before it.
     #[inline(always)]
-    fn delayed(&self, distance: usize, length: usize) -> &[[u16; GROUP]] {
-        self.0[LEAD - distance..][..length].as_chunks().0
+    fn groups_mut(&mut self) -> &mut [Group] {
+        self.0.as_chunks_mut().0
     }
+
+    /// The first `count` groups of the line, moved to the right by `distance`, with zeros coming in.
+    #[inline(always)]
+    fn delayed(&self, distance: usize, count: usize) -> &[Group] {
+        &self.0[LEAD - distance..].as_chunks().0[..count]
+    }
+
+    #[inline(always)]
+    fn four_terms(&self, distance: usize, count: usize) -> FourTerms<'_> {
+        FourTerms([
+            self.delayed(0, count),
+            self.delayed(distance, count),
+            self.delayed(2 * distance, count),
+            self.delayed(3 * distance, count),
+        ])
+    }
+}
+
+/// A line, and three copies of it that lie further and further to the right.
+struct FourTerms<'a>([&'a [Group]; 4]);
+
+impl FourTerms<'_> {
+    #[inline(always)]
+    fn sum(&self, index: usize) -> Group {
+        let [a, b, c, d] = self.0;
+        add_groups(add_groups(a[index], b[index]), add_groups(c[index], d[index]))
+    }
+}
+
+#[inline(always)]
+fn add_groups(mut sum: Group, more: Group) -> Group {
+    for x in 0..GROUP {
+        sum[x] = sum[x].wrapping_add(more[x]);
+    }
+    sum
 }
 
 /// How the lines of one scan are predicted.
@@ -156,34 +192,18 @@ fn add_from_above<const SELECTION: u8>(line: &mut [u16], components: usize, abov
 #[inline(always)]
 fn running_sums(line: &mut Line, length: usize, components: usize, fours: &mut Line) -> u16 {
     const _: () = assert!(GROUP == 4 * 4);
-    #[inline(always)]
-    fn sums_of_four(line: &Line, distance: usize, length: usize) -> impl Iterator<Item = [u16; GROUP]> {
-        let delayed = |steps: usize| line.delayed(steps * distance, length).iter();
-        let pairs = delayed(0).zip(delayed(1)).zip(delayed(2).zip(delayed(3)));
-        pairs.map(
-            #[inline(always)]
-            |((a, b), (c, d))| add_groups(add_groups(*a, *b), add_groups(*c, *d)),
-        )
-    }
-    #[inline(always)]
-    fn add_groups(mut sum: [u16; GROUP], more: [u16; GROUP]) -> [u16; GROUP] {
-        for x in 0..GROUP {
-            sum[x] = sum[x].wrapping_add(more[x]);
-        }
-        sum
-    }
-
     // Zeros fill the last group. Their sums repeat the last samples, and so add no bits to the OR.
     line.0[LEAD + length..][..GROUP].fill(0);
-    let length = length.next_multiple_of(GROUP);
-    for (out, sum) in fours.samples_mut(length).as_chunks_mut().0.iter_mut().zip(sums_of_four(line, components, length))
-    {
-        *out = sum;
+    let count = length.div_ceil(GROUP);
+    let (terms, out) = (line.four_terms(components, count), &mut fours.groups_mut()[LEAD / GROUP..][..count]);
+    for (index, out) in out.iter_mut().enumerate() {
+        *out = terms.sum(index);
     }
-    let (groups, mut all_bits) = (line.0.as_chunks_mut::<GROUP>().0, [0; GROUP]);
-    for (index, sixteens) in (LEAD / GROUP..).zip(sums_of_four(fours, 4 * components, length)) {
-        let sum = add_groups(groups[index - components], sixteens);
-        groups[index] = sum;
+    let (terms, groups) = (fours.four_terms(4 * components, count), line.groups_mut());
+    let (groups, mut all_bits) = (&mut groups[LEAD / GROUP - components..][..components + count], [0; GROUP]);
+    for index in 0..count {
+        let sum = add_groups(groups[index], terms.sum(index));
+        groups[index + components] = sum;
         for x in 0..GROUP {
             all_bits[x] |= sum[x];
         }

@@ -16,6 +16,7 @@ mod into_buffer;
 #[cfg(unix)]
 mod like_libjpeg;
 mod limits;
+mod lossless_lanes;
 mod lossless_slots;
 mod optimize;
 mod refusals;

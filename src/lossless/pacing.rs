@@ -1,0 +1,102 @@
+//! How much of a scan the lanes should take next. These choices change the speed, and never the result.
+
+use super::lanes::{BATCH, LANES, LIST_LENGTH, Pace};
+use crate::tuning::Tuning;
+
+/// The symbols that a chunk should have. A lane's list has room for four times its share, as their density varies.
+const SYMBOLS_PER_CHUNK: usize = LANES * (LIST_LENGTH / 4);
+/// Fewer symbols than this, in a call or in a restart interval, are left to the true decoder.
+const FEWEST_SYMBOLS: usize = 768;
+/// The chunks that make a thread worth its start, and those after which the threads' work is planned anew.
+const FEWEST_CHUNKS_PER_THREAD: usize = 3;
+const MOST_CHUNKS_PER_THREAD: usize = 64;
+/// The most chunks that the lanes sit out after they have not paid.
+const LONGEST_REST: usize = 24;
+
+/// The next bytes of a scan, in parts of one length.
+pub(super) struct Leg {
+    pub(super) part_length: usize,
+    pub(super) parts: usize,
+    pub(super) threads: usize,
+    /// `None` if the true decoder goes alone.
+    pub(super) pace: Option<Pace>,
+}
+
+/// What is left of a call.
+pub(super) struct Remainder {
+    pub(super) symbols: u64,
+    pub(super) bytes: usize,
+}
+
+/// What a leg has done.
+pub(super) struct Covered {
+    pub(super) symbols: u64,
+    pub(super) bits: u64,
+    pub(super) from_lanes: u64,
+}
+
+impl Covered {
+    /// A row that failed can leave the cursor before where it was.
+    pub(super) fn since(&self, earlier: &Self) -> Self {
+        Self {
+            symbols: self.symbols.saturating_sub(earlier.symbols),
+            bits: self.bits.saturating_sub(earlier.bits),
+            from_lanes: self.from_lanes - earlier.from_lanes,
+        }
+    }
+}
+
+/// What the last legs have taught.
+#[derive(Default)]
+pub(super) struct Pacer {
+    bits_per_symbol: f32,
+    /// The symbols that the true decoder is to read alone. It outlasts a scan, as the tiles of a picture are alike.
+    rest_left: u64,
+    /// In chunks. It doubles each time that the lanes fail, so data in which they never fall into step costs little.
+    last_rest: usize,
+}
+
+impl Pacer {
+    pub(super) fn can_use_lanes(tuning: Tuning, symbols: u64) -> bool {
+        tuning.lanes && symbols >= tuning.piece(FEWEST_SYMBOLS, 1) as u64
+    }
+
+    pub(super) fn expect(&mut self, bits_per_symbol: f32) {
+        self.bits_per_symbol = bits_per_symbol.clamp(1.0, 32.0);
+    }
+
+    /// `None` if the true decoder should do all that is left.
+    pub(super) fn next_leg(&self, left: &Remainder, threads: usize, tuning: Tuning) -> Option<Leg> {
+        let bytes_of = |symbols: u64| (symbols as f32 * self.bits_per_symbol / 8.0) as usize;
+        if !Self::can_use_lanes(tuning, left.symbols.min((8.0 * left.bytes as f32 / self.bits_per_symbol) as u64)) {
+            return None;
+        }
+        if self.rest_left != 0 {
+            return Some(Leg { part_length: 1 + bytes_of(self.rest_left), parts: 1, threads: 1, pace: None });
+        }
+        // A little too much costs the lanes less than too little costs the true decoder.
+        let wanted = left.bytes.min(bytes_of(left.symbols + left.symbols / 16).saturating_add(16));
+        let chunks = wanted.div_ceil(tuning.piece(bytes_of(SYMBOLS_PER_CHUNK as u64), 96));
+        let threads = crate::threads::count(threads, chunks / FEWEST_CHUNKS_PER_THREAD);
+        let parts = if threads == 1 { 1 } else { chunks.min(threads * MOST_CHUNKS_PER_THREAD) };
+        let pace =
+            Pace { overlap: tuning.piece(24, 2), batch: tuning.piece(BATCH, 2), bits_per_symbol: self.bits_per_symbol };
+        Some(Leg { part_length: wanted.div_ceil(chunks), parts, threads, pace: Some(pace) })
+    }
+
+    pub(super) fn learn(&mut self, leg: &Leg, covered: &Covered, tuning: Tuning) {
+        if covered.symbols >= FEWEST_SYMBOLS as u64 {
+            self.expect(covered.bits as f32 / covered.symbols as f32);
+        }
+        if leg.pace.is_none() {
+            self.rest_left = self.rest_left.saturating_sub(covered.symbols);
+        } else if 5 * covered.from_lanes >= 2 * covered.symbols {
+            // The lanes take about two fifths of the true decoder's time.
+            self.last_rest = 0;
+        } else {
+            // One bad leg may be a flat patch, and is let off.
+            self.rest_left = covered.symbols.min(SYMBOLS_PER_CHUNK as u64) * tuning.piece(self.last_rest, 1) as u64;
+            self.last_rest = (2 * self.last_rest).clamp(2, LONGEST_REST);
+        }
+    }
+}
