@@ -1,0 +1,34 @@
+#include "budget.h"
+
+#include <stdlib.h>
+
+/* Below this, setting up jpeghuff's tables and buffers costs about what it then saves. */
+static unsigned long long min_pixels = 128 * 1024;
+
+/* An upper estimate of a jpeghuff context with its look-ups and symbol lists, and a row of blocks. */
+enum { WORKING_BYTES = 4 << 20 };
+
+__attribute__((constructor)) static void read_min_pixels(void) {
+    const char *text = getenv("JPEGHUFF_MIN_PIXELS");
+    if (!text || *text < '0' || *text > '9') return;
+    char *end;
+    unsigned long long number = strtoull(text, &end, 10);
+    if (!*end) min_pixels = number;
+}
+
+bool is_too_small(JDIMENSION width, JDIMENSION height) {
+    return (unsigned long long)width * height < min_pixels;
+}
+
+uint64_t coefficient_bytes(const jpeg_component_info *components, int count) {
+    uint64_t blocks = 0;
+    for (int c = 0; c < count; c++) blocks += (uint64_t)components[c].width_in_blocks * components[c].height_in_blocks;
+    return blocks * sizeof(JBLOCK);
+}
+
+size_t room_for_bytes(j_common_ptr cinfo, uint64_t in_use) {
+    long limit = cinfo->mem->max_memory_to_use;
+    if (limit <= 0) return SIZE_MAX;
+    uint64_t needed = in_use + WORKING_BYTES;
+    return (uint64_t)limit > needed ? (size_t)((uint64_t)limit - needed) : 0;
+}

@@ -1,0 +1,12 @@
+/* When an image is too small to gain, and how much memory the accelerator may use for one. */
+#pragma once
+
+#include "libjpeg.h"
+
+bool is_too_small(JDIMENSION width, JDIMENSION height);
+
+/* The bytes that the coefficients of a whole picture take. */
+uint64_t coefficient_bytes(const jpeg_component_info *components, int count);
+
+/* What max_memory_to_use leaves for coded bytes, beside jpeghuff's working memory and the bytes `in_use`. */
+size_t room_for_bytes(j_common_ptr cinfo, uint64_t in_use);

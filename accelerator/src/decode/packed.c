@@ -1,0 +1,64 @@
+/* A packed block is its DC coefficient in two bytes, a count of rows, and then those rows of the block at one byte a
+ * coefficient. The rows after them are all 0. If an AC coefficient needs more than a byte, the count is WIDE and the
+ * whole block follows. The loops have fixed lengths and no branches, so that compilers turn them into vector code. */
+#include "packed.h"
+
+#include <string.h>
+
+enum { WIDE = DCTSIZE + 1 };
+
+static size_t rows_in_use(const int8_t *narrow) {
+    size_t count = 0;
+#pragma GCC unroll 8
+    for (size_t y = 0; y < DCTSIZE; y++) {
+        uint64_t row;
+        memcpy(&row, narrow + y * DCTSIZE, sizeof row);
+        count = row ? y + 1 : count;
+    }
+    return count;
+}
+
+static size_t pack_block(const JCOEF *restrict block, int8_t *restrict packed) {
+    uint16_t excess = 0;
+    for (int i = 0; i < DCTSIZE2; i++) {
+        packed[PACKED_HEAD + i] = (int8_t)block[i];
+        excess |= (uint16_t)(block[i] - INT8_MIN);
+    }
+    if (excess > UINT8_MAX) {
+        packed[sizeof(JCOEF)] = WIDE;
+        memcpy(packed + PACKED_HEAD, block, sizeof(JBLOCK));
+        return LONGEST_PACKED_BLOCK;
+    }
+    size_t rows = rows_in_use(packed + PACKED_HEAD);
+    packed[sizeof(JCOEF)] = (int8_t)rows;
+    return PACKED_HEAD + rows * DCTSIZE;
+}
+
+size_t pack_blocks(JBLOCKROW blocks, size_t count, uint8_t *packed) {
+    size_t size = 0;
+    for (size_t b = 0; b < count; b++) {
+        memcpy(packed + size, blocks[b], sizeof(JCOEF));
+        blocks[b][0] = 0;
+        size += pack_block(blocks[b], (int8_t *)packed + size);
+    }
+    return size;
+}
+
+#define EIGHT_TIMES(...) __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__
+/* From `masks + DCTSIZE2 - n` on, n bytes of 1 bits are followed by zeros. */
+static const int8_t masks[2 * DCTSIZE2] = {EIGHT_TIMES(-1, -1, -1, -1, -1, -1, -1, -1)};
+
+static void widen(const int8_t *restrict narrow, size_t size, JCOEF *restrict block) {
+    const int8_t *mask = masks + DCTSIZE2 - size;
+    for (int i = 0; i < DCTSIZE2; i++) block[i] = (int8_t)(narrow[i] & mask[i]);
+}
+
+void unpack_blocks(const uint8_t *packed, size_t count, JBLOCKROW blocks) {
+    for (size_t b = 0; b < count; b++) {
+        size_t rows = packed[sizeof(JCOEF)], size = rows == WIDE ? sizeof(JBLOCK) : rows * DCTSIZE;
+        if (rows == WIDE) memcpy(blocks[b], packed + PACKED_HEAD, size);
+        else widen((const int8_t *)packed + PACKED_HEAD, size, blocks[b]);
+        memcpy(blocks[b], packed, sizeof(JCOEF));
+        packed += PACKED_HEAD + size;
+    }
+}
