@@ -1,0 +1,100 @@
+/* The differential fuzzer. Each trial writes a random picture in a random way, may damage the file, and reads it in
+ * random ways, all with and without the accelerator. A seed gives the same trial again.
+ *
+ *     fuzz FIRST_SEED TRIALS [SECONDS]
+ *
+ * Run it with JPEGHUFF_MIN_PIXELS=0, as the pictures are small. */
+#include <time.h>
+
+#include "../src/report.h"
+#include "support/check.h"
+#include "support/compare.h"
+#include "support/damage.h"
+
+enum { READINGS_PER_FILE = 6, JUST_ENOUGH_MEMORY = 4 << 20 };
+
+/* Each number is drawn in a statement of its own, since compilers may evaluate initialisers in any order. */
+static struct writing random_writing(uint64_t *random) {
+    static const J_COLOR_SPACE colors[] = {JCS_YCbCr, JCS_YCbCr, JCS_YCbCr, JCS_GRAYSCALE, JCS_RGB, JCS_CMYK, JCS_YCCK};
+    struct writing writing = {.seed = *random};
+    size_t longest_side = one_in(random, 30) ? 900 : 200;
+    writing.width = 1 + below(random, longest_side);
+    writing.height = 1 + below(random, longest_side);
+    writing.color = colors[below(random, COUNT_OF(colors))];
+    writing.quality = one_in(random, 6) ? 100 : 1 + (int)below(random, 100);
+    writing.has_random_sampling = one_in(random, 2);
+    writing.has_random_slots = one_in(random, 8);
+    writing.script = one_in(random, 2) ? ONE_SCAN : below(random, SCRIPTS);
+    writing.tables = one_in(random, 8) ? INCOMPLETE_TABLES : below(random, 2);
+    writing.input = one_in(random, 12) ? FROM_WILD_COEFFICIENTS : one_in(random, 4) ? FROM_COEFFICIENTS : FROM_PIXELS;
+    writing.dct = one_in(random, 4) ? JDCT_IFAST : one_in(random, 8) ? JDCT_FLOAT : JDCT_ISLOW;
+    writing.restart_interval = one_in(random, 5) ? 1 + below(random, 50) : 0;
+    writing.restart_rows = one_in(random, 8) ? 1 + (int)below(random, 3) : 0;
+    writing.is_arithmetic = one_in(random, 60);
+    writing.monitors = one_in(random, 2);
+    writing.aborts_first = one_in(random, 10);
+    writing.buffer_size = 1 + below(random, one_in(random, 2) ? 20 : 5000);
+    writing.suspends = one_in(random, 3);
+    writing.max_memory = one_in(random, 12) ? JUST_ENOUGH_MEMORY + below(random, 50000) : 0;
+    return writing;
+}
+
+static struct reading random_reading(uint64_t *random) {
+    static const size_t longest_pieces[] = {3, 100, 2000, 9000, 100000};
+    struct reading reading = {0};
+    reading.use = one_in(random, 3) ? PIXELS : below(random, USES);
+    reading.scale = one_in(random, 4) ? 1 : one_in(random, 4) ? 1 + below(random, 12) : 0;
+    reading.supply = below(random, SUPPLIES);
+    reading.ending = one_in(random, 2) ? MAKES_UP_EOI : below(random, ENDINGS);
+    reading.longest_piece = longest_pieces[below(random, COUNT_OF(longest_pieces))];
+    reading.saves_comments = one_in(random, 2);
+    reading.warnings_are_fatal = one_in(random, 8);
+    reading.monitors = one_in(random, 2);
+    reading.max_memory = one_in(random, 12) ? JUST_ENOUGH_MEMORY + below(random, 50000) : 0;
+    return reading;
+}
+
+static bool reads_copy_alike(const struct buffer *sound, uint64_t *random) {
+    struct reading reading = random_reading(random);
+    reading.reads_second_image = one_in(random, 4);
+    struct buffer file = {0};
+    CHECK(buffer_append(&file, sound->bytes, sound->size));
+    for (unsigned harms = below(random, 3); harms > 0; harms--) damage(&file, random);
+    if (reading.reads_second_image) CHECK(buffer_append(&file, sound->bytes, sound->size));
+    /* Without spare room, the sanitizers see a read past the end. */
+    CHECK(file.bytes = realloc(file.bytes, file.size));
+    bool is_alike = reads_alike(&reading, &file);
+    if (!is_alike) {
+        fprintf(stderr, "use %d, scale %u, supply %d, ending %d, pieces of up to %zu, %zu bytes of %zu\n", reading.use,
+                reading.scale, reading.supply, reading.ending, reading.longest_piece, file.size, sound->size);
+    }
+    free(file.bytes);
+    return is_alike;
+}
+
+static bool passes_trial(uint64_t seed) {
+    uint64_t random = seed * 0x9E3779B97F4A7C15u;
+    struct writing writing = random_writing(&random);
+    struct buffer file = {0};
+    bool passes = writes_alike(&writing, &file);
+    for (int i = 0; i < READINGS_PER_FILE && passes && file.size > 0; i++) passes = reads_copy_alike(&file, &random);
+    if (!passes) {
+        fprintf(stderr, "Seed %llu differs: %ux%u, script %d, tables %d, input %d.\n", (unsigned long long)seed,
+                writing.width, writing.height, writing.script, writing.tables, writing.input);
+    }
+    free(file.bytes);
+    return passes;
+}
+
+int main(int argc, char **argv) {
+    CHECK(argc == 3 || argc == 4);
+    unsigned long long first = strtoull(argv[1], NULL, 10), most = strtoull(argv[2], NULL, 10), trials = 0, failed = 0;
+    for (time_t start = time(NULL); trials < most && (argc == 3 || time(NULL) - start < atol(argv[3])); trials++) {
+        failed += !passes_trial(first + trials);
+    }
+    printf("%llu trials from seed %llu, of which %llu differ.\n", trials, first, failed);
+    /* Equal results prove nothing if the accelerator never ran. */
+    CHECK(images_counted(false, TAKEN) >= trials / 2 && images_counted(true, TAKEN) >= trials);
+    CHECK(images_counted(true, IRREGULAR_DATA) >= trials / 2);
+    return failed > 0;
+}

@@ -1,0 +1,10 @@
+/* Does the same work with libjpeg alone and with the accelerator, and tells whether a program could see a difference. */
+#pragma once
+
+#include "reading.h"
+#include "writing.h"
+
+bool reads_alike(const struct reading *reading, const struct buffer *file);
+
+/* Appends the file to `file`, unless libjpeg fails. */
+bool writes_alike(const struct writing *writing, struct buffer *file);

@@ -1,0 +1,81 @@
+#include "source.h"
+
+#include <string.h>
+
+#include "check.h"
+
+static boolean fill_input_buffer(j_decompress_ptr cinfo);
+
+static void fetch(j_decompress_ptr cinfo, size_t kept) {
+    struct source *source = (struct source *)cinfo->src;
+    struct witness *witness = cinfo->client_data;
+    CHECK(source->manager.fill_input_buffer == fill_input_buffer);
+    source->fetched = MIN(source->fetched + source->to_skip, source->file->size);
+    source->to_skip = 0;
+
+    const uint8_t *piece = source->file->bytes + source->fetched;
+    size_t size = 1 + below(&source->random, source->longest_piece);
+    size = MIN(size, source->file->size - source->fetched);
+    source->fetched += size;
+    if (size == 0) {
+        witness->starved = source->ending == STARVES && source->supply == SUSPENDING;
+        if (witness->starved) longjmp(witness->escape, 1);
+        if (source->ending != MAKES_UP_EOI) ERREXIT(cinfo, JERR_INPUT_EOF);
+        WARNMS(cinfo, JWRN_JPEG_EOF);
+        piece = (const uint8_t *)"\xFF\xD9";
+        size = MARKER_BYTES;
+    }
+    uint8_t *window = malloc(kept + size);
+    CHECK(window);
+    if (kept > 0) memcpy(window, source->manager.next_input_byte, kept);
+    memcpy(window + kept, piece, size);
+    free(source->window);
+    source->manager.next_input_byte = source->window = window;
+    source->manager.bytes_in_buffer = kept + size;
+}
+
+static boolean fill_input_buffer(j_decompress_ptr cinfo) {
+    if (((struct source *)cinfo->src)->supply == SUSPENDING) return FALSE;
+    fetch(cinfo, 0);
+    return TRUE;
+}
+
+void resume_source(j_decompress_ptr cinfo) {
+    CHECK(cinfo->src->fill_input_buffer == fill_input_buffer && ((struct source *)cinfo->src)->supply == SUSPENDING);
+    fetch(cinfo, cinfo->src->bytes_in_buffer);
+}
+
+static void skip_input_data(j_decompress_ptr cinfo, long count) {
+    size_t here = MIN((size_t)count, cinfo->src->bytes_in_buffer);
+    cinfo->src->next_input_byte += here;
+    cinfo->src->bytes_in_buffer -= here;
+    ((struct source *)cinfo->src)->to_skip += (size_t)count - here;
+}
+
+static void do_nothing(j_decompress_ptr cinfo) {
+    (void)cinfo;
+}
+
+void open_source(j_decompress_ptr cinfo, struct source *source, const struct buffer *file) {
+    source->file = file;
+    if (source->supply == FROM_MEMORY) {
+        jpeg_mem_src(cinfo, file->bytes, file->size);
+    } else if (source->supply == FROM_STDIO) {
+        CHECK(source->stream = fmemopen(file->bytes, file->size, "rb"));
+        jpeg_stdio_src(cinfo, source->stream);
+    } else {
+        source->manager = (struct jpeg_source_mgr){
+            NULL, 0, do_nothing, fill_input_buffer, skip_input_data, jpeg_resync_to_restart, do_nothing};
+        cinfo->src = &source->manager;
+    }
+}
+
+void see_source(j_decompress_ptr cinfo, const struct source *source) {
+    see_number(cinfo->client_data, source->stream ? ftell(source->stream) : (long)source->fetched);
+    see_number(cinfo->client_data, (long)cinfo->src->bytes_in_buffer);
+}
+
+void close_source(struct source *source) {
+    free(source->window);
+    if (source->stream) fclose(source->stream);
+}

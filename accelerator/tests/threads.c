@@ -1,0 +1,48 @@
+/* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too. */
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "../src/report.h"
+#include "support/check.h"
+#include "support/compare.h"
+
+enum { THREADS = 6, FORKS = 40, SECONDS_BEFORE_A_HANG = 120 };
+
+static atomic_bool is_over;
+static atomic_ulong rounds;
+
+static void write_and_read(unsigned long round) {
+    struct writing writing = {
+        .width = 60, .height = 50, .color = JCS_YCbCr, .quality = 80, .seed = round, .script = round % 3};
+    struct buffer file = {0};
+    CHECK(writes_alike(&writing, &file));
+    CHECK(reads_alike(&(struct reading){.supply = IN_PIECES, .longest_piece = 500}, &file));
+    free(file.bytes);
+}
+
+static void *work(void *unused) {
+    do write_and_read(rounds++);
+    while (!is_over);
+    return unused;
+}
+
+int main(void) {
+    pthread_t threads[THREADS];
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_create(&threads[i], NULL, work, NULL) == 0);
+    for (unsigned long i = 0; i < FORKS; i++) {
+        pid_t child = fork();
+        if (child == 0) {
+            alarm(SECONDS_BEFORE_A_HANG);
+            write_and_read(i);
+            _exit(images_counted(true, TAKEN) == 1 && images_counted(false, TAKEN) == 1 ? 0 : 1);
+        }
+        int status;
+        CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0);
+    }
+    is_over = true;
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
+    CHECK(images_counted(true, TAKEN) == rounds && images_counted(false, TAKEN) == rounds);
+    return 0;
+}
