@@ -63,6 +63,7 @@ impl Encoder {
             may_hold || frame.process() == Process::Sequential,
             "only a sequential file can be written in rows, unless the option to hold rows is set"
         );
+        frame.check_addressable()?;
         let style = self.style(frame, !may_hold)?;
         style.plan_all(frame, scans_of(frame, &self.extras.script, style.run_rules())?, &mut self.held_rows.plans)?;
         self.start_file(frame, &style, out)?;

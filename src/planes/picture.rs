@@ -29,6 +29,7 @@ impl Picture {
     /// # Errors
     /// [`Memory`](crate::ErrorKind::Memory) if the planes cannot be allocated.
     pub fn new(frame: Frame) -> Result<Self> {
+        frame.check_addressable()?;
         let mut picture = Self { frame, order: None, blocks: Default::default(), samples: Default::default() };
         for component in frame.component_indices() {
             let (width, height) = frame.plane(component);

@@ -2,7 +2,7 @@
 
 use super::color::Color;
 use crate::block::{Block, Order};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 
 pub(crate) const MAX_COMPONENTS: usize = 4;
 
@@ -170,6 +170,12 @@ impl Frame {
     pub fn plane_bytes(&self) -> u64 {
         let unit = if self.is_lossless() { size_of::<u16>() } else { size_of::<Block>() };
         self.data_units() * unit as u64
+    }
+
+    /// Refuses a picture whose planes could never be in memory, as happens where `usize` has 32 bits. For any other,
+    /// every count of its blocks, samples or bytes fits a `usize`, so the coders need not check those.
+    pub(crate) fn check_addressable(&self) -> Result<()> {
+        isize::try_from(self.plane_bytes()).map(drop).map_err(|_| Error::memory())
     }
 
     fn check_index(&self, component: usize) -> Result<()> {

@@ -26,11 +26,12 @@ fn pixels() {
     decoder.options_mut().max_pixels -= 1;
     assert_past(&mut decoder, &file.bytes(), Limit::Pixels, "max_pixels");
 
-    // 32768 by 32769 is just past the default, and 32768 squared only too short.
+    // 32768 by 32769 is just past the default, and 32768 squared only too short, or too large for 32 bits.
     file.segment(SOF0)[1..5].copy_from_slice(&[0x80, 1, 0x80, 0]);
     assert_past(&mut Decoder::new(), &file.bytes(), Limit::Pixels, "max_pixels");
     file.segment(SOF0)[2] = 0;
-    assert_fails(Decoder::new().open(&file.bytes()), ErrorKind::Truncated, &[]);
+    let kind = if usize::BITS == 32 { ErrorKind::Memory } else { ErrorKind::Truncated };
+    assert_fails(Decoder::new().open(&file.bytes()), kind, &[]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod oracles;
 mod reference;
 mod support;
 
+mod address_space;
 mod carried_over;
 mod coding_page;
 mod containers;
@@ -35,9 +36,12 @@ use support::rng::Rng;
 
 /// Tries `check` with seeded generators and sizes in blocks; a failure is shrunk to the least size.
 ///
-/// `PROPTEST_RNG_SEED` picks other cases than the usual ones.
+/// `PROPTEST_RNG_SEED` picks other cases than the usual ones. `JPEGHUFF_CASES_PERCENT` scales their number, for an
+/// emulator or for a longer search.
 #[track_caller]
 fn property(cases: u32, check: impl Fn(&mut Rng, (usize, usize))) {
+    let percent = std::env::var("JPEGHUFF_CASES_PERCENT").map_or(100, |text| text.parse().expect("a percentage"));
+    let cases = (cases * percent).div_ceil(100).max(1);
     let config = Config::default();
     let rng_seed = if config.rng_seed == RngSeed::Random { RngSeed::Fixed(81) } else { config.rng_seed };
     let mut runner = TestRunner::new(Config { cases, rng_seed, failure_persistence: None, ..config });

@@ -180,6 +180,7 @@ impl Walk<'_> {
                 options.max_memory,
             ));
         }
+        frame.check_addressable()?;
         Ok(frame)
     }
 
