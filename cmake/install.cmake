@@ -3,6 +3,7 @@
 
 install(TARGETS jpeghuff_shared jpeghuff_static EXPORT jpeghuff)
 install(FILES include/jpeghuff.h include/jpeghuff.hpp TYPE INCLUDE)
+install(DIRECTORY include/jpeghuff TYPE INCLUDE)
 install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATAROOTDIR}/doc/jpeghuff")
 
 include(CMakePackageConfigHelpers)

@@ -7,11 +7,13 @@ if(NOT TARGET jpeghuff::jpeghuff)
 endif()
 
 add_executable(encode_ppm encode_ppm.c)
-target_link_libraries(encode_ppm PRIVATE jpeghuff::jpeghuff m)
+target_link_libraries(encode_ppm PRIVATE jpeghuff::jpeghuff $<$<BOOL:${UNIX}>:m>)
 
 add_executable(scan_calls scan_calls.c)
 target_link_libraries(scan_calls PRIVATE jpeghuff::jpeghuff)
 
-add_executable(thumbnail thumbnail.cpp)
-target_link_libraries(thumbnail PRIVATE jpeghuff::jpeghuff)
-target_compile_features(thumbnail PRIVATE cxx_std_17)
+foreach(name edit_blocks thumbnail)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff)
+  target_compile_features(${name} PRIVATE cxx_std_17)
+endforeach()

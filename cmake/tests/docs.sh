@@ -28,7 +28,7 @@ build_sample() {
 }
 export LD_LIBRARY_PATH=$PREFIX_DIR/$LIBDIR
 
-build_sample docs/install.md cpp "$CXX" -std=c++17
+build_sample docs/cpp.md cpp "$CXX" -std=c++17
 ./sample <"$SAMPLE" >smaller.jpg
 (($(wc -c <smaller.jpg) < $(wc -c <"$SAMPLE")))
 cmp <(djpeg "$SAMPLE") <(djpeg smaller.jpg)

@@ -41,3 +41,14 @@ expect_thumbnail encoded.jpg 1
 # Where the colour is subsampled, djpeg also uses some of its AC coefficients.
 expect_thumbnail "$SAMPLE" 4
 expect_failure "thumbnail: " "$examples/thumbnail" <original.ppm
+
+# The negative has 256 less each value, and keeps the comment; its own negative is the original.
+djpeg -grayscale "$SAMPLE" | cjpeg -quality 60 | wrjpgcom -comment "a remark to keep" >gray.jpg
+"$examples/edit_blocks" gray.jpg negative.jpg
+expect_equal "$(rdjpgcom negative.jpg)" "a remark to keep"
+djpeg -scale 1/8 -outfile gray.pgm gray.jpg
+djpeg -scale 1/8 -outfile negative.pgm negative.jpg
+paste <(values gray.pgm) <(values negative.pgm) | awk '($1 + $2 - 256) ^ 2 > 1 { exit 1 }'
+"$examples/edit_blocks" negative.jpg positive.jpg
+cmp <(djpeg gray.jpg) <(djpeg positive.jpg)
+expect_failure "edit_blocks: " "$examples/edit_blocks" original.ppm nothing.jpg

@@ -17,6 +17,7 @@ expected=(
     "$LIBDIR"/cmake/jpeghuff/jpeghuff{Config,ConfigVersion,Targets,"Targets-${build_type,,}"}.cmake
     share/doc/jpeghuff/LICENSE
 )
+for part in "$SOURCE_DIR"/include/jpeghuff/*.hpp; do expected+=("${part#"$SOURCE_DIR/"}"); done
 if ((has_command)); then
     expected+=(
         bin/jpeghuff share/man/man1/jpeghuff.1 share/bash-completion/completions/jpeghuff.bash

@@ -1,0 +1,142 @@
+// The decoder's options, its ways to read, and what it reports.
+#include "support.hpp"
+
+namespace {
+
+template <class Argument, class = void>
+constexpr bool opens = false;
+template <class Argument>
+constexpr bool opens<Argument, std::void_t<decltype(Decoder().open(std::declval<Argument>()))>> = true;
+static_assert(opens<Bytes> && opens<std::string &> && opens<const std::vector<uint8_t> &>);
+static_assert(!opens<std::string> && !opens<std::vector<uint8_t>>, "a temporary would dangle");
+
+void a_loop_allocates_nothing() {
+    Encoder encoder;
+    const auto large = encoder.encode(Decoder().decode(encoder.encode(make_picture())));
+    const auto small = encoder.encode(Picture(make_frame(8, 8, {{}}, Color::Gray)));
+    Decoder decoder;
+    Picture picture;
+    decoder.decode(large, picture);
+
+    const size_t before = allocations;
+    decoder.decode(small, picture);
+    EXPECT(picture.component_count() == 1 && picture.blocks(0).size() == 1 && picture.blocks(0)[0] == Block{});
+    EXPECT(same(encoder.encode_view(picture), small));
+    decoder.decode(large, picture);
+    EXPECT(same(encoder.encode_view(picture), large));
+    EXPECT(before > 0 && allocations == before);
+    expect_coefficients(picture);
+}
+
+void rows_are_those_of_the_picture() {
+    Picture picture(make_frame(40, 72, {{2, 2}, {}, {}}));
+    for_each_position(picture, [&](size_t c, size_t x, size_t y) { picture.block(c, x, y)[0] = coefficient(c, x, y); });
+    const auto jpeg = Encoder().encode(picture);
+
+    Decoder decoder;
+    Rows rows(decoder.open(jpeg), 2);
+    EXPECT(mcu_rows(rows.frame()) == 5 && rows.plane_height(0) == 4 && rows.plane_height(1) == 2);
+    size_t top = 0;
+    while (const size_t count = decoder.read_rows(rows)) {
+        EXPECT(count == (top < 4 ? 2 : 1));
+        EXPECT(same(rows.block_row(0, 1), picture.block_row(0, 2 * top + 1)));
+        EXPECT(same(rows.block_row(2, count - 1), picture.block_row(2, top + count - 1)));
+        top += count;
+    }
+    EXPECT(top == 5 && Rows(picture.frame(), SIZE_MAX).mcu_rows() == 5);
+}
+
+void planes_may_be_the_callers() {
+    std::array<uint16_t, 8> interleaved{1, 200, 2, 201, 3, 202, 4, 203}, read{};
+    const auto planes = [](uint16_t *data) { return std::array<SamplePlane, 2>{{{data, 2, 2, 4, 2}, {data + 1, 2, 2, 4, 2}}}; };
+    Encoder encoder;
+    Decoder decoder;
+    const Frame frame = make_frame(2, 2, {{}, {}}, Color::Unknown, Process::Lossless);
+    decoder.set_old_dng().open(encoder.write_samples(frame, planes(interleaved.data())));
+    decoder.read_samples(planes(read.data()));
+    EXPECT(read == interleaved);
+}
+
+void segments_and_scans_are_ranges() {
+    Encoder encoder;
+    encoder.add_segment(0xE5, std::string("five")).add_segment(0xFE, std::string("remark")).set_restart_interval(3);
+    auto jpeg = encoder.encode(make_picture());
+    const size_t size = jpeg.size();
+    jpeg.push_back(7);
+
+    Decoder decoder;
+    decoder.open(jpeg);
+    std::string text;
+    for (const Segment &segment : decoder.segments()) {
+        EXPECT(jpeg[segment.offset + 1] == segment.marker && segment.data.data() == &jpeg[segment.offset + 4]);
+        text.append(segment.data.chars(), segment.data.size());
+    }
+    EXPECT(text == "fiveremark" && std::distance(decoder.segments().begin(), decoder.segments().end()) == 2);
+    const std::vector<ScanInfo> scans = decoder.scans();
+    EXPECT(scans.size() == 1 && scans[0].restart_interval == 3 && scans[0].offset + scans[0].size + 2 == size);
+    EXPECT(decoder.image_size() == size);
+    EXPECT(decoder.table(TableClass::Ac, 0) && !decoder.table(TableClass::Dc, 3));
+
+    const Segment first = *decoder.segments().begin();
+    decoder.open(encoder.clear_segments().encode_view(make_picture()));
+    EXPECT(decoder.segments().begin() == decoder.segments().end());
+    decoder.open(encoder.add_segment(first).encode_view(make_picture()));
+    EXPECT(same(decoder.segments().begin()->data, first.data));
+
+    Decoder closed;
+    EXPECT_ERROR(ARGUMENT, closed.segments().begin());
+}
+
+void departures_and_losses_are_listed() {
+    const auto jpeg = Encoder().set_restart_interval(5).encode(make_picture());
+    const Bytes without_eoi = Bytes(jpeg).subview(0, jpeg.size() - 2), cut = without_eoi.subview(0, jpeg.size() - 20);
+    Decoder decoder;
+    decoder.open(without_eoi);
+    decoder.check();
+    const std::vector<Departure> departures = decoder.departures();
+    EXPECT(departures.size() == 1 && departures[0].kind == DepartureKind::MissingEoi && departures[0].count == 1);
+    EXPECT(std::string(message(departures[0].kind)).find("EOI") != std::string::npos && decoder.losses().empty());
+    EXPECT_ERROR(TRUNCATED, Decoder().set_strict().decode(without_eoi));
+
+    decoder.set_salvage().decode(cut);
+    const std::vector<Loss> losses = decoder.losses();
+    EXPECT(losses.size() == 1 && losses[0].first_mcu + losses[0].mcu_count == 25);
+}
+
+void options_take_effect() {
+    Picture picture = make_picture();
+    picture.set_process(Process::Progressive);
+    picture.block(0, 0, 0)[8] = 5;
+    const auto jpeg = Encoder().set_threads(2).encode(picture);
+    EXPECT_ERROR(LIMIT, Decoder().set_max_pixels(70 * 40 - 1).open(jpeg));
+    EXPECT_ERROR(LIMIT, Decoder().set_max_scans(2).open(jpeg));
+    EXPECT_ERROR(LIMIT, Decoder().set_max_memory(100).open(jpeg));
+
+    const Picture zigzag = Decoder().set_threads(0).set_order(Order::Zigzag).decode(jpeg);
+    EXPECT(zigzag.process() == Process::Progressive && zigzag.block(0, 0, 0)[2] == 5);
+    EXPECT(Decoder().decode(Encoder().set_order(Order::Zigzag).encode(zigzag)).block(0, 0, 0)[8] == 5);
+}
+
+void lossless_rows_are_samples_or_differences() {
+    Picture picture(make_frame(3, 2, {{}}, Color::Gray, Process::Lossless));
+    for_each_position(picture, [&](size_t c, size_t x, size_t y) { picture.sample(c, x, y) = static_cast<uint16_t>(130 + 3 * x + y); });
+    const auto jpeg = Encoder().set_predictor(1).encode(picture);
+    Decoder decoder;
+    Rows rows(decoder.open(jpeg));
+    for (size_t y = 0; y < 2; y++) EXPECT(decoder.read_rows(rows) == 1 && same(rows.samples(0), picture.sample_row(0, y)));
+    EXPECT(decoder.read_rows(rows) == 0);
+    decoder.set_differences().decode(jpeg, picture);
+    EXPECT(same(picture.samples(0), std::array{2, 3, 3, 1, 3, 3}));
+}
+
+}  // namespace
+
+void test_reading() {
+    a_loop_allocates_nothing();
+    rows_are_those_of_the_picture();
+    planes_may_be_the_callers();
+    segments_and_scans_are_ranges();
+    departures_and_losses_are_listed();
+    options_take_effect();
+    lossless_rows_are_samples_or_differences();
+}
