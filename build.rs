@@ -1,16 +1,13 @@
-//! Generates the C header into `OUT_DIR`, and names the shared library for the loader.
+//! Names the shared library for the loader. With the feature `header`, it also generates the C header into `OUT_DIR`.
 
 use std::env;
 use std::error::Error;
-use std::fs;
-use std::path::{Path, PathBuf};
 
 /// Rises only when a program linked to an earlier library would break.
 const ABI_VERSION: u32 = 0;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=cbindgen.toml");
-    println!("cargo::rerun-if-changed=src/ffi");
+    println!("cargo::rerun-if-changed=build.rs");
     // The tests that compile C need both to find the compiler.
     println!("cargo::rustc-env=JPEGHUFF_TARGET={}", env::var("TARGET")?);
     println!("cargo::rustc-env=JPEGHUFF_HOST={}", env::var("HOST")?);
@@ -20,8 +17,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         name_shared_library()?;
     }
 
-    let header = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("jpeghuff.h");
-    generate_header(&header)
+    #[cfg(feature = "header")]
+    generate_header()?;
+    Ok(())
 }
 
 fn name_shared_library() -> Result<(), env::VarError> {
@@ -33,7 +31,11 @@ fn name_shared_library() -> Result<(), env::VarError> {
     Ok(())
 }
 
-fn generate_header(path: &Path) -> Result<(), Box<dyn Error>> {
+#[cfg(feature = "header")]
+fn generate_header() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    println!("cargo::rerun-if-changed=src/ffi");
+
     let mut version_macros = String::new();
     for part in ["MAJOR", "MINOR", "PATCH"] {
         let number = env::var(format!("CARGO_PKG_VERSION_{part}"))?;
@@ -45,11 +47,13 @@ fn generate_header(path: &Path) -> Result<(), Box<dyn Error>> {
     // Only the C layer is parsed, so nothing public in the Rust API can leak into the header.
     let mut header = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src("src/ffi/mod.rs").generate()?.write(&mut header);
-    Ok(fs::write(path, add_tags(&String::from_utf8(header)?))?)
+    let path = std::path::Path::new(&env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("jpeghuff.h");
+    Ok(std::fs::write(path, add_tags(&String::from_utf8(header)?))?)
 }
 
 /// Turns `typedef struct { ... } name;` into `typedef struct name { ... } name;`, so that callers can declare it ahead.
 /// cbindgen's own style for that also spells out `struct` in every prototype.
+#[cfg(feature = "header")]
 fn add_tags(header: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     let mut name = "";

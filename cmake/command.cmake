@@ -1,16 +1,14 @@
-# Builds and installs the jpeghuff command, with its manual page and shell completions.
+# Installs the jpeghuff command, with its manual page and shell completions.
 
 set(command_folder "${PROJECT_BINARY_DIR}/command/$<CONFIG>")
-set(command "${command_folder}/jpeghuff")
+set(command "${command_folder}/jpeghuff${CMAKE_EXECUTABLE_SUFFIX}")
 
-jpeghuff_cargo_command(build_command build --bin jpeghuff)
 add_custom_command(OUTPUT "${command}"
-  COMMAND ${build_command}
   COMMAND "${CMAKE_COMMAND}" -E make_directory "${command_folder}"
-  COMMAND "${CMAKE_COMMAND}" -E copy "${cargo_output}/jpeghuff" "${command}"
+  COMMAND "${CMAKE_COMMAND}" -E copy "${cargo_output}/jpeghuff${CMAKE_EXECUTABLE_SUFFIX}" "${command}"
   DEPENDS ${cargo_inputs}
-  COMMENT "Building the jpeghuff command with cargo"
-  USES_TERMINAL VERBATIM)
+  COMMENT "Copying the jpeghuff command"
+  VERBATIM)
 install(PROGRAMS "${command}" TYPE BIN)
 set(command_files "${command}")
 
@@ -31,5 +29,5 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 add_custom_target(jpeghuff_command ALL DEPENDS ${command_files})
-# Cargo locks its folder, so the two builds could only wait for each other.
+# That target runs cargo, which builds the command together with the library.
 add_dependencies(jpeghuff_command jpeghuff_object)

@@ -51,7 +51,7 @@
 
 #define JPEGHUFF_VERSION_MAJOR 0
 #define JPEGHUFF_VERSION_MINOR 1
-#define JPEGHUFF_VERSION_PATCH 0
+#define JPEGHUFF_VERSION_PATCH 1
 
 /// Standard table: luminance DC (T.81 table K.3).
 #define JPEGHUFF_TABLE_LUMA_DC 0

@@ -36,6 +36,7 @@ fn listed_exports() -> BTreeSet<String> {
 }
 
 #[test]
+#[cfg(feature = "header")]
 fn the_header_is_what_the_source_generates() {
     let generated = include_str!(concat!(env!("OUT_DIR"), "/jpeghuff.h"));
     assert!(read("include/jpeghuff.h") == generated, "include/jpeghuff.h is out of date: run scripts/refresh-header");

@@ -5,24 +5,42 @@ if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
   file(WRITE "${PROJECT_BINARY_DIR}/.gitignore" "*\n")
 endif()
 
-function(jpeghuff_add_program_test name source library)
-  add_executable(${name} "${source}")
+# The programs are built when CTest asks for them, so that a build that is only to be installed does not wait for them.
+add_custom_target(test_programs)
+cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+add_test(NAME build-programs
+  COMMAND "${CMAKE_COMMAND}" --build "${PROJECT_BINARY_DIR}" --config "$<CONFIG>" --target test_programs --parallel ${cores})
+set_tests_properties(build-programs PROPERTIES FIXTURES_SETUP programs)
+
+function(jpeghuff_add_program_test name sources library)
+  add_executable(${name} EXCLUDE_FROM_ALL ${sources})
+  add_dependencies(test_programs ${name})
   target_link_libraries(${name} PRIVATE ${library})
   add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED programs)
+  if(WIN32)
+    # Windows looks for a DLL in the working folder.
+    set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY "$<TARGET_FILE_DIR:jpeghuff_shared>")
+  endif()
 endfunction()
 
 file(GLOB c_tests CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/c_tests/*.c")
+if(WIN32)
+  # This one needs mmap and fork.
+  list(FILTER c_tests EXCLUDE REGEX "/guard_pages\\.c$")
+endif()
 foreach(source IN LISTS c_tests)
   cmake_path(GET source STEM name)
   jpeghuff_add_program_test(c-${name}-shared "${source}" jpeghuff::jpeghuff)
   jpeghuff_add_program_test(c-${name}-static "${source}" jpeghuff::static)
 endforeach()
 
-jpeghuff_add_program_test(cpp-wrapper wrapper.cpp jpeghuff::jpeghuff)
+file(GLOB wrapper_tests CONFIGURE_DEPENDS wrapper/*.cpp)
+jpeghuff_add_program_test(cpp-wrapper "${wrapper_tests}" jpeghuff::jpeghuff)
 target_compile_features(cpp-wrapper PRIVATE cxx_std_17)
 
-# The scripts build and run programs of their own, for this machine.
-if(CMAKE_CROSSCOMPILING)
+# The scripts need bash and the tools of Unix.
+if(CMAKE_HOST_WIN32)
   return()
 endif()
 
@@ -38,7 +56,15 @@ function(jpeghuff_add_script_test name script)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "TEST_NAME=${name};${script_environment}" ${test_PROPERTIES})
 endfunction()
 
+# The scripts after this one build and run programs for this machine.
+if(CMAKE_CROSSCOMPILING)
+  jpeghuff_add_script_test(cross-install cross-install.sh "${CMAKE_SYSTEM_NAME}" "$<BOOL:${JPEGHUFF_BUILD_COMMAND}>"
+    ${CMAKE_CROSSCOMPILING_EMULATOR})
+  return()
+endif()
+
 jpeghuff_add_script_test(examples examples.sh "$<TARGET_FILE_DIR:thumbnail>")
+jpeghuff_add_script_test(wrapper-reach wrapper-reach.sh "$<TARGET_FILE:cpp-wrapper>" PROPERTIES FIXTURES_REQUIRED programs)
 jpeghuff_add_script_test(cargo-call cargo-call.sh)
 
 jpeghuff_add_script_test(install install.sh "$<BOOL:${JPEGHUFF_BUILD_COMMAND}>" PROPERTIES FIXTURES_SETUP prefix)
