@@ -40,3 +40,26 @@ fn a_departure_is_damage_only_when_strict() {
     assert_eq!(sandbox.run("check a.jpg --json").json()[0]["departures"][0]["kind"], "surplus-bytes");
     assert_eq!(sandbox.run("check a.jpg b.jpg --strict --json").exits(1).each("status"), ["damaged", "ok"]);
 }
+
+#[test]
+fn checks_the_images_that_the_index_lists() {
+    let (whole, second_size) = (with_second_image(&photo(2)), photo(2).len());
+    let start = whole.len() - second_size;
+    let sandbox = Sandbox::with(&[("whole.jpg", &whole)]);
+    assert_eq!(sandbox.run("check whole.jpg --strict").exits(0).stdout(), "whole.jpg: ok\n");
+    for kept in [1, 2, 100, 2000] {
+        sandbox.write("cut.jpg", &whole[..start + kept]);
+        sandbox.run("check cut.jpg").exits(1).prints("damaged: image 2 of the Multi-Picture index");
+        let error = &sandbox.run("check cut.jpg --json").exits(1).json()[0]["error"];
+        assert_eq!(error["kind"], "truncated");
+        assert!(kept < 2000 || error["offset"] == start + kept);
+    }
+}
+
+#[test]
+fn an_index_whose_images_an_editor_dropped_is_a_departure() {
+    let whole = with_second_image(&photo(2));
+    let sandbox = Sandbox::with(&[("a.jpg", &whole[..whole.len() - photo(2).len()])]);
+    sandbox.run("check a.jpg").exits(0).prints("stale-index");
+    sandbox.run("check a.jpg --strict").exits(1).prints("no image starts where the index points");
+}

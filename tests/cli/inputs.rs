@@ -1,18 +1,19 @@
 //! Which files are found, and where their results go.
 
-use std::fs;
-use std::os::unix::fs::symlink;
+#[cfg(unix)]
+use std::{fs, os::unix::fs::symlink};
 
 use crate::fixtures::*;
 use crate::sandbox::{Run, Sandbox};
 
 #[test]
 fn mirrors_a_tree_of_jpeg_files() {
-    let names = ["a.jpg", "b.JPG", "deep/c.JpEg", "deep/er/d.jpe", "e.jfif", "folder.jpg/f.jpg"];
+    let names = ["a.jpg", "b.JPG", "deep/c.JpEg", "deep/er/d.jpe", "e.jfif", "folder.jpg/f.jpg", "g.MPO"];
     let sandbox = Sandbox::with(&[("in/notes.txt", b"text"), ("in/jpg", b"text")]);
     for (seed, name) in (0..).zip(names) {
         sandbox.write(format!("in/{name}"), &photo(seed));
     }
+    #[cfg(unix)]
     symlink("..", sandbox.path("in/deep/loop")).unwrap();
     let run = sandbox.run("optimize -r in -o out --threads 4 --json").exits(0);
     assert_eq!(run.each("path"), names.map(|name| format!("in/{name}")));
@@ -49,16 +50,18 @@ fn one_file_goes_into_a_folder_that_exists_or_ends_in_a_slash() {
 
 #[test]
 fn listed_files_keep_their_folders_and_stay_inside_the_output() {
-    let sandbox = Sandbox::with(&[("x/a.jpg", &photo(1)), ("y/a.jpg", &photo(2)), ("line\nbreak.jpg", &photo(3))]);
+    let sandbox = Sandbox::with(&[("x/a.jpg", &photo(1)), ("y/a.jpg", &photo(2))]);
+    let odd_name = if cfg!(windows) { " space.jpg" } else { " line\nbreak.jpg" };
+    sandbox.write(odd_name, &photo(3));
     sandbox.write("list", b"./x/a.jpg\r\n\r\nx/../y/a.jpg\r\n");
     sandbox.run("optimize --files-from list -o out").exits(0);
-    sandbox.run_with_input("optimize --files-from - -0 -o out", b"line\nbreak.jpg\0").exits(0);
-    assert_eq!(sandbox.files("out"), ["line\nbreak.jpg", "x/a.jpg", "y/a.jpg"]);
+    sandbox.run_with_input("optimize --files-from - -0 -o out", format!("{odd_name}\0").as_bytes()).exits(0);
+    assert_eq!(sandbox.files("out"), [odd_name, "x/a.jpg", "y/a.jpg"]);
     assert_shrunk(&photo(2), &sandbox.read("out/y/a.jpg"));
 
     let absolute = sandbox.path("x/a.jpg");
     sandbox.run_with_input("optimize --files-from - -o far", absolute.to_str().unwrap().as_bytes()).exits(0);
-    assert_eq!(sandbox.files("far"), [&absolute.to_str().unwrap()[1..]]);
+    assert_eq!(sandbox.files("far"), [absolute.to_str().unwrap().replace('\\', "/").split_once('/').unwrap().1]);
 }
 
 #[test]
@@ -70,8 +73,13 @@ fn two_inputs_never_land_on_one_output() {
         .complains("y/a.jpg: its output out/a.jpg is also that of x/a.jpg");
     sandbox.run("optimize -r x y -o out").exits(1).complains("also that of");
     assert_shrunk(&photo(1), &sandbox.read("out/a.jpg"));
+}
 
-    fs::remove_file(sandbox.path("out/b.jpg")).unwrap();
+#[cfg(unix)]
+#[test]
+fn two_inputs_never_land_on_one_output_through_a_link() {
+    let sandbox = Sandbox::with(&[("x/a.jpg", &photo(1)), ("y/b.jpg", &photo(3))]);
+    fs::create_dir(sandbox.path("out")).unwrap();
     symlink("a.jpg", sandbox.path("out/b.jpg")).unwrap();
     sandbox.run("optimize x/a.jpg y/b.jpg -o out").exits(1).complains("also that of");
     assert_shrunk(&photo(1), &sandbox.read("out/a.jpg"));
@@ -84,6 +92,7 @@ fn an_output_never_lands_on_another_input() {
     assert_shrunk(&photo(2), &sandbox.read("y/a.jpg"));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_file_named_twice_is_replaced_once() {
     let sandbox = Sandbox::with(&[("a.jpg", &photo(1))]);
@@ -92,7 +101,7 @@ fn a_file_named_twice_is_replaced_once() {
 }
 
 // Apple's file systems take only UTF-8 names.
-#[cfg(not(target_vendor = "apple"))]
+#[cfg(all(unix, not(target_vendor = "apple")))]
 #[test]
 fn names_need_not_be_utf8() {
     use std::os::unix::ffi::OsStrExt;
@@ -106,6 +115,7 @@ fn names_need_not_be_utf8() {
     sandbox.run_with_input("check --files-from -", b"\xFC.jpg\n").exits(1).complains("save any list of names as UTF-8");
 }
 
+#[cfg(unix)]
 #[test]
 fn control_characters_never_reach_the_terminal() {
     let name = "a\x1b[2J\n\u{9b}.jpg";
@@ -120,4 +130,23 @@ fn control_characters_never_reach_the_terminal() {
     Run::of(sandbox.command("inspect").arg(name)).prints(r"note\x07\u{9b}");
     assert_eq!(Run::of(sandbox.command("check --json").arg(name)).each("path"), [name]);
     Run::of(sandbox.command("check").arg("--\u{9b}.jpg")).exits(2).complains(r"--\u{9b}.jpg");
+}
+
+#[test]
+fn passes_over_the_attribute_files_of_macos() {
+    let apple_double = b"\0\x05\x16\x07\0\x02\0\0Mac OS X        ";
+    let sandbox = Sandbox::with(&[("in/A.JPG", &photo(1)), ("in/._A.JPG", apple_double), ("in/._real.jpg", &photo(2))]);
+    for subcommand in ["check", "optimize --in-place"] {
+        let run = sandbox.run(&format!("{subcommand} -r in --json")).exits(0);
+        assert_eq!(run.each("path"), ["in/._real.jpg", "in/A.JPG"]);
+    }
+}
+
+#[test]
+fn takes_any_unicode_name() {
+    let name = "Zürich 東京 📷.jpg";
+    let sandbox = Sandbox::with(&[(name, &photo(1))]);
+    Run::of(sandbox.command("optimize --in-place").arg(name)).exits(0).prints(name);
+    assert_shrunk(&photo(1), &sandbox.read(name));
+    assert_eq!(sandbox.run_with_input("check --json --files-from -", name.as_bytes()).exits(0).each("path"), [name]);
 }

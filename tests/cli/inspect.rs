@@ -116,3 +116,14 @@ fn lists_a_flood_of_segments_only_in_json() {
     assert_eq!(count, 3005);
     Sandbox::with(&[]).run_with_input("inspect -", &jpeg).exits(0).prints("and 1,005 more");
 }
+
+#[test]
+fn only_a_whole_picture_is_said_to_miss_its_eoi() {
+    let photo = photo(1);
+    let sandbox = Sandbox::with(&[("cut.jpg", &cut_photo()), ("whole.jpg", &photo[..photo.len() - 2])]);
+    for subcommand in ["inspect", "check"] {
+        let lines = sandbox.run(&format!("{subcommand} cut.jpg whole.jpg --json")).exits(1).json();
+        assert_eq!((&lines[0]["departures"], &lines[0]["error"]["kind"]), (&json!([]), &json!("truncated")));
+        assert_eq!(lines[1]["departures"][0]["kind"], "missing-eoi");
+    }
+}

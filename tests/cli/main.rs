@@ -1,15 +1,21 @@
 //! Runs the `jpeghuff` command as a user would, on files that the tests generate.
 
-#![cfg(unix)]
-
 mod check;
 mod fixtures;
 mod inputs;
 mod inspect;
+#[cfg(unix)]
+mod meanwhile;
 mod optimize;
+#[cfg(unix)]
+mod rights;
+#[cfg(unix)]
 #[path = "../runner/mod.rs"]
 mod runner;
+mod salvage;
 mod sandbox;
 mod table;
 mod usage;
+#[cfg(windows)]
+mod windows;
 mod writing;

@@ -121,11 +121,13 @@ fn json_has_these_fields() {
     let lines = sandbox.run("optimize a.jpg b.jpg -o out --json").exits(1).json();
     let optimized = json!({
         "path": "a.jpg", "status": "optimized", "error": null, "reason": null,
-        "output": "out/a.jpg", "input_size": photo(1).len(), "output_size": sandbox.read("out/a.jpg").len(),
+        "unstripped_size": 0, "other_links": 0, "damage": null, "losses": [],
+        "output": std::path::Path::new("out").join("a.jpg"), "input_size": photo(1).len(), "output_size": sandbox.read("out/a.jpg").len(),
     });
     let error = Decoder::new().open(&cut_photo()).and_then(|mut file| file.check()).unwrap_err();
     let failed = json!({
         "path": "b.jpg", "status": "failed", "reason": null, "output": null, "input_size": null, "output_size": null,
+        "unstripped_size": null, "other_links": null, "damage": null, "losses": [],
         "error": { "kind": "truncated", "message": error.to_string(), "offset": 2000 },
     });
     assert_eq!(lines, [optimized, failed]);
@@ -136,4 +138,50 @@ fn quiet_prints_only_errors() {
     let sandbox = Sandbox::with(&[("a.jpg", &photo(1)), ("b.jpg", &cut_photo())]);
     let run = sandbox.run("optimize a.jpg b.jpg --quiet").exits(1).complains("b.jpg");
     assert_eq!((run.stdout(), run.stderr().lines().count()), ("", 1));
+}
+
+#[test]
+fn data_that_may_hold_a_location_is_told_in_every_report() {
+    let sandbox = Sandbox::with(&[("a.jpg", &[&photo(1)[..], b"a clip"].concat()), ("b.jpg", &photo(1))]);
+    let lines = sandbox.run("optimize a.jpg b.jpg --strip safe --json").exits(0).json();
+    assert_eq!([&lines[0]["unstripped_size"], &lines[1]["unstripped_size"]], [6, 0]);
+    let run = sandbox.run("optimize a.jpg b.jpg --strip safe -q --in-place").exits(0);
+    assert_eq!(run.complains("a.jpg: The 6 bytes after the image").complains("location").stderr().lines().count(), 1);
+}
+
+#[test]
+fn the_help_says_what_stripping_all_loses() {
+    for flag in ["-h", "--help"] {
+        let help = Sandbox::with(&[]).run(&format!("optimize {flag}")).exits(0);
+        let words = help.stdout().split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(words.contains("orientation, colour profile, gain map and clip are lost"), "{words}");
+    }
+}
+
+#[test]
+fn leaves_a_file_that_would_shrink_by_less_than_the_minimum() {
+    let sandbox = Sandbox::with(&[("a.jpg", &photo(1))]);
+    let saving = photo(1).len() - sandbox.run("optimize a.jpg -o -").bytes().len();
+    let percent = 100 * saving / photo(1).len();
+    for (step, unit) in [(saving, ""), (percent, "%")] {
+        let run = sandbox.run(&format!("optimize a.jpg -o b.jpg --json --min-saving {}{unit}", step + 1)).exits(0);
+        assert_eq!((run.each("status"), run.each("reason")), (vec!["left".into()], vec!["below-min-saving".into()]));
+        assert_eq!((sandbox.read("b.jpg"), &run.json()[0]["output_size"]), (photo(1), &json!(photo(1).len())));
+        sandbox.run(&format!("optimize a.jpg -o b.jpg --min-saving {step}{unit}")).exits(0);
+        assert_shrunk(&photo(1), &sandbox.read("b.jpg"));
+    }
+    sandbox.run("optimize a.jpg --in-place --min-saving 1M").exits(0).prints("less than --min-saving");
+    sandbox.run("optimize a.jpg --in-place --min-saving 1M --strip all -q").exits(0).complains("not stripped");
+    assert_eq!(sandbox.read("a.jpg"), photo(1));
+}
+
+#[test]
+fn a_lossless_file_keeps_its_predictor_unless_told() {
+    let old =
+        encode(&picture(1, Process::Lossless), |options| (options.predictor, options.restart_interval) = (3, Some(80)));
+    for (flags, predictor) in [("", 3), ("--predictor 2", 2)] {
+        let run = Sandbox::with(&[]).run_with_input(&format!("optimize - -o - {flags}"), &old).exits(0);
+        assert!(run.bytes() != old && decode(run.bytes()) == decode(&old));
+        assert_eq!(Decoder::new().open(run.bytes()).unwrap().scans().next().unwrap().header.ss(), predictor);
+    }
 }

@@ -2,15 +2,16 @@
 
 use std::fs;
 use std::io::{Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
 use tempfile::TempDir;
 
+#[cfg(unix)]
 use crate::runner;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_jpeghuff");
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_jpeghuff");
 
 pub struct Sandbox(TempDir);
 
@@ -57,7 +58,11 @@ impl Sandbox {
 
     /// `arguments` are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
+        #[cfg(unix)]
         let mut command = runner::start(PROGRAM);
+        // Under Wine, the tests are inside the emulator already.
+        #[cfg(windows)]
+        let mut command = Command::new(PROGRAM);
         command.current_dir(self.0.path()).args(arguments.split_whitespace());
         command
     }
@@ -73,6 +78,7 @@ impl Sandbox {
     }
 
     /// Runs a script in which `jpeghuff` is the command.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
         let script = format!(r#"jpeghuff() {{ {} "$0" "$@"; }}; {script}"#, runner::prefix());
         Run::of(Command::new("sh").current_dir(self.0.path()).args(["-c", &script, PROGRAM]))
@@ -92,13 +98,13 @@ impl Run {
 
     #[track_caller]
     pub fn prints(self, text: &str) -> Run {
-        assert!(self.stdout().contains(text), "no {text:?} in:\n{}", self.stdout());
+        assert!(has(self.stdout(), text), "no {text:?} in:\n{}", self.stdout());
         self
     }
 
     #[track_caller]
     pub fn complains(self, text: &str) -> Run {
-        assert!(self.stderr().contains(text), "no {text:?} in:\n{}", self.stderr());
+        assert!(has(self.stderr(), text), "no {text:?} in:\n{}", self.stderr());
         self
     }
 
@@ -118,8 +124,13 @@ impl Run {
         self.stdout().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
-    /// One string field of each JSON line.
+    /// One string field of each JSON line, with `/` between folders.
     pub fn each(&self, field: &str) -> Vec<String> {
-        self.json().iter().map(|line| line[field].as_str().unwrap().to_owned()).collect()
+        self.json().iter().map(|line| line[field].as_str().unwrap().replace(MAIN_SEPARATOR, "/")).collect()
     }
+}
+
+/// `part` may name a path with `/` on any system.
+fn has(text: &str, part: &str) -> bool {
+    text.contains(part) || text.replace(MAIN_SEPARATOR, "/").contains(part)
 }

@@ -64,3 +64,10 @@ fn draws_the_tree() {
 "#;
     assert_eq!(table(r#"a=3 "=1 --dot"#).stdout(), expected);
 }
+
+#[test]
+fn the_space_can_have_a_weight() {
+    let sandbox = Sandbox::with(&[]);
+    assert_eq!(Run::of(sandbox.command("table --json a=1").arg(" =2")).exits(0).json()[0]["huffval"], json!([32, 97]));
+    Run::of(sandbox.command("table").arg(" =1")).exits(0).prints("space");
+}

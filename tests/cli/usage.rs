@@ -17,6 +17,11 @@ fn wrong_usage_exits_with_2_and_writes_nothing() {
         ("optimize a.jpg -o c.jpg --in-place", "cannot be used with"),
         ("optimize a.jpg b.jpg -o c.jpg", "name a folder"),
         ("optimize a.jpg b.jpg -o -", "one input"),
+        ("optimize a.jpg --min-saving 2,5%", "with a point"),
+        ("optimize a.jpg --min-saving -1", "expected whole bytes"),
+        ("optimize a.jpg --predictor 8", "1..=7"),
+        ("optimize a.jpg --salvage", "with -o"),
+        ("optimize a.jpg --salvage --in-place", "never works in place"),
         ("optimize - --in-place", "standard input"),
         ("optimize - -o .", "no name"),
         ("optimize - --files-from -", "only once"),
@@ -47,6 +52,7 @@ fn a_limit_names_its_flag() {
     sandbox.run_with_input("check - --max-memory 1K", &photo(1)).exits(1).complains("larger than 1,000 bytes");
 }
 
+#[cfg(unix)]
 #[test]
 fn an_endless_input_is_refused_by_its_start() {
     let sandbox = Sandbox::with(&[("a.jpg", &cut_photo())]);
@@ -74,6 +80,15 @@ fn a_closed_pipe_is_no_failure_and_stops_no_writing() {
         assert_eq!(Run::of(sandbox.command(arguments).stdout(writer)).exits(0).stderr(), "");
     }
     assert_shrunk(&photo(3), &sandbox.read("c.jpg"));
+}
+
+#[test]
+fn a_closed_pipe_does_not_end_the_check() {
+    let sandbox = Sandbox::with(&[("a.jpg", &photo(1)), ("b.jpg", &photo(2)), ("c.jpg", &cut_photo())]);
+    for arguments in ["check -r . --threads 1", "check -r . --json", "optimize -r . --threads 1"] {
+        let (_, writer) = std::io::pipe().unwrap();
+        Run::of(sandbox.command(arguments).stdout(writer)).exits(1);
+    }
 }
 
 #[cfg(target_os = "linux")]

@@ -1,8 +1,7 @@
 //! Works on files side by side within a memory budget, and hands the results over in the files' order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZero;
-use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, PoisonError, mpsc};
 use std::thread;
 
@@ -18,12 +17,12 @@ pub struct BatchFlags {
     #[arg(long)]
     pub json: bool,
 
-    /// Print only the files that fail or are damaged
+    /// Print only errors, damage and warnings
     #[arg(short, long, conflicts_with = "json")]
     pub quiet: bool,
 }
 
-pub struct Batch<'a, Job> {
+pub struct JobBatch<'a, Job> {
     pub jobs: &'a [Job],
     /// In all; 0 is one a core.
     pub threads: usize,
@@ -32,21 +31,49 @@ pub struct Batch<'a, Job> {
     pub cost: fn(&Job) -> u64,
 }
 
+/// Does jobs one after another on one thread. It may hold their outcomes back, to finish several jobs at once.
+pub trait BatchWorker<'job, Job> {
+    type Outcome: Send;
+
+    /// Gives the outcomes that are now known. They come in the order in which their jobs were given.
+    fn work(&mut self, job: &'job Job) -> Vec<Self::Outcome>;
+
+    /// Gives all the outcomes that were held back.
+    fn finish(&mut self) -> Vec<Self::Outcome> {
+        Vec::new()
+    }
+}
+
+impl<'job, Job: 'job, Outcome: Send, Work: FnMut(&'job Job) -> Outcome> BatchWorker<'job, Job> for Work {
+    type Outcome = Outcome;
+
+    fn work(&mut self, job: &'job Job) -> Vec<Outcome> {
+        vec![self(job)]
+    }
+}
+
+/// How a batch's threads are shared out.
+#[derive(Clone, Copy)]
+pub struct Staffing {
+    pub workers: usize,
+    pub threads_each: usize,
+}
+
 #[derive(Default)]
-struct Queue {
-    state: Mutex<QueueState>,
+struct JobQueue {
+    state: Mutex<JobQueueState>,
     memory_freed: Condvar,
 }
 
 #[derive(Default)]
-struct QueueState {
+struct JobQueueState {
     next_job: usize,
     memory_in_use: u64,
 }
 
 /// A job under way. Dropping it gives its memory back, also when the job panics.
 struct Claim<'a> {
-    queue: &'a Queue,
+    queue: &'a JobQueue,
     number: usize,
     cost: u64,
 }
@@ -58,34 +85,31 @@ impl Drop for Claim<'_> {
     }
 }
 
-impl<Job: Sync> Batch<'_, Job> {
-    /// `work` is told how many threads it may use. `deliver` runs on the caller's thread, and can end the batch.
-    pub fn run<Outcome: Send>(
+impl<'job, Job: Sync> JobBatch<'job, Job> {
+    /// `deliver` runs on the caller's thread.
+    pub fn run<W: BatchWorker<'job, Job>>(
         &self,
-        work: impl Fn(&Job, usize) -> Outcome + Sync,
-        mut deliver: impl FnMut(&Job, Outcome) -> ControlFlow<()>,
+        new_worker: impl Fn(Staffing) -> W + Sync,
+        mut deliver: impl FnMut(&Job, W::Outcome),
     ) {
         let threads = match self.threads {
             0 => thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads.min(MAX_THREADS),
         };
-        let workers = threads.min(self.jobs.len());
-        let queue = Queue::default();
-        let _ = thread::scope(|scope| {
+        let workers = threads.min(self.jobs.len()).max(1);
+        let (queue, staffing) = (JobQueue::default(), Staffing { workers, threads_each: threads / workers });
+        thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
             let start_worker = |_: &usize| {
-                let (sender, queue, work) = (sender.clone(), &queue, &work);
-                let worker = move || {
-                    while let Some(claim) = self.claim(queue) {
-                        if sender.send((claim.number, work(&self.jobs[claim.number], threads / workers))).is_err() {
-                            break;
-                        }
-                    }
-                };
-                thread::Builder::new().spawn_scoped(scope, worker).is_ok()
+                let (sender, queue, new_worker) = (sender.clone(), &queue, &new_worker);
+                let send = move |number, outcome| drop(sender.send((number, outcome)));
+                thread::Builder::new()
+                    .spawn_scoped(scope, move || self.serve(queue, new_worker(staffing), send))
+                    .is_ok()
             };
-            if workers <= 1 || (0..workers).take_while(start_worker).count() == 0 {
-                return self.jobs.iter().try_for_each(|job| deliver(job, work(job, threads)));
+            if workers == 1 || (0..workers).take_while(start_worker).count() == 0 {
+                return self
+                    .serve(&queue, new_worker(staffing), |number, outcome| deliver(&self.jobs[number], outcome));
             }
             drop(sender);
 
@@ -93,16 +117,32 @@ impl<Job: Sync> Batch<'_, Job> {
             for (number, outcome) in receiver {
                 early.insert(number, outcome);
                 while let Some(outcome) = early.remove(&delivered) {
-                    deliver(&self.jobs[delivered], outcome)?;
+                    deliver(&self.jobs[delivered], outcome);
                     delivered += 1;
                 }
             }
-            ControlFlow::Continue(())
         });
     }
 
+    /// Gives jobs to one worker until none is left, and passes each outcome on with its job's number.
+    fn serve<W: BatchWorker<'job, Job>>(
+        &self,
+        queue: &JobQueue,
+        mut worker: W,
+        mut pass_on: impl FnMut(usize, W::Outcome),
+    ) {
+        let mut unanswered = VecDeque::new();
+        while let Some(claim) = self.claim(queue) {
+            unanswered.push_back(claim.number);
+            let outcomes = worker.work(&self.jobs[claim.number]);
+            drop(claim);
+            unanswered.drain(..outcomes.len()).zip(outcomes).for_each(|(number, outcome)| pass_on(number, outcome));
+        }
+        unanswered.into_iter().zip(worker.finish()).for_each(|(number, outcome)| pass_on(number, outcome));
+    }
+
     /// Waits until the next job fits the budget.
-    fn claim<'q>(&self, queue: &'q Queue) -> Option<Claim<'q>> {
+    fn claim<'q>(&self, queue: &'q JobQueue) -> Option<Claim<'q>> {
         let mut state = queue.state.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
             let number = state.next_job;
@@ -129,30 +169,34 @@ mod tests {
     fn stays_within_the_budget_and_keeps_the_order() {
         let jobs = [6, 5, 4, 25, 1, 1, 9, 3, 3, 3];
         let (in_use, mut delivered) = (AtomicU64::new(0), Vec::new());
-        let work = |&cost: &u64, _: usize| {
+        let work = |&cost: &u64| {
             let others = in_use.fetch_add(cost, SeqCst);
             thread::sleep(Duration::from_millis(cost));
             in_use.fetch_sub(cost, SeqCst);
             others
         };
-        Batch { jobs: &jobs, threads: 4, budget: 10, cost: |&cost| cost }.run(work, |&cost, others| {
-            assert!(others == 0 || others + cost <= 10, "{cost} started beside {others}");
-            delivered.push(cost);
-            ControlFlow::Continue(())
-        });
+        JobBatch { jobs: &jobs, threads: 4, budget: 10, cost: |&cost| cost }.run(
+            |_| work,
+            |&cost, others| {
+                assert!(others == 0 || others + cost <= 10, "{cost} started beside {others}");
+                delivered.push(cost);
+            },
+        );
         assert_eq!(delivered, jobs);
     }
 
     #[test]
     fn shares_the_threads_among_jobs_that_run_at_once() {
         let (all_running, mut shares) = (Barrier::new(3), Vec::new());
-        let work = |_: &u64, threads: usize| {
-            all_running.wait();
-            threads
+        let all_running = &all_running;
+        let work = |staffing: Staffing| {
+            move |_: &u64| {
+                all_running.wait();
+                staffing.threads_each
+            }
         };
-        Batch { jobs: &[1, 1, 1], threads: 6, budget: 3, cost: |&cost| cost }.run(work, |_, threads| {
+        JobBatch { jobs: &[1, 1, 1], threads: 6, budget: 3, cost: |&cost| cost }.run(work, |_, threads| {
             shares.push(threads);
-            ControlFlow::Continue(())
         });
         assert_eq!(shares, [2, 2, 2]);
     }

@@ -1,13 +1,13 @@
-//! Standard output, standard error and the progress bar. Nothing else prints.
+//! Standard output, standard error and the progress bar. All printing goes through here.
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::failure::Failure;
+use crate::errors::FileError;
+use crate::progress::ProgressBar;
 use crate::text;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ struct FileLine<'a, T> {
     #[serde(skip_serializing_if = "Option::is_none")]
     path_hex: Option<String>,
     status: &'a str,
-    error: Option<&'a Failure>,
+    error: Option<&'a FileError>,
     #[serde(flatten)]
     details: T,
 }
@@ -41,20 +41,14 @@ impl Console {
         self.has_failed = true;
     }
 
-    /// Whether reports can no longer be delivered.
-    pub fn is_closed(&self) -> bool {
-        self.is_closed
-    }
-
-    /// Prints a report as it is.
+    /// Prints a report as it is. A closed pipe ends the reports, and nothing else.
     pub fn write(&mut self, bytes: &[u8]) {
         if self.is_closed {
             return;
         }
-        let written = self.without_progress(|| match self.reports_to_stderr {
-            true => io::stderr().write_all(bytes),
-            false => write_stdout(bytes),
-        });
+        let to_stderr = self.reports_to_stderr;
+        let written =
+            self.without_progress(|| if to_stderr { io::stderr().write_all(bytes) } else { write_stdout(bytes) });
         if let Err(error) = written {
             self.is_closed = true;
             // A reader that has seen enough is no fault.
@@ -81,7 +75,7 @@ impl Console {
         self.line(&line);
     }
 
-    pub fn json_file(&mut self, path: &Path, status: &str, error: Option<&Failure>, details: impl Serialize) {
+    pub fn json_file(&mut self, path: &Path, status: &str, error: Option<&FileError>, details: impl Serialize) {
         let bytes = path.as_os_str().as_encoded_bytes();
         let path_hex = path.to_str().is_none().then(|| bytes.iter().map(|byte| format!("{byte:02x}")).collect());
         self.has_failed |= error.is_some();
@@ -90,45 +84,53 @@ impl Console {
 
     pub fn error(&mut self, message: &str) {
         self.has_failed = true;
+        self.warn(message);
+    }
+
+    /// Prints to standard error, and leaves the exit status as it is.
+    pub fn warn(&mut self, message: &str) {
         // There is nowhere left to tell of a failure here.
         let _ = self.without_progress(|| io::stderr().write_all(format!("jpeghuff: {message}\n").as_bytes()));
     }
 
-    pub fn file_error(&mut self, path: &Path, failure: &Failure) {
+    pub fn file_error(&mut self, path: &Path, failure: &FileError) {
         self.error(&format!("{}: {}", text::name(path), failure.message));
     }
 
     /// Shows a bar if there are several files and someone to see it.
     pub fn start_progress(&mut self, files: usize) {
         if files > 1 && io::stderr().is_terminal() {
-            let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left");
-            let bar = ProgressBar::new(files as u64).with_style(style.expect("the template is valid"));
-            bar.tick();
-            self.progress = Some(bar);
+            self.progress = Some(ProgressBar::start(files));
         }
     }
 
-    pub fn advance_progress(&self) {
-        if let Some(bar) = &self.progress {
-            bar.inc(1);
-        }
+    pub fn advance_progress(&mut self) {
+        self.progress.iter_mut().for_each(ProgressBar::advance);
     }
 
     pub fn end_progress(&mut self) {
-        if let Some(bar) = self.progress.take() {
-            bar.finish_and_clear();
-        }
+        self.progress.take().iter().for_each(ProgressBar::erase);
     }
 
-    fn without_progress<T>(&self, print: impl FnOnce() -> T) -> T {
-        match &self.progress {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
+    fn without_progress<T>(&mut self, print: impl FnOnce() -> T) -> T {
+        self.progress.iter().for_each(ProgressBar::erase);
+        let result = print();
+        self.progress.iter_mut().for_each(ProgressBar::draw);
+        result
     }
 }
 
-pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
+/// Writes a picture. A reader that has seen enough is no fault.
+pub fn write_picture(bytes: &[u8]) -> Result<(), FileError> {
+    match write_stdout(bytes) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(FileError::io("write to standard output", &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
     stdout.write_all(bytes)?;
     stdout.flush()

@@ -1,6 +1,6 @@
 //! A file's departures from T.81, as `check` and `inspect` report them.
 
-use jpeghuff::{Departure, OpenFile};
+use jpeghuff::{Departure, DepartureKind};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -11,12 +11,13 @@ pub struct DepartureReport {
     pub count: u64,
 }
 
-pub fn of(file: &OpenFile<'_>) -> Vec<DepartureReport> {
+/// A file that is cut in a scan has no EOI either, but that departure is meant for a picture that `is_whole`.
+pub fn of(departures: &[Departure], is_whole: bool) -> Vec<DepartureReport> {
     let report = |&Departure { kind, offset, count, .. }: &Departure| DepartureReport {
         kind: kind.name(),
         message: kind.to_string(),
         offset,
         count,
     };
-    file.departures().iter().map(report).collect()
+    departures.iter().filter(|departure| is_whole || departure.kind != DepartureKind::MissingEoi).map(report).collect()
 }

@@ -3,10 +3,10 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::failure::Usage;
+use crate::errors::UsageError;
 use crate::text;
 
-pub fn read(list: &Path, null_separated: bool) -> Result<Vec<PathBuf>, Usage> {
+pub fn read(list: &Path, null_separated: bool) -> Result<Vec<PathBuf>, UsageError> {
     let bytes = if list == Path::new("-") {
         let mut bytes = Vec::new();
         io::stdin().read_to_end(&mut bytes).map(|_| bytes)
@@ -14,7 +14,7 @@ pub fn read(list: &Path, null_separated: bool) -> Result<Vec<PathBuf>, Usage> {
         std::fs::read(list)
     };
     let names = bytes.map_err(|error| error.to_string()).and_then(|bytes| parse(&bytes, null_separated));
-    names.map_err(|cause| Usage(format!("cannot read the list {}: {cause}", text::name(list))))
+    names.map_err(|cause| UsageError(format!("cannot read the list {}: {cause}", text::name(list))))
 }
 
 fn parse(bytes: &[u8], null_separated: bool) -> Result<Vec<PathBuf>, String> {

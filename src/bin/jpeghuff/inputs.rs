@@ -1,15 +1,16 @@
 //! Turns the paths, folders and lists of a command line into the files to work on.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use clap::ValueHint;
 use walkdir::WalkDir;
 
-use crate::failure::{Failure, FailureKind, Usage};
+use crate::errors::{FileError, FileErrorKind, UsageError};
 use crate::file_list;
 
-const EXTENSIONS: [&str; 4] = ["jpg", "jpeg", "jpe", "jfif"];
+const EXTENSIONS: [&str; 5] = ["jpg", "jpeg", "jpe", "jfif", "mpo"];
 
 #[derive(clap::Args)]
 pub struct Selection {
@@ -17,7 +18,7 @@ pub struct Selection {
     #[arg(value_name = "PATH", required_unless_present = "files_from", value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
 
-    /// Search folders for .jpg, .jpeg, .jpe and .jfif files, in any letter case
+    /// Search folders for .jpg, .jpeg, .jpe, .jfif and .mpo files, in any letter case
     #[arg(short, long)]
     recursive: bool,
 
@@ -33,12 +34,14 @@ pub struct Selection {
 pub struct Input {
     pub path: PathBuf,
     pub is_stdin: bool,
-    /// Its place below an output folder.
+    /// Its path below an output folder.
     pub relative: PathBuf,
+    /// Whether the output folder itself mirrors a folder, the one that was named for the search.
+    pub mirrors_root: bool,
     /// 0 where it is not known before reading.
     pub size: u64,
     /// Why it cannot be worked on, if that is known already.
-    pub failure: Option<Failure>,
+    pub failure: Option<FileError>,
 }
 
 impl Input {
@@ -49,7 +52,7 @@ impl Input {
     }
 
     fn new(path: PathBuf, relative: PathBuf) -> Input {
-        Input { path, is_stdin: false, relative, size: 0, failure: None }
+        Input { path, is_stdin: false, relative, mirrors_root: false, size: 0, failure: None }
     }
 }
 
@@ -64,9 +67,9 @@ impl Selection {
     }
 
     /// The files in the order given, those of a folder by name. The search does not enter `output_folder`.
-    pub fn collect(&self, output_folder: Option<&Path>) -> Result<Vec<Input>, Usage> {
+    pub fn collect(&self, output_folder: Option<&Path>) -> Result<Vec<Input>, UsageError> {
         if self.paths.iter().chain(&self.files_from).filter(|path| is_dash(path)).count() > 1 {
-            return Err(Usage("standard input (-) can be read only once".into()));
+            return Err(UsageError("standard input (-) can be read only once".into()));
         }
         let listed = match &self.files_from {
             Some(list) => file_list::read(list, self.null)?,
@@ -80,11 +83,11 @@ impl Selection {
         for (input, is_listed) in named.chain(listed) {
             match fs::metadata(&input.path).ok().filter(|_| !input.is_stdin) {
                 Some(metadata) if metadata.is_dir() && self.recursive => {
-                    let place = if is_listed { &input.relative } else { Path::new("") };
-                    search(&input.path, place, output_folder.as_deref(), &mut inputs);
+                    let prefix = if is_listed { &input.relative } else { Path::new("") };
+                    search(&input.path, prefix, output_folder.as_deref(), &mut inputs);
                 }
                 Some(metadata) if metadata.is_dir() => {
-                    let failure = Failure::new(FailureKind::Io, "it is a folder; add -r to search it");
+                    let failure = FileError::new(FileErrorKind::Io, "it is a folder; add -r to search it");
                     inputs.push(Input { failure: Some(failure), ..input });
                 }
                 metadata => inputs.push(Input { size: metadata.map_or(0, |metadata| metadata.len()), ..input }),
@@ -109,15 +112,26 @@ fn below_root(path: &Path) -> PathBuf {
     names.iter().rev().collect()
 }
 
-/// Links to files count as files. Links to folders are not entered.
-fn search(folder: &Path, place: &Path, skipped: Option<&Path>, inputs: &mut Vec<Input>) {
+/// On a foreign file system, macOS keeps the attributes of `NAME` in `._NAME`, which is no picture.
+fn is_apple_double(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+        && File::open(path).and_then(|mut file| file.read(&mut start)).is_ok()
+        && !start.starts_with(&[0xFF, 0xD8])
+}
+
+/// `prefix` starts each file's path below an output folder. Links to files count as files. Links to folders are not entered.
+fn search(folder: &Path, prefix: &Path, skipped: Option<&Path>, inputs: &mut Vec<Input>) {
     let is_skipped = |path: &Path| skipped.is_some() && path.canonicalize().ok().as_deref() == skipped;
     let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     for entry in entries.filter_entry(|entry| !(entry.file_type().is_dir() && is_skipped(entry.path()))) {
-        let input = |path: &Path| Input::new(path.into(), place.join(path.strip_prefix(folder).unwrap_or(path)));
+        let input = |path: &Path| Input {
+            mirrors_root: prefix.as_os_str().is_empty(),
+            ..Input::new(path.into(), prefix.join(path.strip_prefix(folder).unwrap_or(path)))
+        };
         match entry {
             Ok(entry) if has_jpeg_extension(entry.path()) => match fs::metadata(entry.path()) {
-                Ok(metadata) if !metadata.is_file() => {}
+                Ok(metadata) if !metadata.is_file() || is_apple_double(entry.path()) => {}
                 // Reading will tell what is wrong with a file that has no metadata.
                 metadata => inputs.push(Input { size: metadata.map_or(0, |file| file.len()), ..input(entry.path()) }),
             },
@@ -125,7 +139,7 @@ fn search(folder: &Path, place: &Path, skipped: Option<&Path>, inputs: &mut Vec<
             Err(error) => {
                 let unsearched = input(error.path().unwrap_or(folder));
                 let cause = error.into_io_error().unwrap_or_else(|| std::io::ErrorKind::Other.into());
-                inputs.push(Input { failure: Some(Failure::io("search it", &cause)), ..unsearched });
+                inputs.push(Input { failure: Some(FileError::io("search it", &cause)), ..unsearched });
             }
         }
     }

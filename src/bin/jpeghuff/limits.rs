@@ -44,7 +44,7 @@ impl Limits {
     }
 }
 
-fn parse_quantity(text: &str) -> Result<u64, &'static str> {
+pub fn parse_quantity(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a number, alone or with K, M, G, T (powers of 1000) or KiB, MiB, GiB, TiB";
     let text = text.trim().to_ascii_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);

@@ -4,26 +4,29 @@ mod batch;
 mod check;
 mod console;
 mod departures;
-mod failure;
+mod errors;
 mod file_list;
 mod heap;
 mod inputs;
 mod inspect;
 mod limits;
+mod losses;
 mod manual;
 mod optimize;
+mod progress;
 mod safe_write;
 mod source;
 mod symbols;
 mod table;
 mod text;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use console::Console;
-use failure::Usage;
+use errors::UsageError;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,10 +48,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Optimize(optimize::Args),
-    Inspect(inspect::Args),
-    Check(check::Args),
-    Table(table::Args),
+    Optimize(optimize::OptimizeArgs),
+    Inspect(inspect::InspectArgs),
+    Check(check::CheckArgs),
+    Table(table::TableArgs),
     /// Print the completion script for a shell
     Completions {
         /// The shell that will load the script
@@ -58,10 +61,18 @@ enum Command {
     Man,
 }
 
+/// A Windows shell leaves it to the program to expand `*.jpg`.
+fn arguments() -> impl Iterator<Item = OsString> {
+    #[cfg(windows)]
+    return wild::args_os();
+    #[cfg(not(windows))]
+    return std::env::args_os();
+}
+
 fn main() -> ExitCode {
     heap::prefer_huge_pages();
     let mut console = Console::default();
-    let outcome = match Cli::try_parse().map(|cli| cli.command) {
+    let outcome = match Cli::try_parse_from(arguments()).map(|cli| cli.command) {
         Ok(Command::Optimize(args)) => optimize::run(&args, &mut console),
         Ok(Command::Inspect(args)) => inspect::run(&args, &mut console),
         Ok(Command::Check(args)) => check::run(&args, &mut console),
@@ -75,16 +86,16 @@ fn main() -> ExitCode {
             Ok(())
         }
         // clap repeats a wrong argument as it is, and that can be a file's name.
-        Err(error) if error.use_stderr() && std::env::args_os().any(|arg| text::needs_escaping(&arg)) => {
+        Err(error) if error.use_stderr() && arguments().any(|arg| text::needs_escaping(&arg)) => {
             let message = error.to_string();
-            Err(Usage(text::escape(message.lines().next().unwrap_or("").trim_start_matches("error: ").as_bytes())))
+            Err(UsageError(text::escape(message.lines().next().unwrap_or("").trim_start_matches("error: ").as_bytes())))
         }
         Err(error) => error.exit(),
     };
     match outcome {
         Ok(()) if console.has_failed() => ExitCode::FAILURE,
         Ok(()) => ExitCode::SUCCESS,
-        Err(Usage(message)) => {
+        Err(UsageError(message)) => {
             console.error(&message);
             ExitCode::from(2)
         }

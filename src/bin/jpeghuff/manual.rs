@@ -6,7 +6,7 @@ use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-type Section = fn(&Man, &mut dyn Write) -> io::Result<()>;
+type ManSection = fn(&Man, &mut dyn Write) -> io::Result<()>;
 
 pub fn completions(mut command: Command, shell: Shell) -> Vec<u8> {
     let (name, mut script) = (command.get_name().to_owned(), Vec::new());
@@ -28,7 +28,7 @@ pub fn man_page(command: Command) -> String {
     page + &format!(".SH NOTES\n.nf\n{}\n.fi\n", notes.replace('-', "\\-"))
 }
 
-fn render(command: &Command, sections: &[Section]) -> String {
+fn render(command: &Command, sections: &[ManSection]) -> String {
     let (man, mut roff) = (Man::new(command.clone()), Vec::new());
     for section in sections {
         section(&man, &mut roff).expect("writing to memory does not fail");

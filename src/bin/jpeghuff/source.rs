@@ -1,47 +1,48 @@
 //! Reads one input into memory, and gives up early on a large one that would be refused.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read};
 
 use jpeghuff::ErrorKind;
 
-use crate::failure::{Failure, FailureKind};
+use crate::errors::{FileError, FileErrorKind};
 use crate::inputs::Input;
 use crate::limits::Limits;
+use crate::safe_write::Snapshot;
 use crate::text;
 
 /// This much is read before the headers get a first look.
 const PROBE_SIZE: u64 = 16 << 20;
 
-pub struct Source {
+pub struct InputBytes {
     pub bytes: Vec<u8>,
     /// As it was before reading. Only a regular file has it.
-    pub metadata: Option<Metadata>,
+    pub snapshot: Option<Snapshot>,
 }
 
-pub fn read(input: &Input, limits: &Limits) -> Result<Source, Failure> {
+pub fn read(input: &Input, limits: &Limits) -> Result<InputBytes, FileError> {
     if let Some(failure) = &input.failure {
         return Err(failure.clone());
     }
     if input.is_stdin {
-        return Ok(Source { bytes: read_within(io::stdin().lock(), 0, limits)?, metadata: None });
+        return Ok(InputBytes { bytes: read_within(io::stdin().lock(), 0, limits)?, snapshot: None });
     }
     let file = File::open(&input.path).map_err(|error| match (error.kind(), input.path.to_str()) {
         (io::ErrorKind::NotFound, None) => {
-            Failure::new(FailureKind::Io, "no such file; its name is not UTF-8, so save any list of names as UTF-8")
+            FileError::new(FileErrorKind::Io, "no such file; its name is not UTF-8, so save any list of names as UTF-8")
         }
         _ => unreadable(error),
     })?;
-    let metadata = Some(file.metadata().map_err(unreadable)?).filter(Metadata::is_file);
-    Ok(Source { bytes: read_within(file, metadata.as_ref().map_or(0, Metadata::len), limits)?, metadata })
+    let snapshot = Snapshot::of(&file).map_err(unreadable)?;
+    Ok(InputBytes { bytes: read_within(file, snapshot.as_ref().map_or(0, Snapshot::size), limits)?, snapshot })
 }
 
-fn read_within(mut reader: impl Read, expected_size: u64, limits: &Limits) -> Result<Vec<u8>, Failure> {
+fn read_within(mut reader: impl Read, expected_size: u64, limits: &Limits) -> Result<Vec<u8>, FileError> {
     let max_size = limits.max_memory();
     let check_size = |size: u64| match size > max_size {
         true => {
             let message = format!("the file is larger than {} bytes; raise --max-memory", text::grouped(max_size));
-            Err(Failure::new(FailureKind::Limit, message))
+            Err(FileError::new(FileErrorKind::Limit, message))
         }
         false => Ok(()),
     };
@@ -67,6 +68,6 @@ fn read_within(mut reader: impl Read, expected_size: u64, limits: &Limits) -> Re
     Ok(bytes)
 }
 
-fn unreadable(error: io::Error) -> Failure {
-    Failure::io("read it", &error)
+fn unreadable(error: io::Error) -> FileError {
+    FileError::io("read it", &error)
 }

@@ -1,13 +1,13 @@
 //! Draws the bits that each 8 by 8 pixels of the picture cost, as a PNG.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use jpeghuff::{Frame, Process, Statistics};
 use serde::Serialize;
 
-use crate::failure::Failure;
-use crate::{safe_write, text};
+use super::png;
+use crate::errors::FileError;
+use crate::{console, safe_write, text};
 
 /// A large picture is drawn smaller than it is, down to one pixel a block, to come near this size.
 const PREFERRED_SIDE: usize = 2048;
@@ -24,23 +24,27 @@ pub struct Legend {
 }
 
 /// The bits of all components, on a grid of 8 by 8 pixels.
-struct Grid {
+struct CostMap {
     columns: usize,
     rows: usize,
     bits: Vec<f32>,
 }
 
-pub fn write(path: &Path, frame: &Frame, statistics: &Statistics) -> Result<Legend, Failure> {
-    let grid = Grid::of(frame, statistics)?;
-    let block_size = (PREFERRED_SIDE / grid.columns.max(grid.rows)).clamp(1, 8);
-    let white_bits = grid.nearly_most();
-    let written = draw(&grid, block_size, white_bits).and_then(|png| safe_write::write(path, &png, None, |_| Ok(())));
-    written.map_err(|error| Failure::io(&format!("write {}", text::name(path)), &error))?;
+pub fn write(path: &Path, frame: &Frame, statistics: &Statistics) -> Result<Legend, FileError> {
+    let map = CostMap::of(frame, statistics)?;
+    let block_size = (PREFERRED_SIDE / map.columns.max(map.rows)).clamp(1, 8);
+    let white_bits = map.nearly_most();
+    let png = draw(&map, block_size, white_bits);
+    match safe_write::is_stdout(path) {
+        true => console::write_picture(&png)?,
+        false => safe_write::write(path, &png)
+            .map_err(|error| FileError::io(&format!("write {}", text::name(path)), &error))?,
+    }
     Ok(Legend { path: path.to_string_lossy().into_owned(), block_size, white_bits })
 }
 
-impl Grid {
-    fn of(frame: &Frame, statistics: &Statistics) -> jpeghuff::Result<Grid> {
+impl CostMap {
+    fn of(frame: &Frame, statistics: &Statistics) -> jpeghuff::Result<CostMap> {
         let (columns, rows) = (frame.width().div_ceil(8) as usize, frame.height().div_ceil(8) as usize);
         let sampling =
             frame.components().iter().map(|part| (usize::from(part.h_sampling), usize::from(part.v_sampling)));
@@ -59,7 +63,7 @@ impl Grid {
                 }
             }
         }
-        Ok(Grid { columns, rows, bits })
+        Ok(CostMap { columns, rows, bits })
     }
 
     /// The cost that one cell in 200 passes, so that a few dear blocks do not darken all the others.
@@ -70,23 +74,14 @@ impl Grid {
     }
 }
 
-fn draw(grid: &Grid, block_size: usize, white_bits: u32) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut encoder =
-        png::Encoder::new(&mut bytes, (grid.columns * block_size) as u32, (grid.rows * block_size) as u32);
-    encoder.set_color(png::ColorType::Indexed);
-    encoder.set_palette((0..=255).flat_map(color).collect::<Vec<u8>>());
-    let mut writer = encoder.write_header()?;
-    let mut stream = writer.stream_writer()?;
-    for cells in grid.bits.chunks(grid.columns) {
+fn draw(map: &CostMap, block_size: usize, white_bits: u32) -> Vec<u8> {
+    let rows = map.bits.chunks(map.columns).flat_map(|cells| {
         // The cast saturates, which makes white of all above `white_bits`.
         let levels = cells.iter().map(|bits| (bits * 255.0 / white_bits as f32).round() as u8);
-        let line: Vec<u8> = levels.flat_map(|level| std::iter::repeat_n(level, block_size)).collect();
-        (0..block_size).try_for_each(|_| stream.write_all(&line))?;
-    }
-    stream.finish()?;
-    writer.finish()?;
-    Ok(bytes)
+        let row: Vec<u8> = levels.flat_map(|level| std::iter::repeat_n(level, block_size)).collect();
+        std::iter::repeat_n(row, block_size)
+    });
+    png::encode(&std::array::from_fn(color), rows)
 }
 
 fn color(level: usize) -> [u8; 3] {

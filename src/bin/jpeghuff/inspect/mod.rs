@@ -1,6 +1,7 @@
 //! `jpeghuff inspect`: shows how a file is built, and where its bytes go.
 
 mod heatmap;
+mod png;
 mod print;
 mod spending;
 mod structure;
@@ -13,10 +14,10 @@ use serde::Serialize;
 
 use crate::console::Console;
 use crate::departures::{self, DepartureReport};
-use crate::failure::{Failure, Usage};
+use crate::errors::{FileError, UsageError};
 use crate::inputs::{self, Input};
 use crate::limits::Limits;
-use crate::safe_write::resolve;
+use crate::safe_write::{self, resolve};
 use crate::source;
 
 /// Show how a JPEG file is built, and where its bytes go
@@ -24,7 +25,7 @@ use crate::source;
 /// Lists the frame, the segments, the scans and the departures from T.81. Of a file with damaged scans it shows the
 /// headers, and then fails.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct InspectArgs {
     /// JPEG files, or - for standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
@@ -47,7 +48,7 @@ pub struct Args {
 
 /// What is known of a file. A failure leaves the later parts out.
 #[derive(Default, Serialize)]
-struct Report {
+struct Inspection {
     size: Option<usize>,
     frame: Option<structure::FrameReport>,
     segments: Vec<structure::SegmentReport>,
@@ -58,17 +59,20 @@ struct Report {
     heatmap: Option<heatmap::Legend>,
 }
 
-pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
+pub fn run(args: &InspectArgs, console: &mut Console) -> Result<(), UsageError> {
     if let Some(heatmap) = &args.heatmap {
+        console.reports_to_stderr = safe_write::is_stdout(heatmap);
         match &args.files[..] {
-            _ if inputs::is_dash(heatmap) => return Err(Usage("--heatmap needs the name of a file".into())),
+            _ if inputs::is_dash(heatmap) => return Err(UsageError("--heatmap needs the name of a file".into())),
             [file] if resolve(file) != resolve(heatmap) && !inputs::has_jpeg_extension(heatmap) => {}
-            [_] => return Err(Usage("--heatmap writes a PNG, and must not be given the name of a JPEG file".into())),
-            _ => return Err(Usage("--heatmap draws one file at a time".into())),
+            [_] => {
+                return Err(UsageError("--heatmap writes a PNG, and must not be given the name of a JPEG file".into()));
+            }
+            _ => return Err(UsageError("--heatmap draws one file at a time".into())),
         }
     }
     for (number, path) in args.files.iter().enumerate() {
-        let mut report = Report::default();
+        let mut report = Inspection::default();
         let failure = inspect(path, args, &mut report).err();
         if args.json {
             console.json_file(path, if failure.is_some() { "failed" } else { "ok" }, failure.as_ref(), &report);
@@ -84,7 +88,7 @@ pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
     Ok(())
 }
 
-fn inspect(path: &Path, args: &Args, report: &mut Report) -> Result<(), Failure> {
+fn inspect(path: &Path, args: &InspectArgs, report: &mut Inspection) -> Result<(), FileError> {
     let jpeg = source::read(&Input::named(path), &args.limits)?.bytes;
     report.size = Some(jpeg.len());
     let mut decoder = args.limits.decoder(1);
@@ -95,13 +99,13 @@ fn inspect(path: &Path, args: &Args, report: &mut Report) -> Result<(), Failure>
             let mut decoder = args.limits.decoder(1);
             decoder.options_mut().salvage = true;
             if let Ok(file) = decoder.open(&jpeg) {
-                report.add_headers(&file);
+                report.add_headers(&file, false);
             }
             return Err(error.into());
         }
     };
     let statistics = file.statistics();
-    report.add_headers(&file);
+    report.add_headers(&file, statistics.is_ok());
     let statistics = statistics?;
     report.bytes = Some(spending::Spending::of(&file, &statistics, jpeg.len()));
     if args.tables {
@@ -113,11 +117,11 @@ fn inspect(path: &Path, args: &Args, report: &mut Report) -> Result<(), Failure>
     Ok(())
 }
 
-impl Report {
-    fn add_headers(&mut self, file: &jpeghuff::OpenFile<'_>) {
+impl Inspection {
+    fn add_headers(&mut self, file: &jpeghuff::OpenFile<'_>, is_whole: bool) {
         self.frame = Some(structure::FrameReport::of(file.frame()));
         self.segments = file.segments().map(structure::SegmentReport::of).collect();
         self.scans = file.scans().map(structure::ScanReport::of).collect();
-        self.departures = departures::of(file);
+        self.departures = departures::of(file.departures(), is_whole);
     }
 }

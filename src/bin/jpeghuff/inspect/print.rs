@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Report;
+use super::Inspection;
 use super::spending::Spending;
 use super::structure::{FrameReport, ScanReport, SegmentReport};
 use super::tables::TableReport;
@@ -15,7 +15,7 @@ const BAR_WIDTH: u64 = 40;
 const SEGMENTS_SHOWN: usize = 2000;
 
 /// Nothing for a file of which not even the frame is known.
-pub fn describe(path: &Path, report: &Report) -> Option<String> {
+pub fn describe(path: &Path, report: &Inspection) -> Option<String> {
     let (frame, size) = (report.frame.as_ref()?, report.size? as u64);
     let mut parts = vec![
         format!("{}: {}\n{}", text::name(path), counted(size, "byte"), describe_frame(frame)),

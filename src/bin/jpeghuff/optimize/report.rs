@@ -2,106 +2,170 @@
 
 use std::borrow::Cow;
 
-use jpeghuff::LeftReason;
+use jpeghuff::Strip;
 use serde::Serialize;
 
-use super::Outcome;
-use super::plan::Job;
+use super::OptimizeArgs;
+use super::outcome::{FileOutcome, WhyLeft};
+use super::plan::FileJob;
 use crate::console::Console;
-use crate::failure::Failure;
+use crate::errors::FileError;
+use crate::losses::{self, LossReport};
 use crate::text::{self, counted, grouped, percent};
 
+pub struct Reporter<'a> {
+    args: &'a OptimizeArgs,
+    totals: RunTotals,
+}
+
 #[derive(Default)]
-pub struct Report {
-    json: bool,
-    quiet: bool,
-    writes: bool,
+struct RunTotals {
     optimized: u64,
     left: u64,
+    salvaged: u64,
     failed: u64,
+    /// The sizes leave out salvaged files, which shrink by what they lose.
     old_size: u64,
     new_size: u64,
+    /// The files whose other hard links keep the old bytes, and how many bytes those are.
+    linked: u64,
+    linked_size: u64,
 }
 
 #[derive(Default, Serialize)]
-struct Details<'a> {
+struct OutcomeFields<'a> {
     output: Option<Cow<'a, str>>,
     input_size: Option<u64>,
     output_size: Option<u64>,
     reason: Option<&'static str>,
+    unstripped_size: Option<u64>,
+    other_links: Option<u64>,
+    damage: Option<&'a FileError>,
+    losses: &'a [LossReport],
 }
 
-impl Report {
-    pub fn new(json: bool, quiet: bool, writes: bool) -> Report {
-        Report { json, quiet, writes, ..Report::default() }
+impl RunTotals {
+    /// Counts the file, and gives its status.
+    fn add(&mut self, outcome: &FileOutcome) -> &'static str {
+        if outcome.salvaged.is_some() {
+            self.salvaged += 1;
+            return "salvaged";
+        }
+        self.old_size += outcome.old_size;
+        self.new_size += outcome.new_size;
+        if outcome.other_links > 0 {
+            self.linked += 1;
+            self.linked_size += outcome.old_size;
+        }
+        let (count, status) =
+            if outcome.left.is_some() { (&mut self.left, "left") } else { (&mut self.optimized, "optimized") };
+        *count += 1;
+        status
+    }
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(args: &'a OptimizeArgs) -> Reporter<'a> {
+        Reporter { args, totals: RunTotals::default() }
     }
 
-    pub fn file(&mut self, job: &Job, outcome: Result<Outcome, Failure>, console: &mut Console) {
+    pub fn file(&mut self, job: &FileJob, outcome: Result<FileOutcome, FileError>, console: &mut Console) {
         let path = &job.input.path;
         let outcome = match outcome {
             Ok(outcome) => outcome,
-            Err(failure) => {
-                self.failed += 1;
-                return match self.json {
-                    true => console.json_file(path, "failed", Some(&failure), Details::default()),
-                    false => console.file_error(path, &failure),
+            Err(error) => {
+                self.totals.failed += 1;
+                return match self.args.batch.json {
+                    true => console.json_file(path, "failed", Some(&error), OutcomeFields::default()),
+                    false => console.file_error(path, &error),
                 };
             }
         };
-        *if outcome.left.is_some() { &mut self.left } else { &mut self.optimized } += 1;
-        self.old_size += outcome.old_size;
-        self.new_size += outcome.new_size;
-
-        if self.json {
-            let details = Details {
+        let status = self.totals.add(&outcome);
+        if self.args.batch.json {
+            let fields = OutcomeFields {
                 output: job.output().map(|output| output.to_string_lossy()),
                 input_size: Some(outcome.old_size),
                 output_size: Some(outcome.new_size),
-                reason: outcome.left.map(|reason| reason.name()),
+                reason: outcome.left.as_ref().map(WhyLeft::name),
+                unstripped_size: Some(outcome.unstripped_size),
+                other_links: Some(outcome.other_links),
+                damage: outcome.salvaged.as_ref().map(|salvaged| &salvaged.damage),
+                losses: outcome.salvaged.as_ref().map_or(&[], |salvaged| &salvaged.losses),
             };
-            console.json_file(path, if outcome.left.is_some() { "left" } else { "optimized" }, None, details);
-        } else if !self.quiet {
-            console.line(&format!("{}: {}", text::name(path), self.describe(&outcome)));
+            return console.json_file(path, status, None, fields);
         }
+        let (name, mut notes) = (text::name(path), self.warnings(&outcome));
+        if self.args.batch.quiet {
+            let is_notable = outcome.salvaged.is_some() || matches!(outcome.left, Some(WhyLeft::Rights(_)));
+            let summary = is_notable.then(|| self.summary(&outcome));
+            return summary.iter().chain(&notes).for_each(|warning| console.warn(&format!("{name}: {warning}")));
+        }
+        if outcome.other_links > 0 {
+            let (links, verb) = (counted(outcome.other_links, "other hard link"), self.keep(outcome.other_links));
+            notes.push(format!("Its {links} {verb} the old bytes, so no space is freed."));
+        }
+        let notes: String = notes.iter().map(|note| format!("\n  {note}")).collect();
+        console.line(&format!("{name}: {}{notes}", self.summary(&outcome)));
     }
 
     pub fn total(&self, console: &mut Console) {
-        if self.json || self.quiet {
+        if self.args.batch.json || self.args.batch.quiet {
             return;
         }
-        let files = self.optimized + self.left + self.failed;
+        let RunTotals { optimized, left, salvaged, failed, old_size, new_size, linked, linked_size } = self.totals;
+        let files = optimized + left + salvaged + failed;
         if files == 0 {
             console.line("No JPEG files found.");
         } else if files > 1 {
-            let change = self.change(self.old_size, self.new_size);
-            let mut line = format!("Total of {}: {change}", counted(files, "file"));
-            for (count, what) in [(self.left, "left"), (self.failed, "failed")] {
+            let mut line = format!("Total of {}: {}", counted(files, "file"), self.change(old_size, new_size));
+            for (count, what) in [(left, "left"), (salvaged, "salvaged"), (failed, "failed")] {
                 if count > 0 {
                     line += &format!("; {} {what}", grouped(count));
                 }
             }
+            if linked > 0 {
+                let (files, bytes) = (counted(linked, "file"), grouped(linked_size));
+                let verb = if self.writes() { "keep" } else { "would keep" };
+                line += &format!("; other hard links to {files} {verb} {bytes} old bytes on the disk");
+            }
             console.line(&line);
         }
-        if !self.writes && self.optimized > 0 {
+        if !self.writes() && optimized > 0 {
             console.line("Nothing was written. Add -o OUT to write copies, or --in-place to replace the files.");
         }
     }
 
-    fn describe(&self, outcome: &Outcome) -> String {
-        match outcome.left {
-            Some(reason @ LeftReason::NotSmaller) => format!("left as it is: {reason}"),
-            Some(reason) => format!("left as it is: {reason} (--force recodes it)"),
-            None if outcome.unstripped_size > 0 => format!(
-                "{}\n  The {} after the image stay as they are, with any location in them; --strip all drops them.",
-                self.change(outcome.old_size, outcome.new_size),
-                counted(outcome.unstripped_size, "byte"),
-            ),
-            None => self.change(outcome.old_size, outcome.new_size),
+    fn summary(&self, outcome: &FileOutcome) -> String {
+        match (&outcome.left, &outcome.salvaged) {
+            (Some(why), _) => format!("left as it is: {why}"),
+            (None, Some(salvaged)) => {
+                let losses = match &salvaged.losses[..] {
+                    [] => "  no row is known to be lost".into(),
+                    losses => losses::describe(losses),
+                };
+                format!("salvaged: {}\n{}", salvaged.damage.message, losses.trim_end())
+            }
+            (None, None) => self.change(outcome.old_size, outcome.new_size),
+        }
+    }
+
+    /// What someone who strips metadata must hear, also with `--quiet`.
+    fn warnings(&self, outcome: &FileOutcome) -> Vec<String> {
+        match outcome.unstripped_size {
+            _ if self.args.coding.strip() != Strip::None && matches!(outcome.left, Some(WhyLeft::BelowMinSaving)) => {
+                vec!["Because of --min-saving it is not stripped, and keeps any location.".into()]
+            }
+            0 => Vec::new(),
+            size => vec![format!(
+                "The {} after the image stay as they are, with any location in them.",
+                counted(size, "byte")
+            )],
         }
     }
 
     fn change(&self, old: u64, new: u64) -> String {
-        let verb = match (new <= old, self.writes) {
+        let verb = match (new <= old, self.writes()) {
             (true, true) => "saved",
             (true, false) => "would save",
             (false, true) => "grew by",
@@ -115,5 +179,18 @@ impl Report {
             grouped(difference),
             percent(difference, old)
         )
+    }
+
+    /// The verb for so many links.
+    fn keep(&self, links: u64) -> &'static str {
+        match (self.writes(), links) {
+            (false, _) => "would keep",
+            (true, 1) => "keeps",
+            (true, _) => "keep",
+        }
+    }
+
+    fn writes(&self) -> bool {
+        self.args.in_place || self.args.output.is_some()
     }
 }

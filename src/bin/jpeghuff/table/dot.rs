@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::SymbolReport;
+use super::ListedCode;
 
 /// A node's name is the code that leads to it. A branch that no code takes is dashed.
-pub fn tree(symbols: &[SymbolReport]) -> String {
+pub fn tree(symbols: &[ListedCode]) -> String {
     const FORK: &str = "shape=point";
     const UNUSED: &str = "label=\"unused\", style=dashed";
 

@@ -8,7 +8,7 @@ use jpeghuff::{Build, Class, StandardTable, Table};
 use serde::Serialize;
 
 use crate::console::Console;
-use crate::failure::Usage;
+use crate::errors::UsageError;
 use crate::symbols;
 use crate::text::{self, row};
 use weights::Weights;
@@ -17,7 +17,7 @@ use weights::Weights;
 ///
 /// A table from weights is the shortest that JPEG allows: no code is longer than 16 bits, and none is all ones.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct TableArgs {
     /// Counts or probabilities of the symbols 0, 1, 2 and so on, or each as SYMBOL=WEIGHT
     ///
     /// A weight is a number such as 30, 0.3, 30% or 3/10. A symbol is 0 to 255, 0x00 to 0xFF, or one ASCII character
@@ -47,16 +47,16 @@ enum Standard {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct CodeListing {
     bits: [u8; 16],
     huffval: Vec<u8>,
-    symbols: Vec<SymbolReport>,
+    symbols: Vec<ListedCode>,
     mean_length: Option<f64>,
     entropy: Option<f64>,
 }
 
 #[derive(Serialize)]
-struct SymbolReport {
+struct ListedCode {
     symbol: u8,
     /// As the user wrote it.
     #[serde(skip)]
@@ -66,7 +66,7 @@ struct SymbolReport {
     code: String,
 }
 
-pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
+pub fn run(args: &TableArgs, console: &mut Console) -> Result<(), UsageError> {
     let report = match args.standard {
         Some(standard) => report_standard(standard),
         None => report_weights(&Weights::parse(&args.weights)?)?,
@@ -79,35 +79,41 @@ pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
     Ok(())
 }
 
-impl Report {
-    fn of(table: &Table) -> Report {
+impl CodeListing {
+    fn of(table: &Table) -> CodeListing {
         let report = |&symbol: &u8| {
             let code = symbols::digits(table.code(symbol)?);
-            Some(SymbolReport { symbol, label: format!("0x{symbol:02X}"), meaning: None, probability: None, code })
+            Some(ListedCode { symbol, label: format!("0x{symbol:02X}"), meaning: None, probability: None, code })
         };
         let symbols = table.huffval().iter().filter_map(report).collect();
-        Report { bits: *table.bits(), huffval: table.huffval().to_vec(), symbols, mean_length: None, entropy: None }
+        CodeListing {
+            bits: *table.bits(),
+            huffval: table.huffval().to_vec(),
+            symbols,
+            mean_length: None,
+            entropy: None,
+        }
     }
 }
 
-fn report_standard(standard: Standard) -> Report {
+fn report_standard(standard: Standard) -> CodeListing {
     let (table, class) = match standard {
         Standard::LumaDc => (StandardTable::LumaDc, Class::Dc),
         Standard::LumaAc => (StandardTable::LumaAc, Class::Ac),
         Standard::ChromaDc => (StandardTable::ChromaDc, Class::Dc),
         Standard::ChromaAc => (StandardTable::ChromaAc, Class::Ac),
     };
-    let mut report = Report::of(&Table::standard(table));
+    let mut report = CodeListing::of(&Table::standard(table));
     for entry in &mut report.symbols {
         entry.meaning = Some(symbols::meaning(class, entry.symbol));
     }
     report
 }
 
-fn report_weights(weights: &Weights) -> Result<Report, Usage> {
-    let table = Table::from_counts(&weights.counts, Build::Optimal).map_err(|error| Usage(error.to_string()))?;
+fn report_weights(weights: &Weights) -> Result<CodeListing, UsageError> {
+    let table = Table::from_counts(&weights.counts, Build::Optimal).map_err(|error| UsageError(error.to_string()))?;
     let total: f64 = weights.counts.iter().map(|&count| count as f64).sum();
-    let (mut report, mut mean_length, mut entropy) = (Report::of(&table), 0.0, 0.0);
+    let (mut report, mut mean_length, mut entropy) = (CodeListing::of(&table), 0.0, 0.0);
     for entry in &mut report.symbols {
         let probability = weights.counts[usize::from(entry.symbol)] as f64 / total;
         mean_length += probability * entry.code.len() as f64;
@@ -115,10 +121,10 @@ fn report_weights(weights: &Weights) -> Result<Report, Usage> {
         entry.probability = Some(probability);
         entry.label.clone_from(&weights.labels[usize::from(entry.symbol)]);
     }
-    Ok(Report { mean_length: Some(mean_length), entropy: Some(entropy), ..report })
+    Ok(CodeListing { mean_length: Some(mean_length), entropy: Some(entropy), ..report })
 }
 
-fn describe(report: &Report) -> String {
+fn describe(report: &CodeListing) -> String {
     let bits: Vec<String> = report.bits.iter().map(u8::to_string).collect();
     let hex_line = |line: &[u8]| line.iter().map(|symbol| format!("{symbol:02X}")).collect::<Vec<_>>().join(" ");
     let huffval: Vec<String> = report.huffval.chunks(16).map(hex_line).collect();

@@ -1,28 +1,25 @@
 //! Reads the weights of `jpeghuff table`, and turns them into counts.
 
-use crate::failure::Usage;
+use crate::errors::UsageError;
 use crate::text;
 
 const SYMBOLS: usize = 256;
 
 pub struct Weights {
     pub counts: [u64; SYMBOLS],
-    /// Each symbol as the user wrote it. Empty for those not given.
+    /// Each symbol as the user wrote it, made visible. Empty for those not given.
     pub labels: [String; SYMBOLS],
 }
 
 impl Weights {
-    pub fn parse(arguments: &[String]) -> Result<Weights, Usage> {
-        // A list pasted from elsewhere may come as one argument, with a comma or a semicolon after each weight.
-        let words = arguments.iter().flat_map(|argument| argument.trim_start_matches('\u{FEFF}').split_whitespace());
-        let words: Vec<&str> =
-            words.map(|word| word.trim_end_matches([',', ';'])).filter(|word| !word.is_empty()).collect();
+    pub fn parse(arguments: &[String]) -> Result<Weights, UsageError> {
+        let words: Vec<&str> = arguments.iter().flat_map(|argument| words_of(argument)).collect();
         let are_named = words.iter().any(|word| word.contains('='));
 
         let mut labels = [const { String::new() }; SYMBOLS];
         let (mut weights, mut exact) = ([0.0; SYMBOLS], Some([0; SYMBOLS]));
         for (position, word) in words.iter().enumerate() {
-            let wrong = |cause: &str| Usage(format!("'{}': {cause}", text::escape(word.as_bytes())));
+            let wrong = |cause: &str| UsageError(format!("'{}': {cause}", text::escape(word.as_bytes())));
             let (label, weight) = match word.rsplit_once('=') {
                 Some((label, weight)) => (label.to_owned(), weight),
                 None if are_named => return Err(wrong("write every weight as SYMBOL=WEIGHT, or none")),
@@ -35,7 +32,7 @@ impl Weights {
             if !labels[symbol].is_empty() {
                 return Err(wrong("this symbol has a weight already"));
             }
-            labels[symbol] = label;
+            labels[symbol] = if label == " " { "space".into() } else { text::escape(label.as_bytes()) };
             weights[symbol] = parse_weight(weight).map_err(wrong)?;
             match (&mut exact, weight.parse::<u64>()) {
                 (Some(counts), Ok(count)) => counts[symbol] = count,
@@ -43,16 +40,32 @@ impl Weights {
             }
         }
         if weights.iter().all(|&weight| weight == 0.0) {
-            return Err(Usage("at least one weight must be above 0".into()));
+            return Err(UsageError("at least one weight must be above 0".into()));
         }
         Ok(Weights { counts: exact.unwrap_or_else(|| to_counts(&weights)), labels })
     }
 }
 
+/// A list pasted from elsewhere may come as one argument, with a comma or a semicolon after each weight. White space
+/// parts the words, but right before `=WEIGHT` it is the symbol.
+fn words_of(argument: &str) -> impl Iterator<Item = &str> {
+    let argument = argument.trim_start_matches('\u{FEFF}');
+    let with_symbol = move |word: &'_ str| {
+        let start = word.as_ptr().addr() - argument.as_ptr().addr();
+        let space = argument[..start].chars().next_back().filter(|_| word.rfind('=') == Some(0));
+        &argument[start - space.map_or(0, char::len_utf8)..start + word.len()]
+    };
+    argument
+        .split_whitespace()
+        .map(with_symbol)
+        .map(|word| word.trim_end_matches([',', ';']))
+        .filter(|word| !word.is_empty())
+}
+
 fn parse_symbol(label: &str) -> Option<u8> {
     match label.as_bytes() {
         [b'0', b'x' | b'X', ..] => u8::from_str_radix(&label[2..], 16).ok(),
-        &[character] if character.is_ascii_graphic() && !character.is_ascii_digit() => Some(character),
+        &[character] if character.is_ascii() && !character.is_ascii_digit() => Some(character),
         _ => label.parse().ok(),
     }
 }
@@ -84,7 +97,7 @@ fn to_counts(weights: &[f64; SYMBOLS]) -> [u64; SYMBOLS] {
 mod tests {
     use super::*;
 
-    fn parse(arguments: &[&str]) -> Result<Weights, Usage> {
+    fn parse(arguments: &[&str]) -> Result<Weights, UsageError> {
         Weights::parse(&arguments.iter().map(ToString::to_string).collect::<Vec<_>>())
     }
 
@@ -104,6 +117,16 @@ mod tests {
     }
 
     #[test]
+    fn white_space_before_the_sign_is_a_symbol() {
+        for list in [&["a=5", " =1", "\n=2"][..], &["a=5,  =1, \n=2"]] {
+            let Weights { counts, labels } = parse(list).unwrap();
+            assert_eq!([b'a', b' ', b'\n'].map(|symbol| counts[usize::from(symbol)]), [5, 1, 2]);
+            assert_eq!([&labels[0x20], &labels[0x0A]], ["space", r"\n"]);
+        }
+        assert!(parse(&["=1"]).is_err() && parse(&["a =1"]).is_err());
+    }
+
+    #[test]
     fn names_what_is_wrong() {
         let too_many = "1 ".repeat(257);
         let lists = [
@@ -118,7 +141,7 @@ mod tests {
             (&too_many, "at most 256"),
         ];
         for (list, cause) in lists {
-            let Usage(message) = parse(&[list]).err().unwrap();
+            let UsageError(message) = parse(&[list]).err().unwrap();
             assert!(message.contains(cause), "{list}: {message}");
         }
     }

@@ -1,30 +1,28 @@
 //! `jpeghuff check`: decodes files fully, and says which are damaged and where.
 
-use std::ops::ControlFlow;
+mod indexed;
 
-use jpeghuff::Loss;
 use serde::Serialize;
 
-use crate::batch::{Batch, BatchFlags};
+use crate::batch::{BatchFlags, JobBatch, Staffing};
 use crate::console::Console;
 use crate::departures::{self, DepartureReport};
-use crate::failure::{Failure, Usage};
+use crate::errors::{FileError, UsageError};
 use crate::inputs::{Input, Selection};
 use crate::limits::Limits;
+use crate::losses::{self, LossReport};
 use crate::source;
 use crate::text::{self, counted, grouped};
 
 /// A file under way takes about this many times its size in memory.
 const MEMORY_PER_BYTE: u64 = 2;
-/// More losses than this are listed only in JSON.
-const LOSSES_SHOWN: usize = 5;
 
 /// Decode JPEG files fully, and say which are damaged and where
 ///
 /// JPEG has no checksum, so this finds the damage that breaks the coding: a cut file, and most lost or overwritten
-/// bytes. Data after the first image is not looked at.
+/// bytes. Of the data after the image, it checks the gain maps and previews that a Multi-Picture index lists.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     #[command(flatten)]
     selection: Selection,
 
@@ -42,28 +40,20 @@ pub struct Args {
 #[derive(Default, Serialize)]
 struct Findings {
     #[serde(skip)]
-    failure: Option<Failure>,
+    failure: Option<FileError>,
     departures: Vec<DepartureReport>,
     losses: Vec<LossReport>,
 }
 
-#[derive(Serialize)]
-struct LossReport {
-    scan: usize,
-    first_row: u32,
-    row_count: u32,
-    offset: usize,
-}
-
-pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
+pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     let inputs = args.selection.collect(None)?;
     if !args.batch.quiet {
         console.start_progress(inputs.len());
     }
     let (mut whole, mut damaged, mut failed) = (0_u64, 0_u64, 0_u64);
     let cost = |input: &Input| input.size.saturating_mul(MEMORY_PER_BYTE);
-    Batch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
-        |input, threads| check(input, args, threads),
+    JobBatch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
+        |staffing: Staffing| move |input: &Input| check(input, args, staffing.threads_each),
         |input, findings| {
             let (status, count) = match &findings.failure {
                 None => ("ok", &mut whole),
@@ -76,7 +66,6 @@ pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
                 true => console.json_file(&input.path, status, findings.failure.as_ref(), &findings),
                 false => print(input, &findings, args.batch.quiet, console),
             }
-            if console.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         },
     );
     console.end_progress();
@@ -93,30 +82,57 @@ pub fn run(args: &Args, console: &mut Console) -> Result<(), Usage> {
     Ok(())
 }
 
-fn check(input: &Input, args: &Args, threads: usize) -> Findings {
+fn check(input: &Input, args: &CheckArgs, threads: usize) -> Findings {
     let bytes = match source::read(input, &args.limits) {
         Ok(source) => source.bytes,
         Err(failure) => return Findings { failure: Some(failure), ..Findings::default() },
     };
-    let decode = |strict: bool, salvage: bool| -> Result<Findings, Failure> {
-        let mut decoder = args.limits.decoder(threads);
+    let mut decoder = args.limits.decoder(threads);
+    let (mut findings, first) = check_image(&bytes, &mut decoder, args.strict);
+    if let Some(FirstImage { mut end, indexed }) = first {
+        let has_trailer = end < bytes.len();
+        for image in indexed {
+            match bytes.get(image.start..).unwrap_or_default() {
+                _ if findings.failure.is_some() => break,
+                // It lies within an image that has been checked.
+                [0xFF, 0xD8, ..] if image.start < end => {}
+                rest @ [0xFF, 0xD8, ..] => {
+                    let (found, read) = check_image(rest, &mut decoder, args.strict);
+                    end = image.start + read.map_or(0, |read| read.end);
+                    findings.add_indexed(image, found);
+                }
+                [] | [0xFF] if has_trailer => findings.add_cut_off(image, bytes.len()),
+                _ => findings.add_missing(image, args.strict),
+            }
+        }
+    }
+    findings
+}
+
+/// What is known of an image that is whole.
+struct FirstImage {
+    end: usize,
+    indexed: Vec<indexed::IndexedImage>,
+}
+
+fn check_image(bytes: &[u8], decoder: &mut jpeghuff::Decoder, strict: bool) -> (Findings, Option<FirstImage>) {
+    let mut decode = |strict: bool, salvage: bool| -> Result<(Findings, FirstImage), FileError> {
         decoder.options_mut().strict = strict;
         decoder.options_mut().salvage = salvage;
-        let mut file = decoder.open(&bytes)?;
+        let mut file = decoder.open(bytes)?;
         file.check()?;
-        let report =
-            |&Loss { scan, first_row, row_count, offset, .. }: &Loss| LossReport { scan, first_row, row_count, offset };
-        Ok(Findings {
-            failure: None,
-            departures: departures::of(&file),
-            losses: file.losses().iter().map(report).collect(),
-        })
+        let departures = departures::of(file.departures(), file.losses().is_empty());
+        let image = FirstImage { end: file.image_size(), indexed: indexed::listed_in(file.segments()) };
+        Ok((Findings { failure: None, departures, losses: losses::of(file.losses()) }, image))
     };
-    decode(args.strict, false).unwrap_or_else(|failure| {
-        // The error tells where the damage starts. Salvaging tells how much of the picture it takes.
-        let salvaged = if failure.is_damage() { decode(false, true).ok() } else { None };
-        Findings { failure: Some(failure), ..salvaged.unwrap_or_default() }
-    })
+    match decode(strict, false) {
+        Ok((findings, image)) => (findings, Some(image)),
+        Err(failure) => {
+            // The error tells where the damage starts. Salvaging tells how much of the picture it takes.
+            let salvaged = if failure.is_damage() { decode(false, true).ok() } else { None };
+            (Findings { failure: Some(failure), ..salvaged.map(|(findings, _)| findings).unwrap_or_default() }, None)
+        }
+    }
 }
 
 fn print(input: &Input, findings: &Findings, quiet: bool, console: &mut Console) {
@@ -131,15 +147,7 @@ fn print(input: &Input, findings: &Findings, quiet: bool, console: &mut Console)
         Some(failure) if failure.is_damage() => {
             console.set_failed();
             console.line(&format!("{name}: damaged: {}", failure.message));
-            for loss in findings.losses.iter().take(LOSSES_SHOWN) {
-                let last_row = (loss.first_row + loss.row_count).saturating_sub(1);
-                console.line(&format!(
-                    "  pixel rows {} to {last_row} lack data of scan {}",
-                    loss.first_row,
-                    loss.scan + 1
-                ));
-            }
-            console.write(text::more_in_json(findings.losses.len(), LOSSES_SHOWN).as_bytes());
+            console.write(losses::describe(&findings.losses).as_bytes());
         }
         Some(failure) => console.file_error(&input.path, failure),
     }

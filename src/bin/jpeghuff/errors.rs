@@ -7,19 +7,19 @@ use serde::Serialize;
 
 /// The command line asks for what cannot be done. No file has been touched.
 #[derive(Debug)]
-pub struct Usage(pub String);
+pub struct UsageError(pub String);
 
 /// Why one file failed. The message is safe to print.
 #[derive(Clone, Debug, Serialize)]
-pub struct Failure {
-    pub kind: FailureKind,
+pub struct FileError {
+    pub kind: FileErrorKind,
     pub message: String,
     pub offset: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum FailureKind {
+pub enum FileErrorKind {
     Io,
     Corrupt,
     Truncated,
@@ -32,32 +32,32 @@ pub enum FailureKind {
     Internal,
 }
 
-impl Failure {
-    pub fn new(kind: FailureKind, message: impl Into<String>) -> Failure {
-        Failure { kind, message: message.into(), offset: None }
+impl FileError {
+    pub fn new(kind: FileErrorKind, message: impl Into<String>) -> FileError {
+        FileError { kind, message: message.into(), offset: None }
     }
 
     /// `action` completes "cannot ...".
-    pub fn io(action: &str, error: &io::Error) -> Failure {
-        let kind = if error.kind() == io::ErrorKind::OutOfMemory { FailureKind::Memory } else { FailureKind::Io };
-        Failure::new(kind, format!("cannot {action}: {error}"))
+    pub fn io(action: &str, error: &io::Error) -> FileError {
+        let kind = if error.kind() == io::ErrorKind::OutOfMemory { FileErrorKind::Memory } else { FileErrorKind::Io };
+        FileError::new(kind, format!("cannot {action}: {error}"))
     }
 
     pub fn is_damage(&self) -> bool {
-        matches!(self.kind, FailureKind::Corrupt | FailureKind::Truncated)
+        matches!(self.kind, FileErrorKind::Corrupt | FileErrorKind::Truncated)
     }
 }
 
-impl From<jpeghuff::Error> for Failure {
-    fn from(error: jpeghuff::Error) -> Failure {
+impl From<jpeghuff::Error> for FileError {
+    fn from(error: jpeghuff::Error) -> FileError {
         let kind = match error.kind() {
-            ErrorKind::Corrupt | ErrorKind::Table => FailureKind::Corrupt,
-            ErrorKind::Truncated => FailureKind::Truncated,
-            ErrorKind::Unsupported => FailureKind::Unsupported,
-            ErrorKind::Limit => FailureKind::Limit,
-            ErrorKind::Memory => FailureKind::Memory,
-            ErrorKind::Unencodable | ErrorKind::Argument => FailureKind::Unencodable,
-            _ => FailureKind::Internal,
+            ErrorKind::Corrupt | ErrorKind::Table => FileErrorKind::Corrupt,
+            ErrorKind::Truncated => FileErrorKind::Truncated,
+            ErrorKind::Unsupported => FileErrorKind::Unsupported,
+            ErrorKind::Limit => FileErrorKind::Limit,
+            ErrorKind::Memory => FileErrorKind::Memory,
+            ErrorKind::Unencodable | ErrorKind::Argument => FileErrorKind::Unencodable,
+            _ => FileErrorKind::Internal,
         };
         // The library names its option; here the user needs the flag.
         let message = error.to_string();
@@ -67,6 +67,6 @@ impl From<jpeghuff::Error> for Failure {
             Some(Limit::Memory) => message.replace("max_memory", "--max-memory"),
             _ => message.replace("; force ", "; --force "),
         };
-        Failure { kind, message, offset: error.offset() }
+        FileError { kind, message, offset: error.offset() }
     }
 }

@@ -1,0 +1,47 @@
+//! Reads a recoded file and compares it with the original, before the original is replaced.
+
+mod other_bytes;
+mod picture;
+
+use jpeghuff::{Decoder, ErrorKind, OpenFile, Strip};
+
+use crate::errors::{FileError, FileErrorKind};
+use other_bytes::OtherBytes;
+use picture::PictureComparer;
+
+pub struct Verifier {
+    decoder: Decoder,
+    pictures: PictureComparer,
+}
+
+impl Verifier {
+    /// It reads the new files as `model` reads the old ones, but without the limits, which those have passed.
+    pub fn like(model: &Decoder) -> Verifier {
+        let mut decoder = Decoder::new();
+        let options = decoder.options_mut();
+        *options = *model.options();
+        (options.max_pixels, options.max_scans, options.max_memory) = (u64::MAX, u64::MAX, u64::MAX);
+        Verifier { decoder, pictures: PictureComparer::default() }
+    }
+
+    /// `old` is `old_bytes`, opened.
+    pub fn verify(
+        &mut self,
+        old: &mut OpenFile<'_>,
+        old_bytes: &[u8],
+        new_bytes: &[u8],
+        strip: Strip,
+    ) -> Result<(), FileError> {
+        let fault = self.decoder.open(new_bytes).and_then(|mut new| match self.pictures.are_equal(old, &mut new)? {
+            true => Ok(OtherBytes::of(old, old_bytes).lost_in(&OtherBytes::of(&new, new_bytes), strip)),
+            false => Ok(Some("holds another picture")),
+        });
+        let cause = match fault {
+            Ok(None) => return Ok(()),
+            Ok(Some(fault)) => fault.into(),
+            Err(error) if error.kind() == ErrorKind::Memory => return Err(error.into()),
+            Err(error) => format!("does not decode: {error}"),
+        };
+        Err(FileError::new(FileErrorKind::Internal, format!("not replaced, because the recoded file {cause}")))
+    }
+}
