@@ -20,7 +20,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use crate::photos::Photos;
-use crate::sections::{memory, optimizer, out_of_step, scale, speed};
+use crate::sections::{memory, optimizer, out_of_step, scale, small_files, speed};
 
 /// Times jpeghuff beside other JPEG libraries, and checks that their results are equal.
 #[derive(Parser)]
@@ -61,8 +61,9 @@ pub type Part = (&'static str, String);
 
 type Section = fn(&Run) -> Result<String>;
 
-const SECTIONS: [(&str, Section); 4] = [
+const SECTIONS: [(&str, Section); 5] = [
     ("optimize", optimizer::measure),
+    ("small-files", small_files::measure),
     ("out-of-step", out_of_step::measure),
     ("memory", memory::measure),
     ("scale", scale::measure),
@@ -91,7 +92,7 @@ fn main() -> Result<()> {
     let run = Run { photos, quick: arguments.quick };
     let is_capped = std::env::var_os("JPEGHUFF_CPU").is_some();
     ensure!(!(arguments.publish && is_capped), "--publish needs JPEGHUFF_CPU to be unset");
-    if is_picked("scale") {
+    if is_picked("scale") || is_picked("small-files") {
         scale::build_command()?;
     }
 

@@ -4,5 +4,6 @@ pub mod memory;
 pub mod optimizer;
 pub mod out_of_step;
 pub mod scale;
+pub mod small_files;
 pub mod speed;
 pub mod speed_tables;

@@ -17,8 +17,8 @@ use crate::work::mosaic;
 const ROUNDS: usize = 2;
 
 const MANIFEST: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.toml");
-const TARGET: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../target");
-const JPEGHUFF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/release/jpeghuff");
+pub const TARGET: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../target");
+pub const JPEGHUFF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/release/jpeghuff");
 
 /// Each is followed by the output's name and the input's.
 const COMMANDS: [(&str, &[&str]); 4] = [
