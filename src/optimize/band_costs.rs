@@ -10,30 +10,140 @@ use crate::error::Result;
 use crate::memory;
 use crate::simd::Kernels;
 use crate::syntax::write::SCAN_HEADER_BYTES;
-use crate::table::Counts;
 use crate::table::build::cost_in_bits;
-use crate::table::symbol::{MAX_EOB_RUN, ZRL};
-use crate::tokens::Token;
+use crate::table::symbol::MAX_EOB_RUN;
 
 pub(super) const MAX_CELLS: usize = 20;
 
 /// In bits, by a band's first and last cell.
 pub(super) type BandCosts = [[u64; MAX_CELLS]; MAX_CELLS];
 
-type SymbolCounts = [u32; 256];
+/// Symbols are counted at `RUNS * SSSS + RRRR`, which is not their own order. So the list can end after the largest
+/// size that occurs, and is short for most scans. Size 0 holds EOBn at n, and ZRL.
+const RUNS: usize = 16;
+const ZRL_INDEX: usize = RUNS - 1;
+const LARGEST_SIZE: u8 = 15;
+const MOST_SYMBOLS: usize = RUNS * (LARGEST_SIZE as usize + 1);
+const _: () = assert!((MAX_EOB_RUN.ilog2() as usize) < ZRL_INDEX);
+
+/// The positions at which a band may start. Each starts a cell.
+#[derive(Clone, Copy)]
+pub(super) struct Cuts(&'static [u8]);
+
+impl Cuts {
+    pub(super) const fn new(positions: &'static [u8]) -> Self {
+        assert!(positions[0] == 1 && positions.len() <= MAX_CELLS);
+        Self(positions)
+    }
+
+    pub(super) fn cells(self) -> usize {
+        self.0.len()
+    }
+
+    /// The first position of a cell.
+    #[inline(always)]
+    pub(super) fn start(self, cell: usize) -> u8 {
+        self.0[cell]
+    }
+
+    /// The last position of a cell.
+    pub(super) fn end(self, cell: usize) -> u8 {
+        self.0.get(cell + 1).map_or(63, |next| next - 1)
+    }
+}
+
+/// A first scan or a refinement, and the bit that it brings its band to.
+#[derive(Clone, Copy)]
+pub(super) struct ScanKind {
+    al: u8,
+    refines: bool,
+}
+
+impl ScanKind {
+    pub(super) fn first(al: u8) -> Self {
+        Self { al, refines: false }
+    }
+
+    pub(super) fn refinement(al: u8) -> Self {
+        Self { al, refines: true }
+    }
+
+    /// Kinds are numbered so that a search up to any `Al` needs the first few: first to 0, refinement to 0, first to 1.
+    pub(super) fn number(self) -> usize {
+        2 * usize::from(self.al) + usize::from(self.refines)
+    }
+
+    pub(super) fn numbered(number: usize) -> Self {
+        Self { al: (number / 2) as u8, refines: number % 2 == 1 }
+    }
+}
+
+/// A bit for each of 64 blocks in a row, about one cell.
+#[derive(Clone, Copy, Default)]
+struct Occupied {
+    /// The block has a symbol in the cell.
+    anywhere: u64,
+    /// It has one at the cell's last position, so that a band which ends there needs no EOB.
+    at_end: u64,
+}
+
+/// A list of symbol counts for each pair of cells.
+#[derive(Default)]
+struct CountsByCells {
+    counts: Vec<u32>,
+    cells: usize,
+    symbols: usize,
+}
+
+impl CountsByCells {
+    fn clear(&mut self, cells: usize, symbols: usize) -> Result<()> {
+        (self.cells, self.symbols) = (cells, symbols);
+        memory::refill(&mut self.counts, cells * cells * symbols, 0)
+    }
+
+    #[inline(always)]
+    fn of(&self, earlier: usize, cell: usize) -> &[u32] {
+        &self.counts[(earlier * self.cells + cell) * self.symbols..][..self.symbols]
+    }
+
+    #[inline(always)]
+    fn counter(&mut self) -> Counter<'_> {
+        Counter { counts: &mut self.counts, cells: self.cells, symbols: self.symbols }
+    }
+}
+
+/// The same borrowed, so that a loop can keep its fields in registers.
+struct Counter<'a> {
+    counts: &'a mut [u32],
+    cells: usize,
+    symbols: usize,
+}
+
+impl Counter<'_> {
+    /// Counts a coefficient of `size` after `run` zeros.
+    #[inline(always)]
+    fn count(&mut self, earlier: usize, cell: usize, run: u32, size: u8) {
+        let start = (earlier * self.cells + cell) * self.symbols;
+        self.counts[start + RUNS * usize::from(size) + run as usize % RUNS] += 1;
+        if run >= RUNS as u32 {
+            self.counts[start + ZRL_INDEX] += run / RUNS as u32;
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Estimator {
     /// By a band's first cell and the coefficient's cell: the symbols of coefficients that are first in that band.
-    first: Vec<SymbolCounts>,
+    first: CountsByCells,
     /// By the cell of the coefficient before, and its own: the symbols of the others.
-    later: Vec<SymbolCounts>,
-    /// For each 64 blocks and each cell, a bit for each block: it has a symbol there; it has one at the cell's end.
-    occupied: Vec<[u64; 2]>,
-    /// The first of those, for all cells of a band.
+    later: CountsByCells,
+    /// For each 64 blocks, and each cell.
+    occupied: Vec<Occupied>,
+    /// For each 64 blocks, those that have a symbol anywhere in the band at hand.
     in_band: Vec<u64>,
 }
 
+/// The AC positions whose coefficients are not zero once `al` bits are dropped.
 #[inline(always)]
 fn reaching(kernels: impl Kernels, sizes: &Sizes, al: u8) -> u64 {
     let mut flags = [0; 64];
@@ -43,94 +153,90 @@ fn reaching(kernels: impl Kernels, sizes: &Sizes, al: u8) -> u64 {
     kernels.ff_mask(&flags) & !1
 }
 
-#[inline(always)]
-fn count_symbol(counts: &mut SymbolCounts, run: u32, size: u8) {
-    counts[usize::from((run as u8) << 4 | size)] += 1;
-    if run >= 16 {
-        counts[usize::from(ZRL)] += run / 16;
-    }
-}
-
-/// The last position of a cell.
-pub(super) fn cell_end(cuts: &[u8], cell: usize) -> u8 {
-    cuts.get(cell + 1).map_or(63, |next| next - 1)
-}
-
 impl Estimator {
-    /// The costs of first scans to bit `al`, or of refinements to it. `cuts` has the first position of each cell.
+    /// Gives the cost of a scan of this kind, for every band.
     #[inline(always)]
-    pub(super) fn costs(
+    pub(super) fn fill(
         &mut self,
         kernels: impl Kernels,
         sample: &ComponentSample,
-        cuts: &[u8],
-        (al, refines): (u8, bool),
-    ) -> Result<BandCosts> {
-        let cells = cuts.len();
-        memory::refill(&mut self.first, cells * cells, [0; 256])?;
-        memory::refill(&mut self.later, cells * cells, [0; 256])?;
-        memory::refill(&mut self.occupied, cells * sample.blocks.len().div_ceil(64), [0; 2])?;
-        self.walk(kernels, &sample.blocks, cuts, (al, refines));
+        cuts: Cuts,
+        kind: ScanKind,
+        costs: &mut BandCosts,
+    ) -> Result<()> {
+        let (cells, blocks) = (cuts.cells(), sample.blocks.len());
+        let largest_size = if kind.refines { 1 } else { sample.largest_size.saturating_sub(kind.al).min(LARGEST_SIZE) };
+        let symbols = RUNS * (usize::from(largest_size) + 1);
+        self.first.clear(cells, symbols)?;
+        self.later.clear(cells, symbols)?;
+        memory::refill(&mut self.occupied, cells * blocks.div_ceil(64), Occupied::default())?;
+        self.walk(kernels, &sample.blocks, cuts, kind);
 
-        let mut costs = [[0; MAX_CELLS]; MAX_CELLS];
-        let scale = |count: u64| (count * sample.of_blocks).div_ceil(sample.blocks.len() as u64);
+        let scale = |count: u64| (count * sample.of_blocks).div_ceil(blocks as u64);
+        let (in_band, counts) = (&mut [0_u32; MOST_SYMBOLS][..symbols], &mut [0_u64; MOST_SYMBOLS]);
         for (first, costs) in costs.iter_mut().enumerate().take(cells) {
-            let mut symbols: SymbolCounts = [0; 256];
-            memory::refill(&mut self.in_band, sample.blocks.len().div_ceil(64), 0)?;
+            in_band.fill(0);
+            memory::refill(&mut self.in_band, blocks.div_ceil(64), 0)?;
             for (last, cost) in costs.iter_mut().enumerate().take(cells).skip(first) {
-                for more in (first..=last)
-                    .map(|before| &self.later[before * cells + last])
-                    .chain([&self.first[first * cells + last]])
+                for more in (first..=last).map(|before| self.later.of(before, last)).chain([self.first.of(first, last)])
                 {
-                    symbols.iter_mut().zip(more).for_each(|(count, more)| *count += more);
+                    in_band.iter_mut().zip(more).for_each(|(count, more)| *count += more);
                 }
-                let mut counts: Counts = symbols.map(u64::from);
-                let run_bits = self.count_eob_runs((last, cells), sample.blocks.len(), &mut counts);
-                counts.iter_mut().filter(|count| **count != 0).for_each(|count| *count = scale(*count));
-                *cost = cost_in_bits(&counts) + scale(run_bits) + 8 * SCAN_HEADER_BYTES;
+                counts.iter_mut().zip(&*in_band).for_each(|(count, &in_band)| *count = in_band.into());
+                let run_bits = self.count_eob_runs(last, blocks, counts);
+                if sample.of_blocks != blocks as u64 {
+                    counts.iter_mut().filter(|count| **count != 0).for_each(|count| *count = scale(*count));
+                }
+                *cost = cost_in_bits(counts) + scale(run_bits) + 8 * SCAN_HEADER_BYTES;
             }
         }
-        Ok(costs)
+        Ok(())
     }
 
     #[inline(always)]
-    fn walk(&mut self, kernels: impl Kernels, blocks: &[Sizes], cuts: &[u8], (al, refines): (u8, bool)) {
-        let cells = cuts.len();
-        let cell_of: [usize; 64] =
-            std::array::from_fn(|position| cuts.partition_point(|&cut| usize::from(cut) <= position).saturating_sub(1));
-        let ends_cell = (0..cells).fold(0_u64, |ends, cell| ends | 1 << cell_end(cuts, cell));
+    fn walk(&mut self, kernels: impl Kernels, blocks: &[Sizes], cuts: Cuts, ScanKind { al, refines }: ScanKind) {
+        let (cells, mut cell_of, mut end_of) = (cuts.cells(), [0_u8; 64], [0_u8; MAX_CELLS]);
+        for (cell, end) in end_of.iter_mut().enumerate().take(cells) {
+            cell_of[cuts.start(cell).into()..].fill(cell as u8);
+            *end = cuts.end(cell);
+        }
+        let (mut first, mut later) = (self.first.counter(), self.later.counter());
         for (index, sizes) in blocks.iter().enumerate() {
             // A refinement has symbols only for new coefficients, and its runs pass over the older ones.
             let nonzero = reaching(kernels, sizes, al);
             let with_symbol = if refines { nonzero & !reaching(kernels, sizes, al + 1) } else { nonzero };
-            let (mut before, mut unopened) = (0, 0);
-            for position in set_bits(with_symbol) {
-                let (cell, size) = (cell_of[position], (sizes[position] - al).min(15));
-                let zeros = !nonzero & !(u64::MAX << position);
-                if unopened != 0 {
-                    count_symbol(&mut self.later[cell_of[before] * cells + cell], (zeros >> before).count_ones(), size);
-                }
-                for (first, &cut) in cuts.iter().enumerate().take(cell + 1).skip(unopened) {
-                    count_symbol(&mut self.first[first * cells + cell], (zeros >> cut).count_ones(), size);
-                }
-                let [anywhere, at_end] = &mut self.occupied[index / 64 * cells + cell];
-                *anywhere |= 1 << (index % 64);
-                *at_end |= (ends_cell >> position & 1) << (index % 64);
-                (before, unopened) = (position, cell + 1);
+            let zeros_between = |from: usize, to: usize| ((!nonzero & !(u64::MAX << to)) >> from).count_ones();
+            let size_at = |position: usize| (sizes[position % 64] - al).min(LARGEST_SIZE);
+            let cell_at = |position: usize| usize::from(cell_of[position % 64]);
+
+            // Each cut starts bands, whose first symbol is the next one at or after the cut.
+            let occupied = &mut self.occupied[index / 64 * cells..][..cells];
+            for (cell, occupied) in occupied.iter_mut().enumerate() {
+                let start = usize::from(cuts.start(cell));
+                let Some(position) = set_bits(with_symbol >> start << start).next() else { break };
+                first.count(cell, cell_at(position), zeros_between(start, position), size_at(position));
+                occupied.anywhere |= u64::from(cell_at(position) == cell) << (index % 64);
+                occupied.at_end |= (with_symbol >> end_of[cell] & 1) << (index % 64);
+            }
+            let mut positions = set_bits(with_symbol);
+            let mut before = positions.next().unwrap_or(0);
+            for position in positions {
+                later.count(cell_at(before), cell_at(position), zeros_between(before, position), size_at(position));
+                before = position;
             }
         }
     }
 
-    /// Widens the band to the cell `last`, counts its EOBn symbols, and returns their extra bits.
+    /// Widens the band at hand to the cell `last`, counts its EOBn symbols, and returns their extra bits.
     #[inline(always)]
-    fn count_eob_runs(&mut self, (last, cells): (usize, usize), blocks: usize, counts: &mut Counts) -> u64 {
-        let mut by_size = [0_u64; 16];
+    fn count_eob_runs(&mut self, last: usize, blocks: usize, counts: &mut [u64]) -> u64 {
+        let mut by_size = [0_u64; RUNS];
         let mut count_run =
             |blocks: usize| by_size[(blocks.min(MAX_EOB_RUN as usize) | 1).ilog2() as usize] += u64::from(blocks != 0);
         // The run that is open starts at this block.
         let (mut start, mut single) = (0, 0);
         for (word, in_band) in self.in_band.iter_mut().enumerate() {
-            let [anywhere, at_end] = self.occupied[word * cells + last];
+            let Occupied { anywhere, at_end } = self.occupied[word * self.first.cells + last];
             *in_band |= anywhere;
             // Most runs are the one EOB between two blocks with symbols, and are counted in bulk.
             let (followed, follows) = (*in_band & *in_band >> 1, *in_band & *in_band << 1);
@@ -142,11 +248,7 @@ impl Estimator {
         }
         count_run(blocks - start);
         by_size[0] += single;
-        let mut extra_bits = 0;
-        for (size, &runs) in by_size.iter().enumerate().filter(|&(_, &runs)| runs != 0) {
-            counts[usize::from(Token::eob_run(1 << size).symbol())] += runs;
-            extra_bits += runs * size as u64;
-        }
-        extra_bits
+        counts.iter_mut().zip(by_size).for_each(|(count, runs)| *count += runs);
+        (0..).zip(by_size).map(|(size, runs)| size * runs).sum()
     }
 }

@@ -1,14 +1,17 @@
 //! Recoding a file smaller, with nothing lost: whether to do it, and carrying the metadata over.
 
+mod ac_search;
 mod band_costs;
 mod metadata;
 mod options;
 mod recode;
 mod sample;
-mod search;
+mod scan_search;
 mod supply;
 
 pub use options::{Effort, LeftReason, Mode, Optimized, Strip};
+#[allow(unused_imports)]
+pub(crate) use scan_search::{MOST_SCANS, ScanRequest, ScanSearch};
 
 use crate::decoder::{Decoder, OpenFile};
 use crate::departure::DepartureKind;
@@ -36,6 +39,11 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    /// The restart interval to write.
+    fn interval(&self) -> u16 {
+        self.restart_interval.unwrap_or(0)
+    }
+
     fn check(&self, file: &OpenFile<'_>) -> Result<()> {
         let (frame, predictor) = (file.frame(), self.predictor);
         let has_predictor = !frame.is_lossless() || predictor == 0 || PREDICTORS.contains(&predictor);

@@ -135,6 +135,17 @@ fn the_default_is_the_smaller_of_the_two_forms() {
 }
 
 #[test]
+fn the_scaled_down_search_of_a_small_picture_comes_close_to_the_widest() {
+    for texture in [Texture::Photo, Texture::Patchy] {
+        let image = paint(&mut Rng(4), blank(Sequential, 8, (256, 256), YUV420), texture);
+        let jpeg = usual_file(&image, &Style::STANDARD_TABLES).bytes();
+        let [usual, least] =
+            [Effort::Default, Effort::Max].map(|effort| recoded(&jpeg, |options| options.effort = effort).0.len());
+        assert!(usual <= least + least / 50, "{usual} bytes, where {least} will do");
+    }
+}
+
+#[test]
 fn equal_ids_stay_sequential() {
     let mut image = blank(Sequential, 8, (256, 256), YUV420);
     assert_eq!(recoded(&usual_file(&image, &WASTEFUL).bytes(), |_| ()).1.sof, SOF2);
