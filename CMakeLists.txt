@@ -23,3 +23,8 @@ if(PROJECT_IS_TOP_LEVEL)
     add_subdirectory(cmake/tests)
   endif()
 endif()
+
+option(JPEGHUFF_BUILD_ACCELERATOR "Build and install the accelerator for libjpeg-turbo, if that is found" ON)
+if(JPEGHUFF_BUILD_ACCELERATOR)
+  add_subdirectory(accelerator)
+endif()

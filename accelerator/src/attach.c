@@ -14,7 +14,8 @@
 /* A program may call realize_virt_arrays too. libjpeg's own call is the first that finds an entropy coder, provided
  * that the pointer to the last image's coder, which libjpeg leaves dangling, has been cleared. */
 static bool has_entropy_coder(j_common_ptr cinfo) {
-    return cinfo->is_decompressor ? ((j_decompress_ptr)cinfo)->entropy != NULL : ((j_compress_ptr)cinfo)->entropy != NULL;
+    return cinfo->is_decompressor ? ((j_decompress_ptr)cinfo)->entropy != NULL
+                                  : ((j_compress_ptr)cinfo)->entropy != NULL;
 }
 
 static void forget_entropy_coder(j_common_ptr cinfo) {

@@ -1,5 +1,6 @@
 #include "budget.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 
 /* Below this, setting up jpeghuff's tables and buffers costs about what it then saves. */
@@ -18,6 +19,23 @@ __attribute__((constructor)) static void read_min_pixels(void) {
 
 bool is_too_small(JDIMENSION width, JDIMENSION height) {
     return (unsigned long long)width * height < min_pixels;
+}
+
+bool lacks_stack(void) {
+    /* About twice what jpeghuff's deepest calls take. */
+    enum { STACK_BYTES = 256 << 10 };
+    static _Thread_local void *lowest;
+    static _Thread_local size_t size;
+    if (size == 0) {
+        pthread_attr_t attributes;
+        /* It fails for the main thread if /proc is missing, and that thread's stack is large. */
+        if (pthread_getattr_np(pthread_self(), &attributes) != 0) return false;
+        pthread_attr_getstack(&attributes, &lowest, &size);
+        pthread_attr_destroy(&attributes);
+    }
+    /* A frame outside the thread's stack is on that of a coroutine, whose size is not known. */
+    uintptr_t left = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)lowest;
+    return left < STACK_BYTES || left > size;
 }
 
 uint64_t coefficient_bytes(const jpeg_component_info *components, int count) {

@@ -5,6 +5,9 @@
 
 bool is_too_small(JDIMENSION width, JDIMENSION height);
 
+/* Whether this thread's stack may be too short for jpeghuff, which needs more than libjpeg does. */
+bool lacks_stack(void);
+
 /* The bytes that the coefficients of a whole picture take. */
 uint64_t coefficient_bytes(const jpeg_component_info *components, int count);
 

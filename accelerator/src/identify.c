@@ -20,7 +20,9 @@ struct search {
 static bool file_holds(const struct dl_phdr_info *file, uintptr_t address) {
     for (int i = 0; i < file->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &file->dlpi_phdr[i];
-        if (segment->p_type == PT_LOAD && address - (file->dlpi_addr + segment->p_vaddr) < segment->p_memsz) return true;
+        if (segment->p_type == PT_LOAD && address - (file->dlpi_addr + segment->p_vaddr) < segment->p_memsz) {
+            return true;
+        }
     }
     return false;
 }

@@ -17,6 +17,7 @@ static const char *const reasons[OUTCOMES] = {
     [PAUSE_AT_ROW_END] = "the source suspended at the end of a row",
     [UNENCODABLE] = "a coefficient is out of range or has no code",
     [NO_MEMORY] = "too little memory",
+    [SMALL_STACK] = "too little stack",
 };
 
 /* The first index is 1 for decoding and 0 for encoding. */

@@ -17,6 +17,7 @@ enum outcome {
     PAUSE_AT_ROW_END,
     UNENCODABLE,
     NO_MEMORY,
+    SMALL_STACK,
     OUTCOMES
 };
 

@@ -13,7 +13,8 @@ struct described_scan {
 };
 
 static jpeghuff_status convert_table(const JHUFF_TBL *theirs, jpeghuff_table **ours) {
-    return *ours ? JPEGHUFF_OK : jpeghuff_table_from_lists(theirs->bits + 1, theirs->huffval, symbol_count(theirs), ours);
+    return *ours ? JPEGHUFF_OK
+                 : jpeghuff_table_from_lists(theirs->bits + 1, theirs->huffval, symbol_count(theirs), ours);
 }
 
 static jpeghuff_status describe(struct scan_fields fields, struct described_scan *described) {

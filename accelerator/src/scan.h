@@ -13,7 +13,7 @@ struct scan_fields {
     unsigned restart_interval;
 };
 
-#define SCAN_FIELDS(cinfo)                                                                          \
+#define SCAN_FIELDS(cinfo)                                                                           \
     ((struct scan_fields){(cinfo)->cur_comp_info, (cinfo)->comps_in_scan, (cinfo)->dc_huff_tbl_ptrs, \
                           (cinfo)->ac_huff_tbl_ptrs, (cinfo)->restart_interval})
 

@@ -26,7 +26,7 @@ static struct writing random_writing(uint64_t *random) {
     writing.has_random_slots = one_in(random, 8);
     writing.script = one_in(random, 2) ? ONE_SCAN : below(random, SCRIPTS);
     writing.tables = one_in(random, 8) ? INCOMPLETE_TABLES : below(random, 2);
-    writing.input = one_in(random, 12) ? FROM_WILD_COEFFICIENTS : one_in(random, 4) ? FROM_COEFFICIENTS : FROM_PIXELS;
+    writing.input = one_in(random, 12) ? FROM_WILD_COEFFICIENTS : one_in(random, 2) ? FROM_PIXELS : below(random, 3);
     writing.dct = one_in(random, 4) ? JDCT_IFAST : one_in(random, 8) ? JDCT_FLOAT : JDCT_ISLOW;
     writing.restart_interval = one_in(random, 5) ? 1 + below(random, 50) : 0;
     writing.restart_rows = one_in(random, 8) ? 1 + (int)below(random, 3) : 0;

@@ -18,9 +18,18 @@ PKG_CONFIG_PATH=$libraries/pkgconfig:$(dirname "$libjpeg")/pkgconfig pkg-config 
     xargs "$CC" -std=c99 -Wall -Wextra -Wpedantic -Werror -DLINKED "$programs/recode.c" -o by-pkg-config
 expect_run expected.jpg "$took_both" LD_LIBRARY_PATH="$libraries:$(dirname "$libjpeg")" ./by-pkg-config "$SAMPLE"
 
+archive=${libjpeg%.so}.a
+if [[ -e $archive ]]; then
+    "$CC" -DLINKED -I moved/include "$programs/recode.c" "$archive" -L "$libraries" -ljpeghuff-libjpeg -o static-libjpeg
+    expect_run expected.jpg "$took_both" LD_LIBRARY_PATH="$libraries" ./static-libjpeg "$SAMPLE"
+else
+    echo "There is no $archive, so linking libjpeg statically is not tested."
+fi
+
 # With both ways in at once, the preload library comes first and the other stays out.
 JPEGHUFF_REPORT=1 LD_PRELOAD=$preload project/recode "$SAMPLE" 2>report | cmp - expected.jpg
 expect_equal "$(grep 'took 1' report)" "$took_both"
 
-cmake -S "$SOURCE_DIR" -B without -DCMAKE_DISABLE_FIND_PACKAGE_JPEG=ON -DBUILD_TESTING=OFF -DJPEGHUFF_CARGO="$CARGO" >log
+cmake -S "$SOURCE_DIR" -B without -DCMAKE_DISABLE_FIND_PACKAGE_JPEG=ON -DBUILD_TESTING=OFF \
+    -DJPEGHUFF_CARGO="$CARGO" >log
 grep -q "The accelerator for libjpeg is not built" log

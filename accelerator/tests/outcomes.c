@@ -11,11 +11,11 @@
 static struct buffer file;
 
 /* Checks that the accelerator counts one more image with the outcome. */
-#define EXPECT(decoded, outcome, is_alike)                     \
-    do {                                                       \
+#define EXPECT(decoded, outcome, is_alike)                       \
+    do {                                                         \
         unsigned long before = images_counted(decoded, outcome); \
-        CHECK(is_alike);                                       \
-        CHECK(images_counted(decoded, outcome) == before + 1); \
+        CHECK(is_alike);                                         \
+        CHECK(images_counted(decoded, outcome) == before + 1);   \
     } while (0)
 #define EXPECT_WRITING(outcome, ...) \
     EXPECT(false, outcome, (file.size = 0, writes_alike(&(struct writing){__VA_ARGS__}, &file)))
@@ -35,6 +35,7 @@ static void sound_images_are_taken(void) {
     for (enum script script = ONE_SCAN; script <= RANDOM_PROGRESSION; script++) {
         for (enum tables tables = STANDARD_TABLES; tables <= OPTIMAL_TABLES; tables++) {
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .input = FROM_COEFFICIENTS);
+            EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .input = FROM_RAW_DATA);
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .dct = JDCT_IFAST, .monitors = true);
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .restart_rows = 1, .buffer_size = 1);
             EXPECT_READING(TAKEN, .use = PIXELS);

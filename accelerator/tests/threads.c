@@ -1,4 +1,5 @@
-/* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too. */
+/* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too.
+ * A thread with a short stack is left to libjpeg. */
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/wait.h>
@@ -28,6 +29,21 @@ static void *work(void *unused) {
     return unused;
 }
 
+static void *work_once(void *unused) {
+    for (unsigned long round = 0; round < 3; round++) write_and_read(round);
+    return unused;
+}
+
+static void work_on_stack(size_t size, enum outcome outcome) {
+    pthread_attr_t attributes;
+    pthread_t thread;
+    unsigned long before = images_counted(true, outcome) + images_counted(false, outcome);
+    CHECK(pthread_attr_init(&attributes) == 0 && pthread_attr_setstacksize(&attributes, size) == 0);
+    CHECK(pthread_create(&thread, &attributes, work_once, NULL) == 0 && pthread_join(thread, NULL) == 0);
+    CHECK(images_counted(true, outcome) + images_counted(false, outcome) == before + 6);
+    pthread_attr_destroy(&attributes);
+}
+
 int main(void) {
     pthread_t threads[THREADS];
     for (int i = 0; i < THREADS; i++) CHECK(pthread_create(&threads[i], NULL, work, NULL) == 0);
@@ -44,5 +60,9 @@ int main(void) {
     is_over = true;
     for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
     CHECK(images_counted(true, TAKEN) == rounds && images_counted(false, TAKEN) == rounds);
+
+    /* The second is just above the least that is accepted. */
+    work_on_stack(128 << 10, SMALL_STACK);
+    work_on_stack(280 << 10, TAKEN);
     return 0;
 }

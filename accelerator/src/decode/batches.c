@@ -39,13 +39,16 @@ static bool marker_is_next(j_decompress_ptr cinfo, const struct batches *batches
 static bool can_fill_bit_buffer(j_decompress_ptr cinfo, const struct batches *batches) {
     const uint8_t *bytes = tape_bytes(cinfo, &batches->tape);
     int found = 0;
-    for (size_t at = batches->position; at < batches->tape.end && found < BIT_BUFFER_BYTES; at++) found += bytes[at] != 0xFF;
+    for (size_t at = batches->position; at < batches->tape.end && found < BIT_BUFFER_BYTES; at++) {
+        found += bytes[at] != 0xFF;
+    }
     return found == BIT_BUFFER_BYTES || batches->tape.is_closed;
 }
 
 /* A batch ends with its row and with its restart interval, since the bytes that follow both must be looked at. */
 static size_t mcus_in_batch(j_decompress_ptr cinfo, size_t first) {
-    size_t count = MIN((size_t)(BATCH_BLOCKS / cinfo->blocks_in_MCU), cinfo->MCUs_per_row - first % cinfo->MCUs_per_row);
+    size_t count =
+        MIN((size_t)(BATCH_BLOCKS / cinfo->blocks_in_MCU), cinfo->MCUs_per_row - first % cinfo->MCUs_per_row);
     return cinfo->restart_interval ? MIN(count, cinfo->restart_interval - first % cinfo->restart_interval) : count;
 }
 
@@ -63,10 +66,10 @@ static struct attempt check_restart(j_decompress_ptr cinfo, struct batches *batc
 static struct attempt decode_blocks(j_decompress_ptr cinfo, struct batches *batches, size_t wanted) {
     for (;;) {
         size_t consumed, count;
-        const uint8_t *bytes = tape_bytes(cinfo, &batches->tape);
-        jpeghuff_status status = jpeghuff_decoder_read_blocks(
-            batches->decoder, bytes ? bytes + batches->position : NULL, bytes_ahead(batches), batches->blocks[batches->blocks_decoded],
-            wanted - batches->blocks_decoded, &consumed, &count);
+        const uint8_t *bytes = bytes_ahead(batches) ? tape_bytes(cinfo, &batches->tape) + batches->position : NULL;
+        jpeghuff_status status = jpeghuff_decoder_read_blocks(batches->decoder, bytes, bytes_ahead(batches),
+                                                              batches->blocks[batches->blocks_decoded],
+                                                              wanted - batches->blocks_decoded, &consumed, &count);
         if (status != JPEGHUFF_OK) return ended(status == JPEGHUFF_ERROR_MEMORY ? NO_MEMORY : IRREGULAR_DATA);
         batches->position += consumed;
         batches->blocks_decoded += count;

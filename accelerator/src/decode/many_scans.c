@@ -36,7 +36,7 @@ static JBLOCKARRAY access_virt_barray(j_common_ptr common, jvirt_barray_ptr arra
     return image->their_access(common, array, first_row, row_count, writable);
 }
 
-/* Whether the scans send the last bit of every coefficient. If not, libjpeg smooths the blocks from their neighbours. */
+/* Whether the scans send the last bit of every coefficient. If not, libjpeg smooths blocks from their neighbours. */
 static bool is_complete(j_decompress_ptr cinfo, const struct many_scans *image) {
     int finished = 0;
     for (size_t i = 0; i < image->scan_count; i++) {

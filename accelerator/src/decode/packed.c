@@ -44,9 +44,10 @@ size_t pack_blocks(JBLOCKROW blocks, size_t count, uint8_t *packed) {
     return size;
 }
 
-#define EIGHT_TIMES(...) __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__
+#define FULL_ROW -1, -1, -1, -1, -1, -1, -1, -1
 /* From `masks + DCTSIZE2 - n` on, n bytes of 1 bits are followed by zeros. */
-static const int8_t masks[2 * DCTSIZE2] = {EIGHT_TIMES(-1, -1, -1, -1, -1, -1, -1, -1)};
+static const int8_t masks[2 * DCTSIZE2] = {FULL_ROW, FULL_ROW, FULL_ROW, FULL_ROW,
+                                           FULL_ROW, FULL_ROW, FULL_ROW, FULL_ROW};
 
 static void widen(const int8_t *restrict narrow, size_t size, JCOEF *restrict block) {
     const int8_t *mask = masks + DCTSIZE2 - size;

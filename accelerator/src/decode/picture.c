@@ -19,8 +19,11 @@ static size_t blocks_in(const jpeghuff_plane *plane) {
 static uint8_t *keep_part(enum need need, const jpeghuff_plane *plane, struct buffer *scratch) {
     size_t count = blocks_in(plane), size = count * sizeof(JCOEF);
     if (!buffer_reserve(scratch, count * LONGEST_PACKED_BLOCK)) return NULL;
-    if (need == NEEDS_ALL) size = pack_blocks((JBLOCKROW)plane->data, count, scratch->bytes);
-    else for (size_t b = 0; b < count; b++) memcpy(scratch->bytes + 2 * b, plane->data + 64 * b, 2);
+    JBLOCKROW blocks = (JBLOCKROW)plane->data;
+    if (need == NEEDS_ALL) size = pack_blocks(blocks, count, scratch->bytes);
+    if (need == NEEDS_DC) {
+        for (size_t b = 0; b < count; b++) memcpy(scratch->bytes + b * sizeof(JCOEF), blocks[b], sizeof(JCOEF));
+    }
     uint8_t *part = malloc(size + PACKED_SLACK);
     if (!part) return NULL;
     memset(part + size, 0, PACKED_SLACK);
@@ -70,8 +73,8 @@ void free_picture(struct picture *picture) {
 static bool array_band(j_decompress_ptr cinfo, int c, JDIMENSION imcu_row, jpeghuff_plane *plane) {
     JDIMENSION height = (JDIMENSION)cinfo->comp_info[c].v_samp_factor;
     size_t width = padded_width(&cinfo->comp_info[c]);
-    JBLOCKARRAY rows =
-        cinfo->mem->access_virt_barray((j_common_ptr)cinfo, cinfo->coef->coef_arrays[c], imcu_row * height, height, TRUE);
+    JBLOCKARRAY rows = cinfo->mem->access_virt_barray((j_common_ptr)cinfo, cinfo->coef->coef_arrays[c],
+                                                      imcu_row * height, height, TRUE);
     *plane = (jpeghuff_plane){rows[0][0], width, height, width};
     return rows[height - 1] == rows[0] + (height - 1) * width;
 }
@@ -88,7 +91,9 @@ jpeghuff_status decode_into_arrays(j_decompress_ptr cinfo, jpeghuff_decoder *dec
     }
     for (JDIMENSION row = 0; row < rows_begun && status != JPEGHUFF_OK; row++) {
         for (int c = 0; c < cinfo->num_components; c++) {
-            if (array_band(cinfo, c, row, &planes[c])) memset(planes[c].data, 0, blocks_in(&planes[c]) * sizeof(JBLOCK));
+            if (array_band(cinfo, c, row, &planes[c])) {
+                memset(planes[c].data, 0, blocks_in(&planes[c]) * sizeof(JBLOCK));
+            }
         }
     }
     return status;

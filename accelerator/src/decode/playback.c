@@ -45,7 +45,9 @@ static void stop(j_decompress_ptr cinfo, struct playback *playback, size_t posit
 static bool extend_into_source(j_decompress_ptr cinfo, struct playback *playback) {
     struct tape *tape = playback->tape;
     size_t copied = tape->record.size - tape->taken, size = cinfo->src->bytes_in_buffer;
-    if (size > copied && !buffer_append(&tape->record, cinfo->src->next_input_byte + copied, size - copied)) return false;
+    if (size > copied && !buffer_append(&tape->record, cinfo->src->next_input_byte + copied, size - copied)) {
+        return false;
+    }
     playback->window_end = tape->record.size;
     return true;
 }

@@ -9,6 +9,7 @@ enum { TRACES_RESTARTS = 3 };
 enum outcome start_decoding(j_decompress_ptr cinfo) {
     if (cinfo->data_precision != 8 || cinfo->arith_code || IS_LOSSLESS(cinfo)) return OTHER_PROCESS;
     if (is_too_small(cinfo->image_width, cinfo->image_height)) return TOO_SMALL;
+    if (lacks_stack()) return SMALL_STACK;
     if (cinfo->num_components > MAX_COMPS_IN_SCAN) return ODD_LAYOUT;
     if (cinfo->err->trace_level >= TRACES_RESTARTS) return TRACED;
     if (tape_limit(cinfo) == 0) return NO_MEMORY;

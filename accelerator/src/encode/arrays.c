@@ -40,7 +40,8 @@ static JBLOCKROW exchange_padding(const jpeg_component_info *component, const jp
                                   bool restores) {
     size_t mcu_width = (size_t)component->h_samp_factor;
     for (size_t y = 0; y < plane->height; y++) {
-        for (size_t x = y < component->height_in_blocks ? component->width_in_blocks : 0; x < plane->width; x++, saved++) {
+        size_t first = y < component->height_in_blocks ? component->width_in_blocks : 0;
+        for (size_t x = first; x < plane->width; x++, saved++) {
             JCOEF *block = block_at(plane, x, y);
             if (restores) {
                 memcpy(block, saved, sizeof(JBLOCK));

@@ -42,7 +42,8 @@ static JBLOCKROW next_blocks(j_compress_ptr cinfo, struct given_tables *scan) {
 static enum outcome code_batch(j_compress_ptr cinfo, struct given_tables *scan) {
     const uint8_t *bytes;
     size_t size, count = scan->mcus_in_batch * (size_t)cinfo->blocks_in_MCU;
-    jpeghuff_status status = jpeghuff_encoder_write_blocks(scan->encoder, scan->batches[scan->turn][0], count, &bytes, &size);
+    jpeghuff_status status =
+        jpeghuff_encoder_write_blocks(scan->encoder, scan->batches[scan->turn][0], count, &bytes, &size);
     if (status != JPEGHUFF_OK) return status == JPEGHUFF_ERROR_MEMORY ? NO_MEMORY : UNENCODABLE;
     if (scan->coded.size + size > scan->room || !buffer_append(&scan->coded, bytes, size)) return NO_MEMORY;
     if (scan->mcus_left > 0) {
@@ -110,7 +111,8 @@ static void start_pass(j_compress_ptr cinfo, boolean gathers) {
     if (scan->is_handed_back) return;
 
     bool has_arrays = cinfo->num_scans > 1 || is_transcoding(cinfo);
-    scan->room = room_for_bytes((j_common_ptr)cinfo, has_arrays ? coefficient_bytes(cinfo->comp_info, cinfo->num_components) : 0);
+    uint64_t in_use = has_arrays ? coefficient_bytes(cinfo->comp_info, cinfo->num_components) : 0;
+    scan->room = room_for_bytes((j_common_ptr)cinfo, in_use);
     if (gathers || scan->room == 0 || begin_encoding_scan(&scan->encoder, SCAN_FIELDS(cinfo)) != JPEGHUFF_OK) {
         count_handing_back((j_common_ptr)cinfo, scan->room == 0 ? NO_MEMORY : ODD_LAYOUT);
         scan->is_handed_back = true;

@@ -1,7 +1,7 @@
 /* Stands in for libjpeg's passes over an image with optimal tables, sequential or progressive.
  *
  * libjpeg makes two passes for each scan, one to count and one to write. It still goes through them all, writes the
- * segments and calls the progress monitor, but visits no block. jpeghuff writes the whole file when the first pass ends.
+ * segments and calls the progress monitor, but visits no block. jpeghuff writes the whole file after the first pass.
  * The end of each counting pass then stores that scan's tables, and the end of each writing pass delivers its bytes.
  *
  * jpeghuff gets the blocks in one of two ways. From libjpeg's arrays, it can still hand the image back. Row by row
@@ -42,7 +42,8 @@ static JBLOCKARRAY lend_band(j_common_ptr cinfo, jvirt_barray_ptr array, JDIMENS
 }
 
 /* Runs libjpeg's compress_data on a row of no MCUs. It then transforms the samples, if any, and codes nothing. */
-static void compress_without_coding(j_compress_ptr cinfo, struct optimal_tables *image, JSAMPIMAGE samples, bool lends) {
+static void compress_without_coding(j_compress_ptr cinfo, struct optimal_tables *image, JSAMPIMAGE samples,
+                                    bool lends) {
     struct jpeg_memory_mgr methods = *cinfo->mem;
     JDIMENSION mcus_per_row = cinfo->MCUs_per_row;
     if (lends) cinfo->mem->access_virt_barray = lend_band;
@@ -117,8 +118,8 @@ static boolean compress_data(j_compress_ptr cinfo, JSAMPIMAGE samples) {
 
     const uint8_t *bytes;
     size_t size, rows = mcu_rows_in_band(cinfo->comp_info, cinfo->num_components, image->rows_done++);
-    jpeghuff_status status =
-        jpeghuff_encoder_write_rows(image->encoder, image->band.planes, (size_t)cinfo->num_components, rows, &bytes, &size);
+    jpeghuff_status status = jpeghuff_encoder_write_rows(image->encoder, image->band.planes,
+                                                         (size_t)cinfo->num_components, rows, &bytes, &size);
     if (status != JPEGHUFF_OK) ERREXIT1(cinfo, JERR_OUT_OF_MEMORY, 0);
     return TRUE;
 }
@@ -134,10 +135,10 @@ static void start_coef_pass(j_compress_ptr cinfo, J_BUF_MODE mode) {
 /* The exact DCT of 8-bit samples gives no AC coefficient above 1021, and no DC difference above 2041; both are in
  * range. The fast one can go beyond, and so can a quantiser that overflows libjpeg's 16-bit divisors.
  *
- * jpeghuff keeps 4 bytes a symbol, and libjpeg's arrays 2 bytes a coefficient. With fine quantisers most coefficients
- * make a symbol, and the arrays are smaller. */
+ * jpeghuff keeps 4 bytes a symbol, and libjpeg's arrays 2 bytes a coefficient. From about quality 94 on, half
+ * of the coefficients of a photo may make a symbol, and the arrays are smaller. */
 static bool suits_band(j_compress_ptr cinfo) {
-    enum { LARGEST_QUANTIZER = 4095, LEAST_MEAN_QUANTIZER = 5 };
+    enum { LARGEST_QUANTIZER = 4095, LEAST_MEAN_QUANTIZER = 8 };
     if (is_transcoding(cinfo) || cinfo->dct_method != JDCT_ISLOW || cinfo->mem->max_memory_to_use > 0) return false;
     for (int c = 0; c < cinfo->num_components; c++) {
         int slot = cinfo->comp_info[c].quant_tbl_no, sum = 0;
@@ -163,7 +164,8 @@ static enum outcome begin(j_compress_ptr cinfo, struct optimal_tables *image) {
     const uint8_t *bytes;
     size_t size;
     if (!allocate_band(&image->band, cinfo->comp_info, cinfo->num_components)) return NO_MEMORY;
-    return jpeghuff_encoder_begin_file(image->encoder, &image->frame, &bytes, &size) == JPEGHUFF_OK ? TAKEN : ODD_LAYOUT;
+    return jpeghuff_encoder_begin_file(image->encoder, &image->frame, &bytes, &size) == JPEGHUFF_OK ? TAKEN
+                                                                                                    : ODD_LAYOUT;
 }
 
 static void start_entropy_pass(j_compress_ptr cinfo, boolean counts) {

@@ -16,7 +16,9 @@ static void exchange(j_common_ptr common, struct relay *relay) {
 static void keep_window(j_compress_ptr cinfo, struct replay *replay, size_t size) {
     size_t dropped = MIN(size, replay->to_drop);
     replay->to_drop -= dropped;
-    if (!buffer_append(&replay->output, replay->window + dropped, size - dropped)) ERREXIT1(cinfo, JERR_OUT_OF_MEMORY, 0);
+    if (!buffer_append(&replay->output, replay->window + dropped, size - dropped)) {
+        ERREXIT1(cinfo, JERR_OUT_OF_MEMORY, 0);
+    }
     replay->stand_in.next_output_byte = replay->window;
     replay->stand_in.free_in_buffer = sizeof replay->window;
 }
@@ -52,8 +54,8 @@ void replay_bytes(j_compress_ptr cinfo, struct replay *replay, const struct buff
     }
     for (size_t position = 0; mcus > 0;) {
         size_t step = MIN(mcus, (size_t)MCUS_AT_ONCE), wanted = step * (size_t)cinfo->blocks_in_MCU, consumed, count;
-        jpeghuff_status status = jpeghuff_decoder_read_blocks(replay->decoder, coded->bytes + position,
-                                                              coded->size - position, blocks[0], wanted, &consumed, &count);
+        jpeghuff_status status = jpeghuff_decoder_read_blocks(
+            replay->decoder, coded->bytes + position, coded->size - position, blocks[0], wanted, &consumed, &count);
         if (status != JPEGHUFF_OK || count != wanted) ERREXIT1(cinfo, JERR_OUT_OF_MEMORY, 0);
         replay_blocks(cinfo, replay, blocks, step);
         position += consumed;

@@ -1,7 +1,7 @@
 /* Brings libjpeg's sequential encoder to the middle of a scan that jpeghuff began.
  *
- * Its pending bits, predictions and restart count are private, so it has to code every block so far. Those are no longer
- * at hand, but jpeghuff's bytes are, and decode to them. What libjpeg writes equals these bytes, and is dropped as far
+ * Its pending bits, predictions and restart count are private, so it has to code every block so far. Those are gone,
+ * but jpeghuff's bytes are at hand, and decode to them. What libjpeg writes equals these bytes, and is dropped as far
  * as the destination already has it. */
 #pragma once
 

@@ -31,7 +31,9 @@ static const uint8_t *store_table(j_compress_ptr cinfo, const uint8_t *bytes) {
 void store_tables(j_compress_ptr cinfo, struct written_file *file) {
     for (; file->next[1] != MARKER_SOS; file->next = after_segment(file->next)) {
         if (file->next[1] != MARKER_DHT) continue;
-        for (const uint8_t *at = file->next + SEGMENT_HEAD; at < after_segment(file->next);) at = store_table(cinfo, at);
+        for (const uint8_t *at = file->next + SEGMENT_HEAD; at < after_segment(file->next);) {
+            at = store_table(cinfo, at);
+        }
     }
 }
 

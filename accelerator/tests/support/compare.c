@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 static void print(const char *name, const struct witness *witness) {
-    fprintf(stderr, "%s: content %016llx, messages %016llx, %d warnings, failure %d, end of input %d, starved %d\n", name,
-            (unsigned long long)witness->content, (unsigned long long)witness->messages, witness->warnings,
+    fprintf(stderr, "%s: content %016llx, messages %016llx, %d warnings, failure %d, end of input %d, starved %d\n",
+            name, (unsigned long long)witness->content, (unsigned long long)witness->messages, witness->warnings,
             witness->failure, witness->met_end_of_input, witness->starved);
 }
 
@@ -16,7 +16,8 @@ static bool verdict(bool is_alike, const struct witness *plain, const struct wit
 }
 
 static bool are_equal(const struct witness *a, const struct witness *b) {
-    return a->content == b->content && a->messages == b->messages && a->failure == b->failure && a->starved == b->starved;
+    return a->content == b->content && a->messages == b->messages && a->failure == b->failure &&
+           a->starved == b->starved;
 }
 
 /* The one difference allowed: reading ahead came to the end of a cut file, and the run ended there. */

@@ -1,4 +1,4 @@
-/* Does the same work with libjpeg alone and with the accelerator, and tells whether a program could see a difference. */
+/* Does the same work with libjpeg alone and with the accelerator, and tells whether a program would notice. */
 #pragma once
 
 #include "reading.h"

@@ -70,9 +70,19 @@ static void read_pixels(j_decompress_ptr cinfo, const struct reading *reading) {
 
 static void see_fields(j_decompress_ptr cinfo) {
     struct witness *witness = cinfo->client_data;
-    long fields[] = {cinfo->progressive_mode, jpeg_has_multiple_scans(cinfo), jpeg_input_complete(cinfo),
-                     cinfo->input_scan_number, cinfo->output_scan_number, cinfo->input_iMCU_row, cinfo->restart_interval,
-                     cinfo->comps_in_scan, cinfo->MCUs_per_row, cinfo->Ss, cinfo->Se, cinfo->Ah, cinfo->Al};
+    long fields[] = {cinfo->progressive_mode,
+                     jpeg_has_multiple_scans(cinfo),
+                     jpeg_input_complete(cinfo),
+                     cinfo->input_scan_number,
+                     cinfo->output_scan_number,
+                     cinfo->input_iMCU_row,
+                     cinfo->restart_interval,
+                     cinfo->comps_in_scan,
+                     cinfo->MCUs_per_row,
+                     cinfo->Ss,
+                     cinfo->Se,
+                     cinfo->Ah,
+                     cinfo->Al};
     see(witness, fields, sizeof fields);
     see_tables(witness, cinfo->dc_huff_tbl_ptrs);
     see_tables(witness, cinfo->ac_huff_tbl_ptrs);
@@ -106,7 +116,8 @@ static void read_images(j_decompress_ptr cinfo, const struct reading *reading, s
 
 void read_file(const struct reading *reading, const struct buffer *file, bool accelerated, struct witness *witness) {
     struct jpeg_decompress_struct cinfo;
-    struct source source = {.supply = reading->supply, .ending = reading->ending, .longest_piece = reading->longest_piece};
+    struct source source = {
+        .supply = reading->supply, .ending = reading->ending, .longest_piece = reading->longest_piece};
     *witness = (struct witness){.warnings_are_fatal = reading->warnings_are_fatal};
     create_decompress(&cinfo, witness, accelerated);
     cinfo.mem->max_memory_to_use = reading->max_memory;

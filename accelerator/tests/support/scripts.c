@@ -31,7 +31,8 @@ static void add_bands(j_compress_ptr cinfo, jpeg_scan_info pattern, uint64_t *ra
 void set_script(j_compress_ptr cinfo, enum script script, uint64_t *random) {
     if (script == USUAL_PROGRESSION) jpeg_simple_progression(cinfo);
     if (script == USUAL_PROGRESSION || script == ONE_SCAN) return;
-    cinfo->scan_info = cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_PERMANENT, MOST_SCANS * sizeof(jpeg_scan_info));
+    cinfo->scan_info =
+        cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_PERMANENT, MOST_SCANS * sizeof(jpeg_scan_info));
     cinfo->num_scans = 0;
     if (script == SEPARATE_SCANS) {
         add_groups(cinfo, (jpeg_scan_info){.Se = DCTSIZE2 - 1}, random);

@@ -29,7 +29,9 @@ static void set_parameters(j_compress_ptr cinfo, const struct writing *writing, 
     set_script(cinfo, writing->script, random);
     cinfo->optimize_coding = writing->tables == OPTIMAL_TABLES;
     /* The longest codes of the standard table are those of the rarest symbols. */
-    if (writing->tables == INCOMPLETE_TABLES) cinfo->ac_huff_tbl_ptrs[0]->bits[LONGEST_CODE] = (UINT8)below(random, 100);
+    if (writing->tables == INCOMPLETE_TABLES) {
+        cinfo->ac_huff_tbl_ptrs[0]->bits[LONGEST_CODE] = (UINT8)below(random, 100);
+    }
     cinfo->dct_method = writing->dct;
     cinfo->restart_interval = writing->restart_interval;
     cinfo->restart_in_rows = writing->restart_rows;
@@ -51,6 +53,20 @@ static void write_rows(j_compress_ptr cinfo, JDIMENSION end, uint64_t *random) {
     }
 }
 
+static void write_raw_data(j_compress_ptr cinfo, uint64_t *random) {
+    JDIMENSION width = cinfo->image_width + DCTSIZE, height = MAX_SAMP_FACTOR * DCTSIZE;
+    JSAMPARRAY rows = cinfo->mem->alloc_sarray((j_common_ptr)cinfo, JPOOL_IMAGE, width, height);
+    JSAMPARRAY planes[MAX_COMPS_IN_SCAN] = {rows, rows, rows, rows};
+    while (cinfo->next_scanline < cinfo->image_height) {
+        /* Samples at the two extremes give the largest coefficients. */
+        unsigned contrast = one_in(random, 3) ? MAXJSAMPLE : below(random, 30);
+        for (JDIMENSION y = 0; y < height; y++) {
+            for (JDIMENSION x = 0; x < width; x++) rows[y][x] = (JSAMPLE)(contrast * below(random, 2));
+        }
+        while (!jpeg_write_raw_data(cinfo, planes, height)) drain_destination(cinfo);
+    }
+}
+
 static void fill_block(JCOEF *block, bool is_wild, uint64_t *random) {
     memset(block, 0, sizeof(JBLOCK));
     block[0] = (JCOEF)((int)below(random, 2000) - 1000);
@@ -65,9 +81,11 @@ static void fill_block(JCOEF *block, bool is_wild, uint64_t *random) {
 static void write_coefficients(j_compress_ptr cinfo, bool is_wild, uint64_t *random) {
     JDIMENSION width = cinfo->image_width / DCTSIZE + 2 * MAX_SAMP_FACTOR;
     JDIMENSION height = cinfo->image_height / DCTSIZE + 2 * MAX_SAMP_FACTOR;
-    jvirt_barray_ptr *arrays = cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_IMAGE, MAX_COMPS_IN_SCAN * sizeof *arrays);
+    jvirt_barray_ptr *arrays =
+        cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_IMAGE, MAX_COMPS_IN_SCAN * sizeof *arrays);
     for (int c = 0; c < cinfo->num_components; c++) {
-        arrays[c] = cinfo->mem->request_virt_barray((j_common_ptr)cinfo, JPOOL_IMAGE, FALSE, width, height, MAX_SAMP_FACTOR);
+        arrays[c] =
+            cinfo->mem->request_virt_barray((j_common_ptr)cinfo, JPOOL_IMAGE, FALSE, width, height, MAX_SAMP_FACTOR);
     }
     if (one_in(random, 2)) cinfo->mem->realize_virt_arrays((j_common_ptr)cinfo);
 #if JPEG_LIB_VERSION >= 70
@@ -93,10 +111,12 @@ static void write_image(j_compress_ptr cinfo, const struct writing *writing, str
         jpeg_abort_compress(cinfo);
         destination->file->size = start;
     }
-    if (writing->input == FROM_PIXELS) {
+    if (writing->input <= FROM_RAW_DATA) {
+        cinfo->raw_data_in = writing->input == FROM_RAW_DATA;
         jpeg_start_compress(cinfo, TRUE);
         destination->suspends = writing->suspends && cinfo->num_scans == 1 && !cinfo->optimize_coding;
-        write_rows(cinfo, cinfo->image_height, &random);
+        if (cinfo->raw_data_in) write_raw_data(cinfo, &random);
+        else write_rows(cinfo, cinfo->image_height, &random);
         if (destination->suspends) drain_destination(cinfo);
     } else {
         write_coefficients(cinfo, writing->input == FROM_WILD_COEFFICIENTS, &random);
