@@ -40,8 +40,6 @@ pub(super) struct Chunk {
     data: Vec<u8>,
     spans: Vec<Span>,
     lists: LaneLists,
-    #[cfg(test)]
-    pub(super) runs: usize,
 }
 
 /// A true position in a chunk.
@@ -93,10 +91,6 @@ impl Chunk {
         }
         self.data.resize(self.data.len() + DATA_SLACK, 0);
         self.lists.run(cpu, &self.data, tables, pace);
-        #[cfg(test)]
-        {
-            self.runs += 1;
-        }
     }
 
     /// A follower at `position` of the scan, if the chunk has that. `phase` is that of the symbol there.

@@ -68,6 +68,12 @@ impl LosslessScan {
         Ok(())
     }
 
+    /// Takes the frame and layout that a DNL segment has given, and goes on where it stands.
+    #[allow(dead_code)]
+    pub(crate) fn change_height(&mut self, form: &LosslessForm<'_>) {
+        self.lines.iter_mut().for_each(|lines| lines.set_extents(form));
+    }
+
     /// How many MCU rows so far had a sample that wrapped around the precision.
     pub(crate) fn wrapped_rows(&self) -> u64 {
         self.lines.as_ref().map_or(0, |lines| lines.wrapped_rows)
@@ -89,6 +95,7 @@ impl LosslessScan {
         let filler = RowFiller { differences, lines, rows, tuning, filled: 0, row_start: 0, from_lanes: 0 };
         let mut call = Call { cursor: &mut self.cursor, filler, bytes, tables: &self.lane_tables, end, units };
 
+        // After a marker, a whole interval is left.
         let mut restarts = call.cursor.restarts;
         restarts.pass_marker();
         let interval = (restarts.mcus_left() as u64).saturating_mul(units as u64);
@@ -100,6 +107,10 @@ impl LosslessScan {
             if outcome.is_err() {
                 break;
             }
+            #[cfg(test)]
+            {
+                self.effort.chunks += leg.pace.map_or(0, |_| leg.parts);
+            }
             self.pacer.learn(&leg, &call.covered().since(&before), tuning);
         }
         // Also when memory ran out, as the cursor must not stay within a row.
@@ -107,7 +118,6 @@ impl LosslessScan {
         #[cfg(test)]
         {
             self.effort.from_lanes += call.filler.from_lanes;
-            self.effort.chunks_by_thread = self.chunks.iter().map(|chunk| chunk.runs).collect();
         }
         outcome
     }
@@ -118,7 +128,7 @@ impl LosslessScan {
 #[derive(Debug, Default)]
 pub(crate) struct LaneEffort {
     pub(crate) from_lanes: u64,
-    pub(crate) chunks_by_thread: Vec<usize>,
+    pub(crate) chunks: usize,
 }
 
 /// The true decoder's way through one call. Threads take turns with it, in the order of their parts.

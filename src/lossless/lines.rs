@@ -46,13 +46,19 @@ impl Lines {
         for line in [&mut buffers.row, &mut buffers.picked, &mut buffers.sums].into_iter().chain(&mut buffers.above) {
             line.make_room(layout.columns * layout.shape.units())?;
         }
-        let mut extents = [Extent::default(); MAX_COMPONENTS];
-        for component in header.indices() {
-            let (width, height) = frame.visible(component);
-            extents[component] = Extent { width, height };
+        let (predictor, extents) = ((!bare_differences).then(|| Predictor::new(frame, header)), Default::default());
+        let mut lines = Self { layout: *layout, predictor, extents, is_first: true, wrapped_rows: 0, buffers };
+        lines.set_extents(form);
+        Ok(lines)
+    }
+
+    /// Only the height may differ from that of the last form.
+    pub(super) fn set_extents(&mut self, form: &LosslessForm<'_>) {
+        self.layout = *form.layout;
+        for component in form.header.indices() {
+            let (width, height) = form.frame.visible(component);
+            self.extents[component] = Extent { width, height };
         }
-        let predictor = (!bare_differences).then(|| Predictor::new(frame, header));
-        Ok(Self { layout: *layout, predictor, extents, is_first: true, wrapped_rows: 0, buffers })
     }
 
     pub(super) fn restart(&mut self) {

@@ -13,6 +13,7 @@ use crate::bits::reader::{offset_of, position_of};
 use crate::lossless::decode::{LaneEffort, LosslessForm, LosslessScan};
 use crate::planes::samples::SampleRowsMut;
 use crate::syntax::layout::ScanLayout;
+use crate::threads::roll_call::most_threads_at_work;
 use crate::{Class, Cpu, Decoder, Order, Picture};
 
 /// A sensor's noise about a grey of 14 bits. Each component has more of it than the one before, by `spread`.
@@ -108,16 +109,14 @@ fn the_lanes_also_serve_bytes_that_come_in_pieces() {
     assert!(share_of_lanes(&image, &effort) > 0.9, "{effort:?}");
 }
 
-/// A busy machine may start a thread only when the work is done, so this has many tries.
 #[test]
-fn a_second_thread_gets_chunks() {
+fn the_lanes_of_other_threads_are_taken_too() {
     let image = noise((1000, 300), &[(1, 1); 2], 100);
-    let shares_work = |_| {
-        let effort = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 2), || usize::MAX);
+    let threads = most_threads_at_work(|| {
+        let effort = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 3), || usize::MAX);
         assert!(share_of_lanes(&image, &effort) > 0.95, "{effort:?}");
-        effort.chunks_by_thread.iter().filter(|&&chunks| chunks != 0).count() == 2
-    };
-    assert!((0..100).any(shares_work));
+    });
+    assert_eq!(threads, 3);
 }
 
 /// Each symbol has 11 bits and each line is the same, so a lane that starts out of step mostly stays so.
@@ -129,7 +128,7 @@ fn lanes_that_do_not_fall_into_step_are_soon_rested() {
         |_, _, _: &Counts| Lists { bits: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0], huffval: vec![0] };
     let style = Style { table: only_zeros, ..Style::PLAIN };
     let effort = decode_in_pieces(&image, &style, ordinary(Cpu::best(), 1), || usize::MAX);
-    assert!(effort.chunks_by_thread[0] <= 12, "of more than 40 chunks: {effort:?}");
+    assert!(effort.chunks <= 12, "of more than 40 chunks: {effort:?}");
 }
 
 #[test]

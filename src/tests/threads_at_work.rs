@@ -48,6 +48,6 @@ fn a_progressive_file_is_written_and_read_by_all() {
 }
 
 #[test]
-fn a_lossless_file_is_written_by_all() {
-    written_by_all(Lossless, Tables::Optimal);
+fn a_lossless_file_is_written_and_read_by_all() {
+    assert_eq!(threads_reading(&written_by_all(Lossless, Tables::Optimal)), THREADS);
 }
