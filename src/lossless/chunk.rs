@@ -9,14 +9,15 @@ use std::ops::Range;
 
 use super::lane_tables::LaneTables;
 use super::lanes::{DATA_SLACK, LANES, LaneLists, Pace, window_at};
+use super::pacing::INTERVALS_PER_CHUNK;
 use crate::bits::reader::{BitPosition, offset_of, position_of};
 use crate::bits::stuffing::unstuff;
 use crate::error::Result;
 use crate::memory;
 use crate::simd::{Cpu, with_kernels};
 
-/// A chunk ends early if it has more markers than this. Lanes would gain nothing between them.
-const MOST_SPANS: usize = 256;
+/// A chunk ends early if it has more markers than this, which leaves room for data that is denser than expected.
+const MOST_SPANS: usize = 2 * INTERVALS_PER_CHUNK;
 /// How many single symbols a follower reads in search of a mark. The true decoder is faster for more.
 const PATIENCE: usize = 64;
 

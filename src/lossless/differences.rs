@@ -47,7 +47,7 @@ impl<'a, O: Observer> DifferenceReader<'a, O> {
     fn read_pairs(&self, shared: &mut BitReader<'_>, mcu: usize, first: usize, out: &mut [u16]) -> Result<(), Fault> {
         // A copy of the reader can stay in registers.
         let (mut reader, mut next_lookup, mut number) = (*shared, first % self.units, first);
-        let (pairs, odd) = out.as_chunks_mut::<2>();
+        let (two_mcus, (pairs, odd)) = (2 * self.units, out.as_chunks_mut::<2>());
         for pair in pairs {
             if let Some(steps) = reader.peek_symbols::<2>(&self.lookups[next_lookup..][..2]) {
                 pair[0] = self.take(&mut reader, mcu, number, steps[0]);
@@ -59,7 +59,7 @@ impl<'a, O: Observer> DifferenceReader<'a, O> {
             }
             number += 2;
             next_lookup += 2;
-            next_lookup -= if next_lookup >= 2 * self.units { 2 * self.units } else { 0 };
+            next_lookup -= if next_lookup >= two_mcus { two_mcus } else { 0 };
         }
         *shared = reader;
         if !odd.is_empty() {

@@ -5,8 +5,12 @@ use crate::tuning::Tuning;
 
 /// The symbols that a chunk should have. A lane's list has room for four times its share, as their density varies.
 const SYMBOLS_PER_CHUNK: usize = LANES * (LIST_LENGTH / 4);
-/// Fewer symbols than this, in a call or in a restart interval, are left to the true decoder.
+/// Fewer symbols than this in a call are left to the true decoder.
 const FEWEST_SYMBOLS: usize = 768;
+/// So are restart intervals of fewer symbols, as the lanes must fall into step anew in each.
+const SHORTEST_INTERVAL: usize = 192;
+/// The most restart intervals in a chunk that the lanes take.
+pub(super) const INTERVALS_PER_CHUNK: usize = SYMBOLS_PER_CHUNK.div_ceil(SHORTEST_INTERVAL);
 /// The chunks that make a thread worth its start, and those after which the threads' work is planned anew.
 const FEWEST_CHUNKS_PER_THREAD: usize = 3;
 const MOST_CHUNKS_PER_THREAD: usize = 64;
@@ -57,8 +61,8 @@ pub(super) struct Pacer {
 }
 
 impl Pacer {
-    pub(super) fn can_use_lanes(tuning: Tuning, symbols: u64) -> bool {
-        tuning.lanes && symbols >= tuning.piece(FEWEST_SYMBOLS, 1) as u64
+    pub(super) fn can_use_lanes(tuning: Tuning, symbols_per_interval: u64) -> bool {
+        tuning.lanes && symbols_per_interval >= tuning.piece(SHORTEST_INTERVAL, 1) as u64
     }
 
     pub(super) fn expect(&mut self, bits_per_symbol: f32) {
@@ -68,7 +72,8 @@ impl Pacer {
     /// `None` if the true decoder should do all that is left.
     pub(super) fn next_leg(&self, left: &Remainder, threads: usize, tuning: Tuning) -> Option<Leg> {
         let bytes_of = |symbols: u64| (symbols as f32 * self.bits_per_symbol / 8.0) as usize;
-        if !Self::can_use_lanes(tuning, left.symbols.min((8.0 * left.bytes as f32 / self.bits_per_symbol) as u64)) {
+        let symbols_in_bytes = (8.0 * left.bytes as f32 / self.bits_per_symbol) as u64;
+        if left.symbols.min(symbols_in_bytes) < tuning.piece(FEWEST_SYMBOLS, 1) as u64 {
             return None;
         }
         if self.rest_left != 0 {
