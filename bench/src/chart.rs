@@ -1,12 +1,13 @@
 //! Draws the speed rows as bars.
 
-use crate::race::{MOZJPEG, OURS, TURBO, TURBO_RS, TWO_THREADS, ZENJPEG};
+use crate::race::{AVX2, MOZJPEG, OURS, TURBO, TURBO_RS, TWO_THREADS, ZENJPEG};
 use crate::sections::speed::Measured;
 
 /// The legend's text, the colour, and the contenders of which the fastest gives the bar.
-const SERIES: [(&str, &str, &[&str]); 5] = [
+const SERIES: [(&str, &str, &[&str]); 6] = [
     (TWO_THREADS, "#7db8e8", &[TWO_THREADS]),
     (OURS, "#0b5cad", &[OURS]),
+    (AVX2, "#3d8bd4", &[AVX2]),
     (TURBO, "#555555", &[TURBO]),
     (MOZJPEG, "#aaaaaa", &[MOZJPEG]),
     ("fastest Rust peer", "#e69f00", &[TURBO_RS, ZENJPEG]),
@@ -27,7 +28,7 @@ pub fn draw(rows: &[Measured]) -> String {
     let mut x = MARGIN;
     for (name, color, _) in SERIES {
         shapes.extend([bar(x, 42.0, 18.0, color), text(x + 24.0, 52.0, "", name)]);
-        x += 48.0 + 6.5 * name.len() as f64;
+        x += 42.0 + 6.5 * name.len() as f64;
     }
 
     let mut height = TOP;
@@ -35,7 +36,7 @@ pub fn draw(rows: &[Measured]) -> String {
         let axis = left + LABEL_WIDTH;
         shapes.push(text(axis, TOP - 10.0, "font-size='14' font-weight='bold'", title));
         let mut y = TOP;
-        for row in rows {
+        for row in rows.iter().filter(|row| bars(row).next().is_some()) {
             // The scan calls' rows have no such word of their own, and are left to the tables.
             let label = match row.name.split_once('/') {
                 Some((first, label) | (label, first)) if first == direction => label,

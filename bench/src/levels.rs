@@ -4,11 +4,11 @@
 //! for it: a line on its input lets it go on, and after each turn it answers with the seconds and stops.
 
 use std::io::{self, BufRead, BufReader, Write};
-use std::path::Path;
 use std::process::{self, Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result};
 
+use crate::photos::Photos;
 use crate::race::{AVX2, Contender, PORTABLE};
 
 pub struct Worker {
@@ -19,11 +19,11 @@ pub struct Worker {
 
 impl Worker {
     /// One for each level that this CPU has.
-    pub fn start_all(row: &str, folder: Option<&Path>) -> Result<Vec<Self>> {
+    pub fn start_all(row: &str, photos: &Photos) -> Result<Vec<Self>> {
         let levels = has_avx2().then_some((AVX2, "avx2")).into_iter().chain([(PORTABLE, "portable")]);
         let start = |(name, level)| {
             let mut command = Command::new(std::env::current_exe()?);
-            command.env("JPEGHUFF_CPU", level).args(["--worker", row, "--"]).args(folder);
+            command.env("JPEGHUFF_CPU", level).args(["--worker", row]).args(photos.arguments());
             let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
             let answers = BufReader::new(child.stdout.take().context("no pipe")?);
             Ok(Self { name, child, answers })

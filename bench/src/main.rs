@@ -9,6 +9,7 @@ mod page;
 mod photos;
 mod planes;
 mod race;
+mod released;
 mod sections;
 mod table;
 mod work;
@@ -19,15 +20,15 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
-use crate::photos::Photos;
-use crate::sections::{memory, optimizer, out_of_step, scale, small_files, speed};
+use crate::photos::{PhotoChoice, Photos};
+use crate::sections::{memory, optimizer, out_of_step, scale, small_files, speed, spread};
 
 /// Times jpeghuff beside other JPEG libraries, and checks that their results are equal.
 #[derive(Parser)]
 #[command(name = "scripts/bench", bin_name = "scripts/bench")]
 struct Arguments {
-    /// A folder of JPEG photos [default: Debian's wallpapers, fetched once]
-    folder: Option<PathBuf>,
+    #[command(flatten)]
+    photos: PhotoChoice,
 
     /// Runs only the rows and sections whose names start so, as in `--only lossless,scan/decode`
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
@@ -41,13 +42,21 @@ struct Arguments {
     #[arg(long)]
     quick: bool,
 
+    /// Also times this libjpeghuff.so of another version, on whole files. Both obey JPEGHUFF_CPU
+    #[arg(long, value_name = "LIBRARY")]
+    against: Option<PathBuf>,
+
     /// Rewrites the figures of docs/performance.md, and its chart
-    #[arg(long, conflicts_with_all = ["only", "quick"])]
+    #[arg(long, conflicts_with_all = ["only", "quick", "against"])]
     publish: bool,
 
     /// Serves one row at a lower CPU level, for the benchmark that started this process
     #[arg(long, hide = true)]
     worker: Option<String>,
+
+    /// Measures one row for the table of the spread, for the benchmark that started this process
+    #[arg(long, hide = true)]
+    once: Option<String>,
 }
 
 /// What every section needs to know.
@@ -61,7 +70,8 @@ pub type Part = (&'static str, String);
 
 type Section = fn(&Run) -> Result<String>;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: &[(&str, Section)] = &[
+    ("spread", spread::measure),
     ("optimize", optimizer::measure),
     ("small-files", small_files::measure),
     ("out-of-step", out_of_step::measure),
@@ -71,7 +81,7 @@ const SECTIONS: [(&str, Section); 5] = [
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let names = || speed::ROWS.iter().map(|row| row.name).chain(SECTIONS.map(|(name, _)| name));
+    let names = || speed::ROWS.iter().map(|row| row.name).chain(SECTIONS.iter().map(|&(name, _)| name));
     if arguments.list {
         names().for_each(|name| println!("{name}"));
         return Ok(());
@@ -85,11 +95,16 @@ fn main() -> Result<()> {
     allocator::keep_memory_mapped();
     if let Some(name) = arguments.worker {
         levels::wait_for_turn()?;
-        let row = speed::ROWS.iter().find(|row| row.name == name).context("no such row")?;
-        return row.serve(&Photos::load(arguments.folder, |_, _| ())?);
+        return speed::row_named(&name)?.serve(&Photos::load(arguments.photos, |_, _| ())?);
     }
-    let photos = Photos::load(arguments.folder, |path, why| eprintln!("Left out {path:?}: {why:#}"))?;
+    let photos = Photos::load(arguments.photos, |path, why| eprintln!("Left out {path:?}: {why:#}"))?;
     let run = Run { photos, quick: arguments.quick };
+    if let Some(name) = arguments.once {
+        return spread::answer(speed::row_named(&name)?, &run);
+    }
+    if let Some(library) = &arguments.against {
+        released::load(library).with_context(|| format!("cannot load {library:?}"))?;
+    }
     let is_capped = std::env::var_os("JPEGHUFF_CPU").is_some();
     ensure!(!(arguments.publish && is_capped), "--publish needs JPEGHUFF_CPU to be unset");
     if is_picked("scale") || is_picked("small-files") {
@@ -107,7 +122,7 @@ fn main() -> Result<()> {
     let rows = speed::ROWS.iter().filter(|row| is_picked(row.name)).inspect(|row| announce(row.name));
     let results = rows.map(|row| row.measure(&run)).collect::<Result<Vec<_>>>()?;
     sections::speed_tables::all(&results).into_iter().for_each(&mut report);
-    for (name, measure) in SECTIONS.into_iter().filter(|(name, _)| is_picked(name)) {
+    for &(name, measure) in SECTIONS.iter().filter(|(name, _)| is_picked(name)) {
         announce(name);
         report((name, measure(&run)?));
     }

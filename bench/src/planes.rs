@@ -3,6 +3,8 @@
 use anyhow::{Result, ensure};
 use jpeghuff::{Block, Decoder, Frame, Picture, PlaneMut};
 
+use crate::released::CBlockPlane;
+
 const CACHE_LINE: usize = 64;
 
 /// Blocks that start on a cache line. They begin dirty, so that a block which is never written shows.
@@ -36,6 +38,16 @@ impl Planes {
         let views =
             self.0.iter_mut().map(|(blocks, (width, height))| PlaneMut::new(blocks.get(), *width, *height, *width));
         Ok(views.collect::<Result<_, _>>()?)
+    }
+
+    pub fn c_views(&mut self) -> Vec<CBlockPlane> {
+        let view = |&mut (ref mut blocks, (width, height)): &mut (Blocks, _)| CBlockPlane {
+            data: blocks.get().as_mut_ptr().cast(),
+            width,
+            height,
+            stride: width,
+        };
+        self.0.iter_mut().map(view).collect()
     }
 
     pub fn check(&mut self, picture: &Picture) -> Result<()> {

@@ -8,6 +8,10 @@ pub const OURS: &str = "jpeghuff";
 pub const TWO_THREADS: &str = "jpeghuff, 2 threads";
 pub const AVX2: &str = "jpeghuff, AVX2";
 pub const PORTABLE: &str = "jpeghuff, portable";
+/// jpeghuff on the whole file or planes, in a row that times a way of doing it in parts.
+pub const WHOLE: &str = "jpeghuff, whole";
+/// The library that `--against` names.
+pub const OTHER_BUILD: &str = "other build";
 pub const TURBO: &str = "libjpeg-turbo";
 pub const MOZJPEG: &str = "mozjpeg";
 pub const TURBO_RS: &str = "libjpeg-turbo-rs";

@@ -2,8 +2,10 @@
 
 mod debian;
 
+use std::ffi::OsString;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -95,24 +97,40 @@ impl Original {
     }
 }
 
+/// Which photos to use.
+#[derive(clap::Args)]
+pub struct PhotoChoice {
+    /// A folder of JPEG photos [default: Debian's wallpapers, fetched once]
+    folder: Option<PathBuf>,
+
+    /// Takes only every Nth photo, for a shorter run
+    #[arg(long, value_name = "N", default_value = "1")]
+    every: NonZeroUsize,
+}
+
 pub struct Photos {
-    /// The user's; none for Debian's photos.
-    pub folder: Option<PathBuf>,
+    choice: PhotoChoice,
     originals: Vec<Original>,
 }
 
 impl Photos {
     /// `left_out` hears of each file that cannot be used.
-    pub fn load(folder: Option<PathBuf>, left_out: fn(&Path, anyhow::Error)) -> Result<Self> {
+    pub fn load(choice: PhotoChoice, left_out: fn(&Path, anyhow::Error)) -> Result<Self> {
         fs::create_dir_all(CACHE).context(CACHE)?;
-        let paths = match &folder {
+        let paths = match &choice.folder {
             Some(folder) => jpegs_in(folder)?,
             None => debian::photos(Path::new(CACHE)).context("cannot fetch Debian's photos; name a folder of yours")?,
         };
         let open = |path: &PathBuf| Original::open(path).map_err(|why| left_out(path, why)).ok();
-        let originals: Vec<Original> = paths.iter().filter_map(open).collect();
+        let originals: Vec<Original> = paths.iter().step_by(choice.every.get()).filter_map(open).collect();
         ensure!(!originals.is_empty(), "the folder holds no JPEG photo that the benchmark can use");
-        Ok(Self { folder, originals })
+        Ok(Self { choice, originals })
+    }
+
+    /// The last arguments for another process of the benchmark, which make it take the same photos.
+    pub fn arguments(&self) -> impl Iterator<Item = OsString> {
+        let flags = [format!("--every={}", self.choice.every), "--".to_owned()].map(OsString::from);
+        flags.into_iter().chain(self.choice.folder.clone().map(OsString::from))
     }
 
     /// One photo is in memory at a time.
@@ -130,11 +148,13 @@ impl Photos {
     }
 
     pub fn describe(&self) -> String {
-        let source = if self.folder.is_some() { "a folder" } else { "Debian's wallpaper packages" };
+        let source = if self.choice.folder.is_some() { "a folder" } else { "Debian's wallpaper packages" };
         let pixels = |original: &Original| f64::from(original.frame.width()) * f64::from(original.frame.height());
         let megapixels = self.originals.iter().map(pixels).sum::<f64>() / 1e6;
         let size = megabytes(self.originals.iter().map(|original| original.sequential_size).sum());
-        format!("Photos: {} from {source}, {megapixels:.0} megapixels in {size:.1} MB.", self.originals.len())
+        let every =
+            if self.choice.every.get() == 1 { String::new() } else { format!(" (`--every {}`)", self.choice.every) };
+        format!("Photos: {} from {source}{every}, {megapixels:.0} megapixels in {size:.1} MB.", self.originals.len())
     }
 }
 

@@ -7,3 +7,4 @@ pub mod scale;
 pub mod small_files;
 pub mod speed;
 pub mod speed_tables;
+pub mod spread;

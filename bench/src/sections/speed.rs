@@ -5,33 +5,44 @@ use libjpeg::Coding;
 
 use crate::Run;
 use crate::levels::{self, Worker};
-use crate::photos::{Form, Photos};
+use crate::photos::{Form, Photo, Photos};
 use crate::race::{Contender, OURS, Scores};
-use crate::work::lossless::RawFrame;
+use crate::work::lossless::{RawForm, RawScene};
 use crate::work::scans::{BareScan, Piece};
-use crate::work::{Field, files};
+use crate::work::{Field, files, parts};
 
 #[derive(Clone, Copy)]
 enum Work {
     Decode(Form),
     Encode(Form, Coding),
-    DecodeLossless,
+    DecodeLossless(RawForm),
     EncodeLossless,
     DecodeScan(Piece),
     EncodeScan(Piece),
+    /// On each sequential photo, a way to do it in parts beside our own speed on the whole.
+    InParts(PartsRace),
 }
 
-pub struct Row {
+/// Races [`OURS`] against [`WHOLE`](crate::race::WHOLE) on one photo.
+type PartsRace = fn(&Photo, parts::Racetrack) -> Result<()>;
+
+impl Work {
+    fn is_against_ourselves(self) -> bool {
+        matches!(self, Work::InParts(_))
+    }
+}
+
+pub struct SpeedRow {
     pub name: &'static str,
     rounds: usize,
     work: Work,
 }
 
-const fn row(name: &'static str, rounds: usize, work: Work) -> Row {
-    Row { name, rounds, work }
+const fn row(name: &'static str, rounds: usize, work: Work) -> SpeedRow {
+    SpeedRow { name, rounds, work }
 }
 
-pub static ROWS: [Row; 14] = [
+pub static ROWS: &[SpeedRow] = &[
     row("decode/sequential", 5, Work::Decode(Form::Sequential)),
     row("decode/restart", 3, Work::Decode(Form::Restart)),
     row("decode/tiles", 50, Work::Decode(Form::Tile)),
@@ -40,27 +51,40 @@ pub static ROWS: [Row; 14] = [
     row("encode/tiles", 50, Work::Encode(Form::Tile, Coding::Standard)),
     row("encode/optimal", 3, Work::Encode(Form::Sequential, Coding::Optimal)),
     row("encode/progressive", 2, Work::Encode(Form::Sequential, Coding::Progressive)),
-    row("lossless/decode", 3, Work::DecodeLossless),
-    row("lossless/encode", 3, Work::EncodeLossless),
+    row("lossless/decode", 3, Work::DecodeLossless(RawForm::PAIRS)),
+    row("lossless/decode-one", 3, Work::DecodeLossless(RawForm::ONE)),
+    row("lossless/decode-four", 3, Work::DecodeLossless(RawForm::FOUR)),
+    row("lossless/decode-tables", 3, Work::DecodeLossless(RawForm::FOUR_TABLES)),
+    row("lossless/decode-rgb", 2, Work::DecodeLossless(RawForm::RGB)),
+    row("lossless/decode-tiles", 3, Work::DecodeLossless(RawForm::TILES)),
+    row("lossless/encode", 2, Work::EncodeLossless),
     row("scan/decode-64k", 3, Work::DecodeScan(Piece::Bytes(1 << 16))),
     row("scan/decode-row", 3, Work::DecodeScan(Piece::McuRow)),
     row("scan/encode-64k", 3, Work::EncodeScan(Piece::Bytes(1 << 16))),
     row("scan/encode-row", 3, Work::EncodeScan(Piece::McuRow)),
+    row("parts/decode-mcu", 3, Work::InParts(parts::decode_by_mcus)),
 ];
+
+pub fn row_named(name: &str) -> Result<&'static SpeedRow> {
+    ROWS.iter().find(|row| row.name == name).context("no such row")
+}
 
 pub struct Measured {
     pub name: &'static str,
     pub scores: Scores,
 }
 
-impl Row {
+impl SpeedRow {
     pub fn measure(&self, run: &Run) -> Result<Measured> {
-        let (field, mut workers) = match run.quick {
-            true => (Field::Quick, Vec::new()),
-            false => (Field::All, Worker::start_all(self.name, run.photos.folder.as_deref())?),
-        };
+        match run.quick || self.work.is_against_ourselves() {
+            true => self.measure_among(&run.photos, Field::Quick, Vec::new()),
+            false => self.measure_among(&run.photos, Field::All, Worker::start_all(self.name, &run.photos)?),
+        }
+    }
+
+    pub fn measure_among(&self, photos: &Photos, field: Field, mut workers: Vec<Worker>) -> Result<Measured> {
         let mut scores = Scores::default();
-        self.for_each_race(&run.photos, field, |contenders| {
+        self.for_each_race(photos, field, |contenders| {
             scores.race(self.rounds, contenders.into_iter().chain(workers.iter_mut().map(Worker::contender)).collect())
         })?;
         Ok(Measured { name: self.name, scores })
@@ -82,8 +106,9 @@ impl Row {
         match self.work {
             Work::Decode(form) => photos.for_each(form, |photo| race(files::decoders(photo, field)?)),
             Work::Encode(form, coding) => photos.for_each(form, |photo| race(files::encoders(photo, coding, field)?)),
-            Work::DecodeLossless => race(RawFrame::new()?.decoders(field)?),
-            Work::EncodeLossless => race(RawFrame::new()?.encoders(field)?),
+            Work::DecodeLossless(form) => race(RawScene::new(form)?.decoders(field)?),
+            Work::EncodeLossless => race(RawScene::new(RawForm::PAIRS)?.encoders(field)?),
+            Work::InParts(contest) => photos.for_each(Form::Sequential, |photo| contest(photo, &mut race)),
             Work::DecodeScan(piece) => photos.for_each(Form::Sequential, |photo| {
                 let theirs = field.turbo().map(|turbo| files::c_decoder(turbo, photo));
                 race([BareScan::new(photo)?.decoder(OURS, piece)].into_iter().chain(theirs).collect())

@@ -2,7 +2,7 @@
 
 use super::speed::Measured;
 use crate::Part;
-use crate::race::{AVX2, OURS, PORTABLE, Score, TURBO, TWO_THREADS};
+use crate::race::{AVX2, OTHER_BUILD, OURS, PORTABLE, Score, TURBO, TWO_THREADS, WHOLE};
 use crate::table::{Table, figure, megabytes};
 
 /// Each way to run jpeghuff: its heading, and its contender.
@@ -12,8 +12,12 @@ const SETTINGS: [(&str, &str); 4] =
 const PREDICTED_CORES: f64 = 16.0;
 
 pub fn all(rows: &[Measured]) -> Vec<Part> {
+    let (in_parts, rows): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.scores.get(WHOLE).is_some());
+    let rows = &rows[..];
     let tables = [
         ("ratios", ratios(rows)),
+        ("other-build", over_other_build(rows)),
+        ("parts", over_the_whole(&in_parts)),
         ("throughput", throughput(rows)),
         ("least-gain", least_gain(rows)),
         ("serial-share", serial_share(rows)),
@@ -21,7 +25,7 @@ pub fn all(rows: &[Measured]) -> Vec<Part> {
     tables.into_iter().filter(|(_, table)| table.has_rows()).map(|(name, table)| (name, table.markdown())).collect()
 }
 
-fn ratios(rows: &[Measured]) -> Table {
+fn ratios(rows: &[&Measured]) -> Table {
     let mut table = Table::new(["Speed over libjpeg-turbo"].into_iter().chain(SETTINGS.map(|(name, _)| name)));
     for row in rows {
         table.row(row.name, SETTINGS.map(|(_, ours)| figure(row.scores.speed_over(ours, TURBO), 2)));
@@ -29,9 +33,25 @@ fn ratios(rows: &[Measured]) -> Table {
     table
 }
 
-fn throughput(rows: &[Measured]) -> Table {
+fn over_other_build(rows: &[&Measured]) -> Table {
+    let mut table = Table::new(["Speed over the other build's one thread", "One thread", "Two threads"]);
+    for row in rows.iter().filter(|row| row.scores.get(OTHER_BUILD).is_some()) {
+        table.row(row.name, [OURS, TWO_THREADS].map(|ours| figure(row.scores.speed_over(ours, OTHER_BUILD), 2)));
+    }
+    table
+}
+
+fn over_the_whole(rows: &[&Measured]) -> Table {
+    let mut table = Table::new(["Speed over our own on the whole", "One thread"]);
+    for row in rows {
+        table.row(row.name, [figure(row.scores.speed_over(OURS, WHOLE), 2)]);
+    }
+    table
+}
+
+fn throughput(rows: &[&Measured]) -> Table {
     let mut names = vec![OURS];
-    for score in rows.iter().flat_map(peers) {
+    for score in rows.iter().flat_map(|row| peers(row)) {
         if !names.contains(&score.name) {
             names.push(score.name);
         }
@@ -46,13 +66,13 @@ fn throughput(rows: &[Measured]) -> Table {
 }
 
 fn peers(row: &Measured) -> impl Iterator<Item = Score> {
-    row.scores.iter().filter(|score| SETTINGS.iter().all(|&(_, ours)| ours != score.name))
+    row.scores.iter().filter(|score| SETTINGS.iter().all(|&(_, ours)| ours != score.name) && score.name != OTHER_BUILD)
 }
 
-fn least_gain(rows: &[Measured]) -> Table {
+fn least_gain(rows: &[&Measured]) -> Table {
     let mut table = Table::new(["Least gain", "Row", "Fastest peer", "Speed over it"]);
     for (setting, ours) in SETTINGS {
-        let gain = |row: &Measured| {
+        let gain = |row: &&Measured| {
             let peer = peers(row).min_by(|a, b| a.seconds.total_cmp(&b.seconds))?.name;
             Some((row.scores.speed_over(ours, peer)?, row.name, peer))
         };
@@ -65,7 +85,7 @@ fn least_gain(rows: &[Measured]) -> Table {
     table
 }
 
-fn serial_share(rows: &[Measured]) -> Table {
+fn serial_share(rows: &[&Measured]) -> Table {
     let prediction = format!("Predicted for {PREDICTED_CORES} cores");
     let mut table = Table::new(["Speed over one thread", "Two threads", "Serial share", &prediction]);
     // Tiles stay on one thread.

@@ -7,12 +7,14 @@ use libjpeg::{Coding, Libjpeg};
 use super::Field;
 use crate::photos::Photo;
 use crate::planes::{self, Planes};
-use crate::race::Contender;
+use crate::race::{Contender, OTHER_BUILD};
+use crate::released::{CBlockPlane, ENCODER_TABLES, OtherBuild};
 
 pub fn decoders(photo: &Photo, field: Field) -> Result<Vec<Contender<'_>>> {
     let ours = field.ours().map(|(name, threads)| our_decoder(name, threads, photo));
     let mut contenders = ours.collect::<Result<Vec<_>>>()?;
     contenders.extend(field.c_peers().map(|library| c_decoder(library, photo)));
+    contenders.extend(field.has_other_build().then(|| other_builds_decoder(photo)).transpose()?);
     #[cfg(feature = "all-peers")]
     if field == Field::All {
         contenders.extend(super::rust_peers::decoders(photo));
@@ -23,7 +25,7 @@ pub fn decoders(photo: &Photo, field: Field) -> Result<Vec<Contender<'_>>> {
 pub fn encoders(photo: &Photo, coding: Coding, field: Field) -> Result<Vec<Contender<'_>>> {
     let ours = field.ours().map(|(name, threads)| our_encoder(name, threads, photo, coding));
     let theirs = field.c_peers().map(|library| c_encoder(library, photo, coding));
-    let contenders = ours.chain(theirs);
+    let contenders = ours.chain(theirs).chain(field.has_other_build().then(|| other_builds_encoder(photo, coding)));
     #[cfg(feature = "all-peers")]
     let contenders = contenders.chain((field == Field::All).then(|| super::rust_peers::encoder(photo, coding)));
     contenders.collect()
@@ -39,12 +41,41 @@ pub fn our_decoder<'a>(name: &'static str, threads: usize, photo: &'a Photo) -> 
     }))
 }
 
-fn our_encoder<'a>(name: &'static str, threads: usize, photo: &'a Photo, coding: Coding) -> Result<Contender<'a>> {
+pub fn our_encoder<'a>(name: &'static str, threads: usize, photo: &'a Photo, coding: Coding) -> Result<Contender<'a>> {
     let (mut encoder, mut picture) = (super::encoder(threads), photo.picture.clone());
     encoder.options_mut().tables = if coding == Coding::Standard { Tables::Standard } else { Tables::Optimal };
     picture.set_process(if coding == Coding::Progressive { Process::Progressive } else { Process::Sequential })?;
     Ok(Contender::new(name, move |lap| {
         let jpeg = lap.time(|| encoder.write_picture(&picture))?;
+        lap.check(jpeg.len(), || photo.check_file(jpeg))
+    }))
+}
+
+fn other_builds_decoder(photo: &Photo) -> Result<Contender<'_>> {
+    let (mut other, mut planes) = (OtherBuild::new()?, Planes::new(photo.picture.frame())?);
+    Ok(Contender::new(OTHER_BUILD, move |lap| {
+        let views = planes.c_views();
+        // SAFETY: the planes are alive, and nothing else uses them.
+        lap.time(|| unsafe { other.decode(&photo.jpeg, &views) })?;
+        lap.check(photo.jpeg.len(), || planes.check(&photo.picture))
+    }))
+}
+
+fn other_builds_encoder(photo: &Photo, coding: Coding) -> Result<Contender<'_>> {
+    // A file of the wanted process gives it the frame to write.
+    let (mut other, mut example, picture) = (OtherBuild::new()?, Vec::new(), photo.picture.clone());
+    libjpeg::TURBO.read(&photo.jpeg)?.write(coding.into(), &mut example)?;
+    other.open(&example)?;
+    other.set_encoder_option(ENCODER_TABLES, (coding == Coding::Standard).into())?;
+    Ok(Contender::new(OTHER_BUILD, move |lap| {
+        let view = |c| {
+            let (data, (width, height)) =
+                (picture.blocks(c).as_ptr().cast_mut().cast(), picture.frame().plane_size(c)?);
+            Ok(CBlockPlane { data, width, height, stride: width })
+        };
+        let views = (0..picture.frame().components().len()).map(view).collect::<Result<Vec<_>>>()?;
+        // SAFETY: the planes are the picture's.
+        let jpeg = lap.time(|| unsafe { other.encode(&views) })?;
         lap.check(jpeg.len(), || photo.check_file(jpeg))
     }))
 }

@@ -3,6 +3,7 @@
 pub mod files;
 pub mod lossless;
 pub mod mosaic;
+pub mod parts;
 #[cfg(feature = "all-peers")]
 mod rust_peers;
 pub mod scans;
@@ -30,6 +31,10 @@ impl Field {
 
     pub fn turbo(self) -> Option<&'static Libjpeg> {
         (self != Field::Alone).then_some(&libjpeg::TURBO)
+    }
+
+    pub fn has_other_build(self) -> bool {
+        self != Field::Alone && crate::released::is_loaded()
     }
 
     pub fn c_peers(self) -> impl Iterator<Item = &'static Libjpeg> {

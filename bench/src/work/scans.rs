@@ -12,6 +12,7 @@ pub enum Piece {
     /// So many bytes of input: coded ones to decode, or blocks to encode.
     Bytes(usize),
     McuRow,
+    Mcu,
     Blocks(usize),
 }
 
@@ -64,6 +65,7 @@ impl<'a> BareScan<'a> {
         match piece {
             Piece::Bytes(bytes) => bytes / size_of::<Block>(),
             Piece::McuRow => self.blocks.len() / self.mcu_rows,
+            Piece::Mcu => self.components.iter().map(|&(_, _, blocks)| blocks as usize).sum(),
             Piece::Blocks(count) => count,
         }
     }
