@@ -60,15 +60,6 @@ pub(super) struct Follower {
 }
 
 impl Chunk {
-    /// Takes all the memory that a chunk of `bytes` needs.
-    pub(super) fn reserve(&mut self, bytes: usize) -> Result<()> {
-        self.data.clear();
-        self.spans.clear();
-        memory::reserve(&mut self.data, bytes + DATA_SLACK)?;
-        memory::reserve(&mut self.spans, MOST_SPANS)?;
-        self.lists.reserve()
-    }
-
     /// Runs the lanes over `bytes[range]`.
     pub(super) fn decode_ahead(
         &mut self,
@@ -77,9 +68,12 @@ impl Chunk {
         range: Range<usize>,
         tables: &LaneTables,
         pace: Pace,
-    ) {
+    ) -> Result<()> {
         self.data.clear();
         self.spans.clear();
+        memory::reserve(&mut self.data, range.len() + DATA_SLACK)?;
+        memory::reserve(&mut self.spans, MOST_SPANS)?;
+        self.lists.reserve()?;
         // The byte after an FF is a stuffed zero or a marker's code.
         let mut from = range.start + usize::from(bytes[..range.start].ends_with(&[0xFF]));
         while from < range.end && self.spans.len() < MOST_SPANS {
@@ -92,6 +86,7 @@ impl Chunk {
         }
         self.data.resize(self.data.len() + DATA_SLACK, 0);
         self.lists.run(cpu, &self.data, tables, pace);
+        Ok(())
     }
 
     /// A follower at `position` of the scan, if the chunk has that. `phase` is that of the symbol there.

@@ -18,8 +18,12 @@ use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
-use crate::threads::{self, Relay};
+use crate::threads::{self, Conveyor, Tray};
 use crate::tuning::Tuning;
+
+/// The parts that can wait for the true decoder, at about 1 MB each. With them a thread that is held up for a moment
+/// does not stop the others.
+const TRAYS_PER_THREAD: usize = 3;
 
 /// A scan, and how to read it.
 pub(crate) struct LosslessForm<'a> {
@@ -45,8 +49,8 @@ pub(crate) struct LosslessScan {
     lines: Option<Lines>,
     lane_tables: LaneTables,
     pacer: Pacer,
-    /// One for each thread. What they hold is of no use after a call.
-    chunks: Vec<Chunk>,
+    /// What they hold is of no use after a call.
+    parts: Vec<Tray<DecodedPart>>,
     #[cfg(test)]
     pub(crate) effort: LaneEffort,
 }
@@ -103,7 +107,7 @@ impl LosslessScan {
         while !O::WATCHES && Pacer::can_use_lanes(tuning, interval) && call.cursor.goes_on_before(end) {
             let Some(leg) = self.pacer.next_leg(&call.remainder(), threads, tuning) else { break };
             let before = call.covered();
-            outcome = call.run_leg(&leg, &mut self.chunks);
+            outcome = call.run_leg(&leg, &mut self.parts);
             if outcome.is_err() {
                 break;
             }
@@ -131,7 +135,15 @@ pub(crate) struct LaneEffort {
     pub(crate) chunks: usize,
 }
 
-/// The true decoder's way through one call. Threads take turns with it, in the order of their parts.
+/// A part of the scan that the lanes have been over.
+#[derive(Default)]
+struct DecodedPart {
+    chunk: Chunk,
+    /// Where the next part starts. The chunk reaches a little further.
+    end: BitPosition,
+}
+
+/// The true decoder's way through one call. It gets the parts in order, on whichever thread is free.
 struct Call<'a, 'planes, O> {
     cursor: &'a mut ScanCursor,
     filler: RowFiller<'a, 'planes, O>,
@@ -161,7 +173,7 @@ impl<O: Observer> Call<'_, '_, O> {
     }
 
     /// The lanes of different parts run side by side. Joining their lists and making the samples goes in order.
-    fn run_leg(&mut self, leg: &Leg, chunks: &mut Vec<Chunk>) -> Result<()> {
+    fn run_leg(&mut self, leg: &Leg, parts: &mut Vec<Tray<DecodedPart>>) -> Result<()> {
         let (bytes, tables, cpu) = (self.bytes, self.tables, self.filler.tuning.cpu);
         let first = offset_of(self.cursor.position);
         let start_of = |part: usize| bytes.len().min(first + part * leg.part_length);
@@ -169,19 +181,21 @@ impl<O: Observer> Call<'_, '_, O> {
             self.advance(None, position_of(start_of(1)));
             return Ok(());
         };
-        let chunks = memory::at_least(chunks, leg.threads, Chunk::default)?;
-        chunks.iter_mut().try_for_each(|chunk| chunk.reserve(leg.part_length + pace.overlap))?;
-        let relay = Relay::new(self);
-        threads::run(chunks, leg.parts, &|chunk, job| {
-            let (start, end) = (start_of(job.number), start_of(job.number + 1));
-            chunk.decode_ahead(cpu, bytes, start..bytes.len().min(end + pace.overlap), tables, pace);
-            relay.turn(job, |call| {
-                call.advance(Some(chunk), position_of(end));
+        let trays = if leg.threads == 1 { 1 } else { TRAYS_PER_THREAD * leg.threads };
+        let conveyor = Conveyor::new(memory::at_least(parts, trays, Tray::default)?, self);
+        threads::run(&mut vec![(); leg.threads], leg.parts, &|(), job| {
+            let decode_ahead = |part: &mut DecodedPart| {
+                let (start, end) = (start_of(job.number), start_of(job.number + 1));
+                part.end = position_of(end);
+                part.chunk.decode_ahead(cpu, bytes, start..bytes.len().min(end + pace.overlap), tables, pace)
+            };
+            conveyor.deliver(job, decode_ahead, |part, call| {
+                call.advance(Some(&mut part.chunk), part.end);
                 if !call.cursor.goes_on_before(call.end) {
                     job.stop_the_rest();
                 }
-            });
-            Ok(())
+                Ok(())
+            })
         })
     }
 }

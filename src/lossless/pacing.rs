@@ -13,7 +13,7 @@ const SHORTEST_INTERVAL: usize = 192;
 pub(super) const INTERVALS_PER_CHUNK: usize = SYMBOLS_PER_CHUNK.div_ceil(SHORTEST_INTERVAL);
 /// The chunks that make a thread worth its start, and those after which the threads' work is planned anew.
 const FEWEST_CHUNKS_PER_THREAD: usize = 3;
-const MOST_CHUNKS_PER_THREAD: usize = 64;
+const MOST_CHUNKS_PER_THREAD: usize = 128;
 /// The most chunks that the lanes sit out after they have not paid.
 const LONGEST_REST: usize = 24;
 

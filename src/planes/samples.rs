@@ -5,7 +5,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::{Rectangle, check_plane_count};
+use crate::block::Block;
 use crate::error::{Result, require};
+use crate::simd::prefetch;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 
 /// One component's samples, for the encoder to read. Sample (x, y) is at `y * row_stride + x * sample_stride`, so
@@ -195,7 +197,7 @@ impl<'a> SampleRowsMut<'a> {
         let is_laid_out_alike = components.iter().enumerate().all(takes_turn);
         if is_laid_out_alike {
             // SAFETY: each of these samples belongs to one of the planes.
-            unsafe { copy_strided(line, 1, first, 1, line.len(), shift) };
+            unsafe { copy_whole(line, first, shift) };
         }
         for (index, &component) in components.iter().enumerate() {
             let Rectangle { width, item_stride, .. } = self.planes[component];
@@ -231,6 +233,32 @@ impl<'a> SampleRowsMut<'a> {
             // SAFETY: x is below the width.
             (first..width).for_each(|x| unsafe { *line.add(x * item_stride) = 0 });
         }
+    }
+}
+
+/// A frame is far larger than the caches, and the CPU does not fetch across the edge of a page by itself. So this asks
+/// for the memory that comes next, which is mostly the next line.
+///
+/// # Safety
+/// As many samples as `from` has must be writable at `to`.
+#[inline(always)]
+unsafe fn copy_whole(from: &[u16], mut to: *mut u16, shift: u32) {
+    /// What one [`prefetch`] asks for, in samples.
+    const PIECE: usize = size_of::<Block>() / size_of::<u16>();
+    const AHEAD: usize = 16 * PIECE;
+    let (pieces, rest) = from.as_chunks::<PIECE>();
+    // SAFETY: the pieces and the rest are together as long as `from`.
+    unsafe {
+        for piece in pieces {
+            prefetch(to.wrapping_add(AHEAD).cast());
+            let mut shifted = *piece;
+            for sample in &mut shifted {
+                *sample <<= shift;
+            }
+            to.cast::<[u16; PIECE]>().write(shifted);
+            to = to.add(PIECE);
+        }
+        copy_strided(rest, 1, to, 1, rest.len(), shift);
     }
 }
 
