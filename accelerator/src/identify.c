@@ -4,7 +4,6 @@
 #include "identify.h"
 
 #include <link.h>
-#include <string.h>
 
 #include "memo.h"
 
@@ -27,6 +26,17 @@ static bool file_holds(const struct dl_phdr_info *file, uintptr_t address) {
     return false;
 }
 
+/* This is not memmem, because a sanitised program would take that for a read across its constants. */
+__attribute__((no_sanitize("address"))) static bool holds_text(const char *bytes, size_t size, const char *text,
+                                                               size_t length) {
+    for (size_t start = 0; start + length <= size; start++) {
+        size_t matched = 0;
+        while (matched < length && bytes[start + matched] == text[matched]) matched++;
+        if (matched == length) return true;
+    }
+    return false;
+}
+
 static bool file_states_version(const struct dl_phdr_info *file) {
     /* The line is put together here, so that a file that holds the accelerator too does not match by that alone. */
     static const char *volatile version = QUOTED_VALUE(LIBJPEG_TURBO_VERSION);
@@ -37,7 +47,8 @@ static bool file_states_version(const struct dl_phdr_info *file) {
     for (int i = file->dlpi_phnum; i-- > 0;) {
         const ElfW(Phdr) *segment = &file->dlpi_phdr[i];
         if (segment->p_type != PT_LOAD || (segment->p_flags & (PF_R | PF_W)) != PF_R) continue;
-        if (memmem((const void *)(file->dlpi_addr + segment->p_vaddr), segment->p_filesz, line, length)) return true;
+        if (holds_text((const char *)(file->dlpi_addr + segment->p_vaddr), segment->p_filesz, line, length))
+            return true;
     }
     return false;
 }
