@@ -125,7 +125,8 @@
 /// Decoder option: the most scans to accept in a file. Default 500.
 #define JPEGHUFF_DECODER_MAX_SCANS 3
 
-/// Decoder option: the most bytes that a file's planes and the decoder's tables for it may take. Default UINT64_MAX.
+/// Decoder option: the most bytes that a file's planes and the decoder's tables for it may take, and the most pushed
+/// bytes that are kept. Default UINT64_MAX.
 #define JPEGHUFF_DECODER_MAX_MEMORY 4
 
 /// Decoder option: 1 makes every departure from T.81 in a file fail: a missing EOI as TRUNCATED, and all else
@@ -144,6 +145,15 @@
 /// and no shift. It is for files that predict in a way of their own. Planes that reach to whole MCUs also get the
 /// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
 #define JPEGHUFF_DECODER_DIFFERENCES 8
+
+/// Keep: all 64 coefficients of each block. The default.
+#define JPEGHUFF_KEEP_ALL 0
+
+/// Keep: the DC values alone. The plane has one int16_t a block: that of block (x, y) is `data[y * stride + x]`.
+#define JPEGHUFF_KEEP_DC 1
+
+/// Keep: nothing. The plane is still counted, and its fields are ignored.
+#define JPEGHUFF_KEEP_NOTHING 2
 
 /// Departure from T.81: a Huffman table has a code of all 1 bits.
 #define JPEGHUFF_DEPARTURE_ALL_ONES_CODE 0
@@ -187,12 +197,15 @@
 /// Departure: a restart marker follows the last MCU of a scan.
 #define JPEGHUFF_DEPARTURE_SURPLUS_RESTART 13
 
-/// Departure: the picture is whole, but no EOI marker ends it.
+/// Departure: the picture is whole, but no EOI marker ends it. Whatever follows is data after the image.
 #define JPEGHUFF_DEPARTURE_MISSING_EOI 14
 
 /// Departure: lossless samples leave the precision P, and are read modulo 2^P. The offset is that of the scan's data,
 /// and the count is of MCU rows.
 #define JPEGHUFF_DEPARTURE_SAMPLES_WRAP 15
+
+/// Departure: the length field of an APPn, COM or DNL segment is 0 or 1. The segment is taken as empty.
+#define JPEGHUFF_DEPARTURE_SHORT_LENGTH 16
 
 /// Encoder option: the most threads that a call may use, yours included; 0 for one a core. Default 1. The bytes do
 /// not depend on it.
@@ -330,6 +343,8 @@ typedef enum jpeghuff_status {
     JPEGHUFF_ERROR_UNENCODABLE = 8,
     /// The library met a bug of its own. The context has dropped its scan and its open file.
     JPEGHUFF_ERROR_INTERNAL = 9,
+    /// No failure: the answer needs bytes that have not been pushed yet. Push more, and call again.
+    JPEGHUFF_NEED_INPUT = 10,
     /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
     JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
 } jpeghuff_status;
@@ -405,7 +420,7 @@ typedef struct jpeghuff_sample_plane {
 
 /// An APPn or COM segment of the open file.
 typedef struct jpeghuff_segment {
-    /// What follows the length field. It points into the bytes that you opened.
+    /// What follows the length field. It points into the bytes that you opened, or into the copy of those pushed.
     const uint8_t *data;
     /// Of `data`.
     size_t size;
@@ -576,6 +591,14 @@ const char *jpeghuff_decoder_error(const jpeghuff_decoder *decoder);
 /// The offset in the input at which the decoder's last call failed, or -1 if it succeeded or its failure has no place.
 int64_t jpeghuff_decoder_error_offset(const jpeghuff_decoder *decoder);
 
+/// Says by a JPEGHUFF_KEEP_ constant how much of a component, 0 to 3, jpeghuff_decoder_read_planes and _read_rows give
+/// from now on. The less, the faster they are. It must stay the same through the rows of a picture. A scan that holds
+/// nothing that is kept is not decoded, so its damage goes unseen, unless the STRICT option is set.
+///
+/// It also applies to `scan->components[component]` in each later jpeghuff_decoder_begin_scan. Blocks keep their room
+/// there, and with less than ALL only their first value is written.
+jpeghuff_status jpeghuff_decoder_set_keep(jpeghuff_decoder *decoder, uint32_t component, uint32_t keep);
+
 /// Sets the JPEGHUFF_DECODER_ option named, for all later calls.
 ///
 /// Fails with ARGUMENT if the option cannot take the value, and then keeps the old one.
@@ -590,11 +613,17 @@ jpeghuff_status jpeghuff_decoder_set_option(jpeghuff_decoder *decoder, uint32_t 
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.
-/// Damage from the first scan on shows only when the file is read.
+/// Damage from the first scan on shows only when the file is read. A picture that no EOI follows is decoded once here,
+/// to find its end.
 jpeghuff_status jpeghuff_decoder_open(jpeghuff_decoder *decoder,
                                       const uint8_t *jpeg,
                                       size_t size,
                                       jpeghuff_frame *frame);
+
+/// Describes the open file in `*frame`, and fails as jpeghuff_decoder_open does. A pushed file has a frame once its
+/// first scan has begun. In rare files that changes until the image has ended: a DNL segment may give another height,
+/// and a later scan its own quantisation table. A height that leaves out rows already read is UNSUPPORTED.
+jpeghuff_status jpeghuff_decoder_frame(const jpeghuff_decoder *decoder, jpeghuff_frame *frame);
 
 /// Decodes the open file, sequential or progressive, into one plane for each component. Each must be at least the size
 /// from jpeghuff_frame_plane_size. They need no clearing: the call writes every block of their width and height, with 0
@@ -613,8 +642,8 @@ jpeghuff_status jpeghuff_decoder_read_samples(jpeghuff_decoder *decoder,
 
 /// Decodes the next `mcu_rows` rows of MCUs into the top of the planes, which need be no taller than that (see
 /// jpeghuff_frame_mcu_rows). Memory does not grow with the height of the picture. `*mcu_rows_read` is less than
-/// `mcu_rows` at the bottom of the picture, and 0 after it. Opening the file again, or reading all of it, returns to
-/// the top.
+/// `mcu_rows` at the bottom of the picture, or when a pushed file has no more so far, and is 0 after the last row.
+/// Opening the file again, or reading all of it, returns to the top. One row a call is as fast as many.
 ///
 /// Fails as jpeghuff_decoder_read_planes does.
 jpeghuff_status jpeghuff_decoder_read_rows(jpeghuff_decoder *decoder,
@@ -649,8 +678,45 @@ jpeghuff_status jpeghuff_decoder_scans(const jpeghuff_decoder *decoder,
                                        size_t *count);
 
 /// Gives the number of bytes that the open image takes, up to and including its EOI marker. Whatever follows, such as
-/// the next frame of a Motion JPEG stream, starts at that offset.
+/// the next frame of a Motion JPEG stream, starts at that offset. A whole picture without an EOI ends with its last
+/// block, or with the APPn and COM segments that directly follow that.
+///
+/// Fails with TRUNCATED or CORRUPT if the image has neither an EOI nor a whole picture, unless it is being salvaged.
+/// Fails with ARGUMENT if a pushed image has no EOI, and only some of its rows have been read.
 jpeghuff_status jpeghuff_decoder_image_size(const jpeghuff_decoder *decoder, size_t *size);
+
+/// Opens a file whose bytes you give to jpeghuff_decoder_push as they arrive. Any earlier file is closed, with all
+/// that was pushed for it, and any scan is dropped.
+///
+/// Every call on an open file works on it, and answers JPEGHUFF_NEED_INPUT while it must wait: push more, and call
+/// again. jpeghuff_decoder_next_segment gives each segment, and jpeghuff_decoder_frame the frame, once their bytes are
+/// there. However the bytes are split, results, departures, losses and errors are those of jpeghuff_decoder_open on
+/// the whole file. So damage is told only once the image has ended; until then the reads answer NEED_INPUT.
+///
+/// If one scan holds the whole picture, jpeghuff_decoder_read_rows, _read_sample_rows and _check go on as its bytes
+/// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once. Any other
+/// file or read waits for the image's end, and keeps the bytes.
+jpeghuff_status jpeghuff_decoder_begin_push(jpeghuff_decoder *decoder);
+
+/// Takes a copy of the input's next bytes. They may be cut anywhere, and may go on past the image's end. Segments that
+/// you were given before are no longer valid.
+///
+/// Decoding is faster in larger steps, so rows lag behind: by an eighth of the scan so far, at most 32 KB, and about a
+/// row. A `size` of 0 says that the sender has paused, and lets the next reads catch up.
+///
+/// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY; while that is
+/// UINT64_MAX, 256 MB more than the frame can need. What is wrong with the file is told by the other calls.
+jpeghuff_status jpeghuff_decoder_push(jpeghuff_decoder *decoder, const uint8_t *bytes, size_t size);
+
+/// Says that no byte will follow. From now on no call answers NEED_INPUT, and a file that is cut short is TRUNCATED.
+/// An image that ends with EOI can be read without this call.
+jpeghuff_status jpeghuff_decoder_end_push(jpeghuff_decoder *decoder);
+
+/// Leaves the pushed image, read or not, sound or not, for the next one in the input, as in Motion JPEG. What lies
+/// between the two is passed over, and offsets count from the new SOI. `*found` is 1, or 0 if the input ends first.
+///
+/// Answers NEED_INPUT until this image has ended and the next has begun.
+jpeghuff_status jpeghuff_decoder_next_image(jpeghuff_decoder *decoder, uint32_t *found);
 
 /// Lists how the open file departs from T.81, one entry for each kind, in the order of their offsets. Opening finds
 /// those in the headers, and a read adds the rest. `capacity` and `count` are as in jpeghuff_decoder_scans.
@@ -705,7 +771,8 @@ jpeghuff_status jpeghuff_decoder_begin_scan(jpeghuff_decoder *decoder, const jpe
 /// The call goes on until it has written `capacity` blocks, or else has taken all the bytes and cannot complete another
 /// block. In the first case the last byte taken is the one in which the last block ends, or the 00 stuffed after it.
 /// The decoder does not know how long the scan is: never ask for more blocks than remain, and the bytes taken then
-/// show you where it ends.
+/// show you where it ends. It looks ahead in the bytes, and keeps that work for later calls; so a few blocks a call are
+/// fast if you offer all the bytes that you have.
 ///
 /// Fails with CORRUPT for invalid data, or a restart marker out of place or of sequence. Fails with TRUNCATED if any
 /// other marker stands where a block should. Both failures do set `*consumed` and `*count`.

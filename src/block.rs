@@ -13,6 +13,19 @@ pub enum Order {
     Zigzag,
 }
 
+/// How much of a component's blocks a decoder gives. The less, the faster it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Keep {
+    /// All 64 coefficients.
+    #[default]
+    All,
+    /// The DC value alone.
+    Dc,
+    /// Nothing.
+    Nothing,
+}
+
 /// The largest SSSS of a DC difference (T.81 Tables F.1 and F.6).
 pub(crate) fn max_dc_size(precision: u8) -> u8 {
     precision + 3
@@ -52,8 +65,6 @@ pub(crate) struct OrderMap {
     row_masks: [[u64; 256]; 8],
     /// `index_of` over and over, so that a hot loop need not cut a position down to six bits.
     index_cycle: [u8; 5 * 64],
-    /// For any byte, the bits that differ between the position in its low six and that position's index.
-    flips: [u8; 256],
 }
 
 impl Order {
@@ -91,19 +102,11 @@ impl Order {
 impl OrderMap {
     const fn new(order: Order) -> Self {
         let index_of = order.indices();
-        let mut map = Self {
-            index_of,
-            position_of: [0; 64],
-            order,
-            row_masks: [[0; 256]; 8],
-            index_cycle: [0; _],
-            flips: [0; _],
-        };
+        let mut map = Self { index_of, position_of: [0; 64], order, row_masks: [[0; 256]; 8], index_cycle: [0; _] };
         let mut position = 0;
         while position < map.index_cycle.len() {
             let index = index_of[position % 64] as usize;
             map.index_cycle[position] = index as u8;
-            map.flips[position % 256] = (index ^ (position % 64)) as u8;
             map.position_of[index] = (position % 64) as u8;
             let mut set = 0;
             while set < 256 {
@@ -123,12 +126,6 @@ impl OrderMap {
         // SAFETY: `new` enters only indices into a block.
         unsafe { std::hint::assert_unchecked(index < 64) };
         index
-    }
-
-    /// Replaces the zigzag position in a number's low six bits with its index.
-    #[inline(always)]
-    pub(crate) fn reorder(&self, number: u32) -> u32 {
-        number ^ u32::from(self.flips[usize::from(number as u8)])
     }
 
     /// Turns a mask of indices, a byte for each row, into a mask of zigzag positions.

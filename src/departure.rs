@@ -35,17 +35,19 @@ pub enum DepartureKind {
     SurplusBytes,
     /// A restart marker follows the last MCU of a scan.
     SurplusRestart,
-    /// The picture is whole, and no EOI marker follows it.
+    /// The picture is whole, and no EOI marker follows it. Whatever does follow is data after the image.
     MissingEoi,
     /// Lossless samples leave the precision P, and are read modulo 2^P. This may be the trace of damage. The offset is
     /// that of the scan's data, and the count is of MCU rows.
     SamplesWrap,
+    /// The length field of an APPn, COM or DNL segment is 0 or 1. The segment is taken as empty.
+    ShortLength,
 }
 
 const KINDS: usize = DepartureKind::ALL.len();
 
 impl DepartureKind {
-    pub(crate) const ALL: [Self; 16] = [
+    pub(crate) const ALL: [Self; 17] = [
         Self::AllOnesCode,
         Self::SymbolListedTwice,
         Self::EmptyTableSegment,
@@ -62,6 +64,7 @@ impl DepartureKind {
         Self::SurplusRestart,
         Self::MissingEoi,
         Self::SamplesWrap,
+        Self::ShortLength,
     ];
 
     fn words(self) -> (&'static str, &'static CStr) {
@@ -82,6 +85,7 @@ impl DepartureKind {
             Self::SurplusRestart => ("surplus-restart", c"a restart marker follows the last MCU of a scan"),
             Self::MissingEoi => ("missing-eoi", c"the EOI marker is missing"),
             Self::SamplesWrap => ("samples-wrap", c"lossless samples wrap around their precision"),
+            Self::ShortLength => ("short-length", c"a segment's length field is 0 or 1"),
         }
     }
 

@@ -29,6 +29,8 @@ pub enum ErrorKind {
     Unencodable,
     /// The file does not fit the caller's buffer; [`Error::size_needed`] says what it takes.
     BufferTooSmall,
+    /// Nothing is wrong: the answer needs bytes that have not been pushed yet. Push more, and call again.
+    NeedInput,
 }
 
 /// A limit in [`DecoderOptions`](crate::DecoderOptions).
@@ -106,6 +108,11 @@ impl Error {
     pub(crate) fn buffer_too_small(needed: usize, capacity: usize) -> Self {
         let cause = format!("the file takes {needed} bytes, and the buffer has {capacity}");
         Self { size_needed: NonZeroUsize::new(needed), ..Self::new(ErrorKind::BufferTooSmall, cause) }
+    }
+
+    /// Allocates nothing, as it is an ordinary answer.
+    pub(crate) fn need_input() -> Self {
+        Self::new(ErrorKind::NeedInput, "more input is needed")
     }
 
     /// Allocates nothing, as there may be nothing left.

@@ -6,6 +6,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | Read a file's coefficients or samples | [`Decoder::open`] |
+//! | Read one as its bytes arrive | [`Decoder::begin_push`] |
 //! | Write a file | [`Encoder::write_planes`], [`Encoder::write_samples`], [`Encoder::begin_file`] |
 //! | Make a file smaller | [`Encoder::optimize`] |
 //! | Code a scan for a container of your own | [`Encoder::begin_scan`], [`Decoder::begin_scan`] |
@@ -54,8 +55,8 @@ mod tokens;
 mod tuning;
 mod writer;
 
-pub use block::{Block, Order};
-pub use decoder::{Decoder, DecoderOptions, Loss, OpenFile, ScanInfo, Statistics, TableUse};
+pub use block::{Block, Keep, Order};
+pub use decoder::{Decoder, DecoderOptions, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
 pub use departure::{Departure, DepartureKind};
 pub use encoder::{Encoder, EncoderOptions, Tables};
 pub use error::{Error, ErrorKind, Limit, Result};
@@ -63,7 +64,6 @@ pub use optimize::{Effort, LeftReason, Mode, Optimized, Strip};
 pub use planes::blocks::{Plane, PlaneMut};
 pub use planes::picture::Picture;
 pub use planes::samples::{SamplePlane, SamplePlaneMut};
-pub use sequential::stream::Progress;
 pub use syntax::color::Color;
 pub use syntax::frame::{Component, Frame, Process};
 pub use syntax::marker::Segment;

@@ -93,6 +93,17 @@ impl<T> OnDemand<T> {
         Ok(&mut self.0[0])
     }
 
+    /// For a value so large that only the pages that are used should cost anything.
+    pub(crate) fn get_or_zeroed(&mut self) -> Result<&mut T>
+    where
+        T: Zeroable,
+    {
+        if self.0.is_empty() {
+            self.0 = zeroed(1)?;
+        }
+        Ok(&mut self.0[0])
+    }
+
     /// Drops the value, and keeps its room.
     pub(crate) fn clear(&mut self) {
         self.0.clear();

@@ -4,4 +4,6 @@ pub(crate) mod cursor;
 pub(crate) mod fault;
 pub(crate) mod observer;
 pub(crate) mod reader;
+mod restarts;
 pub(crate) mod stuffing;
+pub(crate) mod workplace;

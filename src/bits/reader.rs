@@ -198,7 +198,7 @@ fn resolve(lookup: &Lookup, window: u64, true_bits: i32) -> Result<(u8, u8, i16)
 }
 
 /// At most the bytes before the first FF. It looks only so far, as the reader may soon be moved.
-fn bytes_before_ff(bytes: &[u8]) -> usize {
+pub(crate) fn bytes_before_ff(bytes: &[u8]) -> usize {
     const LOW_BITS: u64 = u64::from_le_bytes([1; 8]);
     let mut clean = 0;
     for word in bytes.as_chunks::<8>().0.iter().take(48) {

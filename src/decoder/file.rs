@@ -1,35 +1,37 @@
 //! The calls on an open file.
 
-use super::Decoder;
-use super::reading::{Loss, Reading, Source};
+use super::findings::Loss;
+use super::input::Input;
+use super::reader::FileReader;
+use super::reading::Planes;
 use super::statistics::{Statistics, Tally};
 use super::structure::ScanInfo;
 use crate::bits::observer::{Observer, Unobserved};
 use crate::departure::Departure;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::planes::blocks::PlaneMut;
 use crate::planes::picture::Picture;
 use crate::planes::rows::RowsMut;
-use crate::planes::samples::{SamplePlaneMut, SampleRowsMut};
-use crate::sequential::decode::Chunks;
+use crate::planes::samples::SamplePlaneMut;
 use crate::syntax::frame::Frame;
 use crate::syntax::marker::Segment;
 use crate::table::{Class, Table};
 
-/// How many blocks a pass that keeps no planes decodes at a time.
-const BLOCKS_PER_CHECK: usize = 32 << 10;
-
-/// A file whose headers a [`Decoder`] has read.
+/// A file whose headers a [`Decoder`](crate::Decoder) has read.
 ///
 /// Every read fails with `Corrupt` or `Truncated` for a damaged file, and may then have filled a part of the planes.
-#[derive(Debug)]
+/// [`Decoder::pushed`](crate::Decoder::pushed) tells what differs while the file is still arriving.
 pub struct OpenFile<'a> {
-    pub(super) decoder: &'a mut Decoder,
-    pub(super) jpeg: &'a [u8],
-    pub(super) frame: Frame,
+    pub(super) reader: &'a mut FileReader,
+    pub(super) input: Input<'a>,
+    frame: Frame,
 }
 
 impl<'a> OpenFile<'a> {
+    pub(super) fn new(reader: &'a mut FileReader, input: Input<'a>) -> Result<Self> {
+        Ok(Self { frame: reader.frame()?, reader, input })
+    }
+
     /// The frame. Each quantisation table is the one in force at its component's first scan.
     pub fn frame(&self) -> &Frame {
         &self.frame
@@ -40,13 +42,14 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Memory`.
     pub fn read_picture(&mut self) -> Result<Picture> {
+        self.rewind()?;
         let mut picture = Picture::new(self.frame)?;
         self.read_into(&mut picture).map(|()| picture)
     }
 
     pub(crate) fn read_into(&mut self, picture: &mut Picture) -> Result<()> {
         let count = self.frame.components().len();
-        picture.set_order(self.decoder.options.order);
+        picture.set_order(self.reader.options.order);
         match self.frame.is_lossless() {
             true => self.read_samples(&mut picture.sample_planes_mut()?[..count]),
             false => self.read_planes(&mut picture.planes_mut()?[..count]),
@@ -58,33 +61,18 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is lossless or the planes do not fit it.
     pub fn read_planes(&mut self, planes: &mut [PlaneMut<'_>]) -> Result<()> {
-        self.rewind()?;
-        let mut rows = RowsMut::new(&self.frame, planes, 0..self.frame.mcu_rows())?;
-        rows.zero_below();
-        let result = self.decode_rows(&mut rows);
-        self.decoder.reading.stand_at_top();
-        result
+        self.read_whole(&mut Planes::Blocks { planes, is_whole: true })
     }
 
     /// Decodes the next `mcu_rows` MCU rows of a DCT frame into the top of the planes, so that memory need not grow
-    /// with the height. Returns how many there were: fewer at the bottom, and then 0.
+    /// with the height. Returns how many there were: fewer at the bottom or while a pushed file waits, and at the end 0.
     ///
     /// Each plane needs [`Frame::rows_per_mcu`] rows for each MCU row. Any other read starts the rows over.
     ///
     /// # Errors
     /// As [`read_planes`](Self::read_planes). Damage after the last scan shows with the last rows.
     pub fn read_rows(&mut self, planes: &mut [PlaneMut<'_>], mcu_rows: usize) -> Result<usize> {
-        require!(!self.frame.is_lossless(), "a lossless frame has samples, not blocks");
-        if self.decoder.reading.is_at_top() {
-            self.rewind()?;
-        }
-        let first = self.decoder.reading.next_row;
-        let count = mcu_rows.min(self.frame.mcu_rows() - first);
-        let mut rows = RowsMut::new(&self.frame, planes, first..first + count)?;
-        if count != 0 {
-            self.decode_rows(&mut rows)?;
-        }
-        Ok(count)
+        self.read_on(&mut Planes::Blocks { planes, is_whole: false }, mcu_rows)
     }
 
     /// Decodes a lossless frame into one plane a component, with the prediction undone and the point transform
@@ -93,13 +81,7 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is not lossless or the planes do not fit it.
     pub fn read_samples(&mut self, planes: &mut [SamplePlaneMut<'_>]) -> Result<()> {
-        self.rewind()?;
-        let mut rows = SampleRowsMut::new(&self.frame, planes, 0..self.frame.mcu_rows())?;
-        rows.reach_to_the_bottom();
-        let (source, reading, _) = self.parts();
-        let result = reading.read_sample_rows(source, &mut rows, Unobserved);
-        reading.stand_at_top();
-        result
+        self.read_whole(&mut Planes::Samples { planes, is_whole: true })
     }
 
     /// As [`read_rows`](Self::read_rows), for a lossless frame. Unless the frame is subsampled, an MCU row is one line
@@ -108,17 +90,7 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// As [`read_samples`](Self::read_samples). Damage after the last scan shows with the last rows.
     pub fn read_sample_rows(&mut self, planes: &mut [SamplePlaneMut<'_>], mcu_rows: usize) -> Result<usize> {
-        if self.decoder.reading.is_at_top() {
-            self.rewind()?;
-        }
-        let first = self.decoder.reading.next_row;
-        let count = mcu_rows.min(self.frame.mcu_rows() - first);
-        let mut rows = SampleRowsMut::new(&self.frame, planes, first..first + count)?;
-        if count != 0 {
-            let (source, reading, _) = self.parts();
-            reading.read_sample_rows(source, &mut rows, Unobserved)?;
-        }
-        Ok(count)
+        self.read_on(&mut Planes::Samples { planes, is_whole: false }, mcu_rows)
     }
 
     /// Decodes everything and keeps nothing, in little memory.
@@ -126,9 +98,11 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file.
     pub fn check(&mut self) -> Result<()> {
-        self.rewind()?;
-        let (source, reading, chunks) = self.parts();
-        decode_and_discard(source, reading, chunks, Unobserved)
+        if self.reader.require_whole().is_ok() {
+            return self.read_whole(&mut Planes::None);
+        }
+        while self.read_on(&mut Planes::None, usize::MAX)? != 0 {}
+        Ok(())
     }
 
     /// Decodes everything on one thread, and tells where the bits go.
@@ -137,10 +111,8 @@ impl<'a> OpenFile<'a> {
     /// For a damaged file, and `Memory`.
     pub fn statistics(&mut self) -> Result<Statistics> {
         self.rewind()?;
-        let (mut source, reading, chunks) = self.parts();
-        source.options.threads = 1;
-        let tally = Tally::new(source.frame, source.structure)?;
-        decode_and_discard(source, reading, chunks, tally.observer())?;
+        let tally = Tally::new(&self.frame, &self.reader.structure)?;
+        self.pass_through(&mut Planes::None, tally.observer())?;
         tally.finish()
     }
 
@@ -151,83 +123,92 @@ impl<'a> OpenFile<'a> {
 
     /// The scans, in order.
     pub fn scans(&self) -> impl Iterator<Item = ScanInfo> {
-        self.decoder.structure.scan_infos()
+        self.reader.structure.scan_infos()
     }
 
     /// The Huffman table that the last scan to use a slot found there; or, if none did, the last one defined.
     pub fn table(&self, class: Class, slot: u8) -> Option<&Table> {
-        self.decoder.table(class, slot).ok().flatten()
+        self.reader.structure.table(class, slot.into())
     }
 
-    /// The bytes from SOI through EOI. The next frame of a Motion JPEG stream comes after them.
+    /// As [`image_size`](Self::image_size), for a caller who must not take a part of an image for the whole.
+    ///
+    /// # Errors
+    /// `Truncated` or `Corrupt` if the image has neither an EOI nor a whole picture, unless it is being salvaged. For
+    /// a pushed file, `NeedInput`; and `Argument` if it has no EOI and only some of its rows have been read.
+    pub fn image_end(&self) -> Result<usize> {
+        self.reader.structure.image_end()
+    }
+
+    /// The bytes from SOI through EOI. The next frame of a Motion JPEG stream comes after them. A whole picture
+    /// without an EOI ends with its last block, or with the APPn and COM segments that directly follow that.
     pub fn image_size(&self) -> usize {
-        self.decoder.structure.size
+        self.reader.structure.size
     }
 
     /// The departures from T.81, one entry a kind, by offset: those of the headers, and after a read all.
     pub fn departures(&self) -> &[Departure] {
-        self.decoder.reading.departures.as_slice()
+        self.reader.departures()
     }
 
     /// What the last whole read with the salvage option lost.
     pub fn losses(&self) -> &[Loss] {
-        &self.decoder.reading.losses
+        &self.reader.reading.findings.losses
     }
 
     pub(crate) fn segment_from(&self, offset: usize) -> Option<Segment<'a>> {
-        self.decoder.structure.segment_from(self.jpeg, offset)
+        self.reader.structure.segment_from(self.input, offset)
     }
 
     pub(crate) fn bytes(&self) -> &'a [u8] {
-        self.jpeg
+        self.input.bytes
     }
 
     /// Whether a progressive file's scans stop early.
     pub(crate) fn is_unfinished(&self) -> bool {
-        self.decoder.structure.is_unfinished
+        self.reader.structure.is_unfinished
     }
 
     /// Starts a new pass. The walk depends on the salvage option, so it is made again if that has changed.
     pub(crate) fn rewind(&mut self) -> Result<()> {
-        let decoder = &mut *self.decoder;
-        if decoder.structure.frame.is_none() || decoder.structure.salvage != decoder.options.salvage {
-            decoder.read_structure(self.jpeg)?;
-            self.frame = decoder.resume(self.jpeg)?.frame;
+        let reader = &mut *self.reader;
+        reader.require_whole()?;
+        if reader.structure.salvage != reader.options.salvage {
+            reader.begin()?;
+            reader.walk_on(self.input);
         }
-        decoder.reading.rewind(&decoder.structure);
-        Ok(())
+        self.frame = reader.frame()?;
+        reader.reading.rewind();
+        reader.require_whole()
     }
 
     /// `rows` follow those of the last call, or start at the top after a rewind.
     pub(crate) fn decode_rows(&mut self, rows: &mut RowsMut<'_>) -> Result<()> {
-        let (source, reading, chunks) = self.parts();
-        reading.read_rows(source, rows, chunks, Unobserved)
+        let mcu_rows = rows.mcu_rows();
+        self.reader.read(self.input, &self.frame, &mut Planes::Rows(rows), mcu_rows, Unobserved)
     }
 
-    fn parts(&mut self) -> (Source<'_>, &mut Reading, &mut Chunks) {
-        let Decoder { options, tuning, structure, reading, chunks, .. } = &mut *self.decoder;
-        (Source { file: self.jpeg, frame: &self.frame, structure, options: *options, tuning: *tuning }, reading, chunks)
+    fn read_whole(&mut self, planes: &mut Planes<'_, '_>) -> Result<()> {
+        self.rewind()?;
+        self.pass_through(planes, Unobserved)
+    }
+
+    fn pass_through(&mut self, planes: &mut Planes<'_, '_>, observer: impl Observer) -> Result<()> {
+        let result = self.reader.read(self.input, &self.frame, planes, 0..self.frame.mcu_rows(), observer);
+        self.reader.reading.stand_at_top();
+        result
+    }
+
+    fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize) -> Result<usize> {
+        if self.reader.reading.next_row == 0 && self.reader.require_whole().is_ok() {
+            self.rewind()?;
+        }
+        self.reader.read_on(self.input, &self.frame, planes, mcu_rows)
     }
 }
 
-fn decode_and_discard(
-    source: Source<'_>,
-    reading: &mut Reading,
-    chunks: &mut Chunks,
-    observer: impl Observer,
-) -> Result<()> {
-    let frame = source.frame;
-    if frame.is_lossless() {
-        let result = reading.read_sample_rows(source, &mut SampleRowsMut::discarding(0..frame.mcu_rows()), observer);
-        reading.stand_at_top();
-        return result;
+impl std::fmt::Debug for OpenFile<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("OpenFile").field("frame", &self.frame).finish_non_exhaustive()
     }
-    let (length, mut buffer) = (frame.mcu_rows_holding(BLOCKS_PER_CHECK), std::mem::take(&mut reading.buffer));
-    let result = (0..frame.mcu_rows()).step_by(length).try_for_each(|first| {
-        let mut rows = buffer.rows(frame, first..frame.mcu_rows().min(first + length))?;
-        reading.read_rows(source, &mut rows, chunks, observer)
-    });
-    reading.buffer = buffer;
-    reading.stand_at_top();
-    result
 }

@@ -1,29 +1,36 @@
 //! The decoder context: options, preset tables and buffers. It walks a file and calls the coders.
 
+mod arrival;
 mod file;
+mod findings;
+mod input;
+mod push;
+mod reader;
 mod reading;
+mod scan_calls;
 mod statistics;
 mod structure;
+mod tail;
 mod walk;
 
 pub use file::OpenFile;
-pub use reading::Loss;
+pub use findings::Loss;
+pub use scan_calls::Progress;
 pub use statistics::{Statistics, TableUse};
 pub use structure::ScanInfo;
 
 use crate::block::{Block, Order};
 use crate::departure::Departure;
 use crate::error::{Error, Result, require};
-use crate::memory::OnDemand;
-use crate::sequential::decode::{Chunks, Workplace};
-use crate::sequential::stream::{BlockStream, Progress};
+use crate::syntax::frame::Frame;
 use crate::syntax::parse::{SLOTS, TableSet};
 use crate::syntax::scan::Scan;
-use crate::table::lookup::Lookups;
 use crate::table::{Class, Table};
 use crate::tuning::Tuning;
-use reading::Reading;
-use structure::Structure;
+use input::Input;
+use push::Pushed;
+use reader::FileReader;
+use scan_calls::ScanCalls;
 
 /// How a [`Decoder`] reads. The limits apply when a file is opened, and the rest when it is read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,7 +44,8 @@ pub struct DecoderOptions {
     pub max_pixels: u64,
     /// The most scans in a file. Default 500.
     pub max_scans: u64,
-    /// The most bytes that a file's planes and Huffman tables may need. By default there is no limit.
+    /// The most bytes that a file's planes and Huffman tables may need, and the most pushed bytes that are kept. By
+    /// default only the latter have [a limit](Decoder::push).
     pub max_memory: u64,
     /// Makes every [`Departure`] of a file from T.81 an error.
     pub strict: bool,
@@ -80,14 +88,9 @@ impl Default for DecoderOptions {
 /// ```
 #[derive(Default)]
 pub struct Decoder {
-    options: DecoderOptions,
-    tuning: Tuning,
-    presets: OnDemand<TableSet>,
-    structure: Structure,
-    reading: Reading,
-    chunks: Chunks,
-    stream: OnDemand<BlockStream>,
-    stream_lookups: Lookups,
+    reader: FileReader,
+    pushed: Pushed,
+    scan_calls: ScanCalls,
 }
 
 impl Decoder {
@@ -98,18 +101,18 @@ impl Decoder {
 
     /// The options in force.
     pub fn options(&self) -> &DecoderOptions {
-        &self.options
+        &self.reader.options
     }
 
     /// The options, to change. They stay set until changed again.
     pub fn options_mut(&mut self) -> &mut DecoderOptions {
-        &mut self.options
+        &mut self.reader.options
     }
 
     /// Chooses the paths to take.
     #[cfg(any(test, fuzzing))]
     pub fn tune(&mut self, tuning: Tuning) {
-        self.tuning = tuning;
+        self.reader.tuning = tuning;
     }
 
     /// Reads a file's headers and applies the limits, so that the caller can allocate what the frame says. It drops
@@ -118,16 +121,12 @@ impl Decoder {
     /// # Errors
     /// `Corrupt`, `Truncated` or `Unsupported` for what is wrong up to the first scan, and `Truncated` if the file
     /// is too short to give each block or sample of that scan a bit; `Limit`. Later damage shows when it is read.
+    /// A picture that no EOI follows is decoded once here, to find its end.
     pub fn open<'a>(&'a mut self, jpeg: &'a [u8]) -> Result<OpenFile<'a>> {
-        self.stream.clear();
-        self.read_structure(jpeg)?;
+        self.close();
+        self.reader.begin()?;
+        self.reader.walk_on(Input::whole(jpeg));
         self.resume(jpeg)
-    }
-
-    fn read_structure(&mut self, jpeg: &[u8]) -> Result<()> {
-        walk::walk(jpeg, &self.options, self.presets.get(), &mut self.structure)?;
-        self.reading.rewind(&self.structure);
-        Ok(())
     }
 
     /// Keeps the tables of a tables-only stream, such as TIFF's JPEGTables, for every later file that does not
@@ -136,8 +135,8 @@ impl Decoder {
     /// # Errors
     /// `Corrupt` or `Truncated`; no table is changed then.
     pub fn load_tables(&mut self, stream: &[u8]) -> Result<()> {
-        let presets = self.presets.get_or_make(TableSet::default)?;
-        *presets = walk::tables_only(stream, presets.clone(), self.options.strict)?;
+        let presets = self.reader.presets.get_or_make(TableSet::default)?;
+        *presets = walk::tables_only(stream, presets.clone(), self.reader.options.strict)?;
         Ok(())
     }
 
@@ -147,13 +146,13 @@ impl Decoder {
     /// `Argument` for a slot above 3.
     pub fn set_table(&mut self, class: Class, slot: u8, table: &Table) -> Result<()> {
         let slot = checked_slot(slot)?;
-        self.presets.get_or_make(TableSet::default)?.huffman[class as usize][slot] = Some(table.clone());
+        self.reader.presets.get_or_make(TableSet::default)?.huffman[class as usize][slot] = Some(table.clone());
         Ok(())
     }
 
     /// Forgets the tables that were loaded or set.
     pub fn clear_tables(&mut self) {
-        self.presets.clear();
+        self.reader.presets.clear();
     }
 
     /// Starts a scan for [`read_blocks`](Self::read_blocks), and drops one that is under way.
@@ -161,9 +160,7 @@ impl Decoder {
     /// # Errors
     /// `Argument` if the scan breaks a rule of [`Scan`], or lacks a table.
     pub fn begin_scan(&mut self, scan: &Scan<'_>) -> Result<()> {
-        self.stream.clear();
-        let stream = BlockStream::new(scan, &mut self.stream_lookups)?;
-        self.stream.get_or_make(|| stream).map(|_| ())
+        self.scan_calls.begin(scan)
     }
 
     /// Decodes blocks in MCU order, from input that may be cut anywhere.
@@ -176,63 +173,85 @@ impl Decoder {
     /// `Corrupt` for bad data or a wrong restart marker, and `Truncated` for any other marker where a block is
     /// wanted. The progress is valid then too, and the scan is over. `Argument` if no scan is under way.
     pub fn read_blocks(&mut self, bytes: &[u8], blocks: &mut [Block]) -> (Progress, Result<()>) {
-        let Some(stream) = self.stream.get_mut() else {
-            return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
-        };
-        let (DecoderOptions { order, threads, .. }, tuning) = (self.options, self.tuning);
-        let mut workplace =
-            Workplace { lookups: &self.stream_lookups, chunks: &mut self.chunks, order, threads, tuning };
-        let (progress, result) = stream.read(bytes, blocks, &mut workplace);
-        if result.is_err() {
-            self.stream.clear();
-        }
-        (progress, result)
+        self.scan_calls.read(bytes, blocks, &self.reader.options, self.reader.tuning)
     }
 
     /// The file that `open` last accepted, for a caller that cannot hold an [`OpenFile`].
     pub(crate) fn resume<'a>(&'a mut self, jpeg: &'a [u8]) -> Result<OpenFile<'a>> {
-        let frame = self.structure.frame()?.reordered(Order::Zigzag, self.options.order);
-        Ok(OpenFile { decoder: self, jpeg, frame })
+        OpenFile::new(&mut self.reader, Input::whole(jpeg))
+    }
+
+    /// What is known of the file, for the calls that must not touch its bytes.
+    fn notes(&self) -> Result<&FileReader> {
+        self.reader.structure.frame().map(|_| &self.reader)
+    }
+
+    pub(crate) fn frame(&self) -> Result<Frame> {
+        self.reader.frame()
     }
 
     pub(crate) fn departures(&self) -> Result<&[Departure]> {
-        self.structure.frame().map(|_| self.reading.departures.as_slice())
+        Ok(self.notes()?.departures())
     }
 
     pub(crate) fn losses(&self) -> Result<&[Loss]> {
-        self.structure.frame().map(|_| self.reading.losses.as_slice())
+        Ok(&self.notes()?.reading.findings.losses)
     }
 
-    pub(crate) fn image_size(&self) -> Result<usize> {
-        self.structure.frame().map(|_| self.structure.size)
+    pub(crate) fn image_end(&self) -> Result<usize> {
+        self.reader.structure.image_end()
+    }
+
+    /// Fails unless the open or pushed file has shown all its segments.
+    pub(crate) fn require_walked(&self) -> Result<()> {
+        if self.notes()?.structure.is_walked { Ok(()) } else { Err(Error::need_input()) }
     }
 
     pub(crate) fn table(&self, class: Class, slot: u8) -> Result<Option<&Table>> {
-        self.structure.frame()?;
-        Ok(self.structure.table(class, checked_slot(slot)?))
+        Ok(self.notes()?.structure.table(class, checked_slot(slot)?))
     }
 
     pub(crate) fn scans(&self) -> Result<impl ExactSizeIterator<Item = ScanInfo>> {
-        self.structure.frame().map(|_| self.structure.scan_infos())
+        Ok(self.notes()?.structure.scan_infos())
     }
 
     pub(crate) fn abandon_scan(&mut self) {
-        self.stream.clear();
+        self.scan_calls.end();
+    }
+
+    /// Drops a scan that is under way, and pushed input.
+    pub(crate) fn close(&mut self) {
+        self.abandon_scan();
+        self.pushed.is_on = false;
     }
 
     /// Drops all that a panic may have left half done.
     pub(crate) fn reset(&mut self) {
-        *self = Self { options: self.options, presets: std::mem::take(&mut self.presets), ..Self::default() };
+        let old = std::mem::take(self).reader;
+        (self.reader.options, self.reader.presets) = (old.options, old.presets);
     }
 
     /// Opens the same file as `source`, with its limits and preset tables.
     pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, tuning: Tuning, salvage: bool) -> Result<()> {
-        let options =
-            DecoderOptions { threads: 1, order: Order::Zigzag, salvage, differences: false, ..source.decoder.options };
-        (self.options, self.tuning) = (options, tuning);
-        walk::walk(source.jpeg, &options, source.decoder.presets.get(), &mut self.structure)?;
-        self.reading.rewind(&self.structure);
-        Ok(())
+        source.reader.require_whole()?;
+        if !source.input.has_ended {
+            // The data after the image belongs to the file too.
+            return Err(Error::need_input());
+        }
+        let reader = &mut self.reader;
+        let order = Order::Zigzag;
+        reader.options = DecoderOptions { threads: 1, order, salvage, differences: false, ..source.reader.options };
+        reader.tuning = tuning;
+        reader.presets.clear();
+        source.reader.presets.get().map(|presets| reader.presets.get_or_make(|| presets.clone())).transpose()?;
+        self.open(source.input.bytes).map(|_| ())
+    }
+
+    /// How many blocks of the last sequential scans came from the lanes.
+    #[cfg(test)]
+    pub(crate) fn blocks_from_lanes(&self) -> u64 {
+        let of_files = self.reader.reading.sequential.iter().map(|scan| scan.blocks_from_lanes());
+        of_files.sum::<u64>() + self.scan_calls.blocks_from_lanes()
     }
 }
 
@@ -243,6 +262,6 @@ fn checked_slot(slot: u8) -> Result<usize> {
 
 impl std::fmt::Debug for Decoder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Decoder").field("options", &self.options).finish_non_exhaustive()
+        formatter.debug_struct("Decoder").field("options", &self.reader.options).finish_non_exhaustive()
     }
 }

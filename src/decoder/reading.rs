@@ -1,295 +1,313 @@
-//! One pass through a file's scans, and what it finds wrong with them.
+//! One pass through a file's scans, from the top of the picture to its bottom.
+
+use std::ops::Range;
 
 use super::DecoderOptions;
+use super::arrival::Arrival;
+use super::findings::{Findings, ScanFault};
+use super::input::Input;
 use super::structure::{ScanEntry, Structure};
-use super::walk::refuse_departures;
 use crate::bits::cursor::ScanCursor;
-use crate::bits::fault::{Failure, Fault};
 use crate::bits::observer::Observer;
-use crate::departure::{Departure, DepartureKind, Departures};
-use crate::error::{Error, ErrorKind, Result};
+use crate::bits::workplace::Workplace;
+use crate::block::Keep;
+use crate::departure::{Departure, DepartureKind};
+use crate::error::{Error, Result, require};
 use crate::lossless::decode::{LosslessForm, LosslessScan};
 use crate::memory;
-use crate::planes::rows::{RowBuffer, RowsMut};
-use crate::planes::samples::SampleRowsMut;
+use crate::planes::blocks::PlaneMut;
+use crate::planes::rows::RowsMut;
+use crate::planes::samples::{SamplePlaneMut, SampleRowsMut};
 use crate::progressive::decode::{ProgressiveFrame, ProgressiveScan};
-use crate::sequential::decode::{Chunks, SequentialScan, Workplace};
-use crate::syntax::frame::{Frame, Process};
+use crate::sequential::decode::{ScanSetup, SequentialScan};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::table::lookup::Lookups;
 use crate::threads::Relay;
 use crate::tuning::Tuning;
 
-/// A part of a scan that a salvage could not read. What the scan would have given there is zero.
-///
-/// If whole scans are missing, one last loss covers the picture, and its `scan` is the number of scans.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loss {
-    /// The scan, counted from 0.
-    pub scan: usize,
-    /// The first lost MCU of that scan.
-    pub first_mcu: u64,
-    /// How many are lost.
-    pub mcu_count: u64,
-    /// The first row of pixels that they touch.
-    pub first_row: u32,
-    /// How many rows of pixels they touch.
-    pub row_count: u32,
-    /// The byte at which the damage was found.
-    pub offset: usize,
-}
+/// Look-ups that skip AC values take longer to make, which a smaller frame does not pay back.
+const FEWEST_BLOCKS_FOR_SKIPPING: usize = 2048;
 
 /// An open file, and how to read it.
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
-    pub(super) file: &'a [u8],
+    pub(super) input: Input<'a>,
     pub(super) frame: &'a Frame,
     pub(super) structure: &'a Structure,
-    pub(super) options: DecoderOptions,
+    pub(super) options: &'a DecoderOptions,
     pub(super) tuning: Tuning,
+}
+
+/// Where a read puts its rows.
+pub(super) enum Planes<'a, 'b> {
+    /// The rows go to the top of the caller's planes. With `is_whole`, all below them is zeroed.
+    Blocks {
+        planes: &'a mut [PlaneMut<'b>],
+        is_whole: bool,
+    },
+    Samples {
+        planes: &'a mut [SamplePlaneMut<'b>],
+        is_whole: bool,
+    },
+    /// Rows that have been set up already.
+    Rows(&'a mut RowsMut<'b>),
+    /// The read only checks the file.
+    None,
+}
+
+/// [`Planes`], once they are known to fit some rows of the frame.
+pub(super) enum Target<'a> {
+    Blocks(RowsMut<'a>),
+    Samples(SampleRowsMut<'a>),
+}
+
+impl Planes<'_, '_> {
+    pub(super) fn target(&mut self, frame: &Frame, mcu_rows: Range<usize>) -> Result<Target<'_>> {
+        Ok(match self {
+            Self::Blocks { planes, .. } => Target::Blocks(RowsMut::new(frame, planes, mcu_rows)?),
+            Self::Samples { planes, .. } => Target::Samples(SampleRowsMut::new(frame, planes, mcu_rows)?),
+            Self::Rows(rows) => Target::Blocks(rows.part(mcu_rows)),
+            Self::None if frame.is_lossless() => Target::Samples(SampleRowsMut::discarding(mcu_rows)),
+            Self::None => Target::Blocks(RowsMut::discarding(frame, mcu_rows)?),
+        })
+    }
+
+    fn keeps(&self) -> [Keep; MAX_COMPONENTS] {
+        match self {
+            Self::Blocks { planes, .. } => {
+                std::array::from_fn(|index| planes.get(index).map_or(Keep::Nothing, PlaneMut::keep))
+            }
+            Self::Samples { .. } | Self::Rows(_) => [Keep::All; _],
+            Self::None => [Keep::Nothing; _],
+        }
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Reading {
     /// The MCU row that comes next.
     pub(super) next_row: usize,
-    /// What ended this pass.
-    error: Option<Error>,
-    pub(super) departures: Departures,
-    pub(super) losses: Vec<Loss>,
+    /// What this pass gives of each component. `None` until its scans have been started.
+    pub(super) keeps: Option<[Keep; MAX_COMPONENTS]>,
+    /// Whether it decodes even the scans that hold nothing that it gives.
+    is_thorough: bool,
+    /// How the pass ended, once it has.
+    pub(super) verdict: Option<Result<()>>,
+    pub(super) findings: Findings,
+    pub(super) arrival: Arrival,
     lookups: Lookups,
-    sequential: Vec<SequentialScan>,
+    /// By the number of the scan, in each of the three lists.
+    pub(super) sequential: Vec<SequentialScan>,
     progressive: ProgressiveFrame,
-    lossless: Vec<LosslessScan>,
-    /// For passes that keep no planes.
-    pub(super) buffer: RowBuffer,
+    pub(super) lossless: Vec<LosslessScan>,
 }
 
 impl Reading {
-    pub(super) fn rewind(&mut self, structure: &Structure) {
+    pub(super) fn rewind(&mut self) {
         self.stand_at_top();
-        self.departures = structure.departures;
-        self.losses.clear();
+        self.findings.clear();
     }
 
     /// Ends a pass, and keeps what it found.
     pub(super) fn stand_at_top(&mut self) {
-        (self.next_row, self.error) = (0, None);
+        (self.next_row, self.keeps, self.verdict) = (0, None, None);
     }
 
-    pub(super) fn is_at_top(&self) -> bool {
-        self.next_row == 0
-    }
-
-    /// Sets all of `rows`, which start at `next_row`. After an error every later call gives it again.
-    pub(super) fn read_rows(
-        &mut self,
-        source: Source<'_>,
-        rows: &mut RowsMut<'_>,
-        chunks: &mut Chunks,
-        observer: impl Observer,
-    ) -> Result<()> {
-        if self.error.is_none() {
-            self.error = self.decode_rows(source, rows, chunks, observer).err();
+    /// Starts the scans, unless this pass has done so.
+    pub(super) fn start_scans(&mut self, source: &Source<'_>, planes: &Planes<'_, '_>, is_watched: bool) -> Result<()> {
+        let (keeps, is_check) = (planes.keeps(), matches!(planes, Planes::None));
+        if let Some(started) = self.keeps {
+            let asks_no_more = |(now, before): (&Keep, &Keep)| now == before || is_check;
+            require!(
+                keeps.iter().zip(&started).all(asks_no_more),
+                "the rows of one pass must keep the same of each component"
+            );
+            return Ok(());
         }
-        self.error.clone().map_or(Ok(()), Err)
-    }
-
-    fn decode_rows<O: Observer>(
-        &mut self,
-        source: Source<'_>,
-        rows: &mut RowsMut<'_>,
-        chunks: &mut Chunks,
-        observer: O,
-    ) -> Result<()> {
-        let Source { file, frame, structure, options: DecoderOptions { order, threads, .. }, tuning } = source;
-        if self.next_row == 0 {
-            self.start_dct_scans(source, !O::WATCHES)?;
-        }
-        let is_last = rows.mcu_rows().end == frame.mcu_rows();
-        let mut report = Report { source, departures: &mut self.departures, losses: &mut self.losses };
-        if frame.process() == Process::Progressive {
-            self.progressive.decode((file, frame, &self.lookups), rows, (order, threads, tuning), observer)?;
-            for (number, scan) in self.progressive.scans.iter_mut().enumerate() {
-                report.on_scan(number, &mut scan.rewind().cursor, is_last)?;
-            }
-        } else {
-            for component in frame.component_indices() {
-                let coded = match scan_of(structure, component).map(|scan| scan.info.header.components().len()) {
-                    None => (0, 0),
-                    Some(1) => frame.visible(component),
-                    Some(_) => frame.plane(component),
-                };
-                rows.zero_outside(component, coded);
-            }
-            let mut workplace = Workplace { lookups: &self.lookups, chunks, order, threads, tuning };
-            for (number, (scan, entry)) in self.sequential.iter_mut().zip(&structure.scans).enumerate() {
-                scan.decode(
-                    &file[entry.bytes()],
-                    &mut rows.grid(&entry.layout),
-                    &mut workplace,
-                    observer.of_scan(number),
-                )?;
-                report.on_scan(number, &mut scan.cursor, is_last)?;
-            }
-        }
-        if is_last {
-            report.on_file()?;
-        }
-        self.next_row = rows.mcu_rows().end;
-        Ok(())
-    }
-
-    fn start_dct_scans(&mut self, Source { frame, structure, .. }: Source<'_>, pair_eobs: bool) -> Result<()> {
+        // The end of a pushed file is found by its one scan, so that is never left out.
+        self.is_thorough = is_check || source.options.strict || self.arrival.began_at_height.is_some();
         self.lookups.start_over();
         self.progressive.scans.clear();
-        for (number, entry @ ScanEntry { info, layout, .. }) in structure.scans.iter().enumerate() {
-            let tables = structure.tables_of(entry);
-            let start =
-                |cursor: &mut ScanCursor| cursor.start(layout.mcu_count(), info.restart_interval, structure.salvage);
-            if frame.process() == Process::Progressive {
-                let mut scan = ProgressiveScan::new(
-                    (info.header, *layout, frame.precision()),
-                    entry.bytes(),
-                    &tables,
-                    &mut self.lookups,
-                )?;
-                start(&mut scan.cursor);
+        for (number, entry) in source.structure.scans.iter().enumerate() {
+            let cursor = self.start_scan(source, number, keeps, is_watched)?;
+            cursor.start(entry.layout.mcu_count(), entry.info.restart_interval, source.structure.salvage);
+        }
+        self.keeps = Some(keeps);
+        Ok(())
+    }
+
+    fn start_scan(
+        &mut self,
+        source: &Source<'_>,
+        number: usize,
+        keeps: [Keep; MAX_COMPONENTS],
+        is_watched: bool,
+    ) -> Result<&mut ScanCursor> {
+        let (Source { frame, structure, tuning, .. }, entry) = (*source, &source.structure.scans[number]);
+        let (header, layout, tables) = (&entry.info.header, &entry.layout, structure.tables_of(entry));
+        match frame.process() {
+            Process::Sequential => {
+                let may_skip = !is_watched && frame.data_units() >= tuning.piece(FEWEST_BLOCKS_FOR_SKIPPING, 0) as u64;
+                let mut skips_ac = [false; MAX_COMPONENTS];
+                skips_ac
+                    .iter_mut()
+                    .zip(header.indices())
+                    .for_each(|(skips, index)| *skips = may_skip && keeps[index] != Keep::All);
+                let scan = &mut memory::at_least(&mut self.sequential, number + 1, SequentialScan::default)?[number];
+                let setup =
+                    ScanSetup { shape: layout.shape, precision: frame.precision(), tables, skips_ac, is_watched };
+                scan.start(&setup, &mut self.lookups)?;
+                Ok(scan.cursor())
+            }
+            Process::Progressive => {
+                let mut scan = ProgressiveScan::new(*header, *layout, entry.bytes());
+                if self.is_thorough || is_wanted(entry, keeps) {
+                    scan.make_ready(frame.precision(), &tables, &mut self.lookups)?;
+                }
                 memory::push(&mut self.progressive.scans, Relay::new(scan))?;
-            } else {
-                let scan = &mut memory::at_least(&mut self.sequential, number + 1, SequentialScan::new)?[number];
-                scan.start((layout.shape, frame.precision()), &tables, pair_eobs, &mut self.lookups)?;
-                start(&mut scan.cursor);
+                Ok(&mut self.progressive.scans[number].rewind().cursor)
+            }
+            Process::Lossless => {
+                let scan = &mut memory::at_least(&mut self.lossless, number + 1, LosslessScan::default)?[number];
+                scan.start(&lossless_form(source, entry))?;
+                Ok(&mut scan.cursor)
+            }
+        }
+    }
+
+    /// Sets `mcu_rows`, which follow those of the last call. What is wrong with the bytes is left in the cursors.
+    pub(super) fn decode(
+        &mut self,
+        source: &Source<'_>,
+        planes: &mut Planes<'_, '_>,
+        mcu_rows: Range<usize>,
+        observer: impl Observer,
+    ) -> Result<()> {
+        let is_whole = matches!(planes, Planes::Blocks { is_whole: true, .. } | Planes::Samples { is_whole: true, .. });
+        match planes.target(source.frame, mcu_rows)? {
+            Target::Blocks(mut rows) => {
+                if is_whole {
+                    rows.zero_below();
+                }
+                self.decode_blocks(source, &mut rows, observer)
+            }
+            Target::Samples(mut rows) => {
+                if is_whole {
+                    rows.reach_to_the_bottom();
+                }
+                self.decode_samples(source, &mut rows, observer)
+            }
+        }
+    }
+
+    fn decode_blocks(&mut self, source: &Source<'_>, rows: &mut RowsMut<'_>, observer: impl Observer) -> Result<()> {
+        let Source { input, frame, structure, options, tuning } = *source;
+        let workplace = Workplace { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+        if frame.process() == Process::Progressive {
+            return self.progressive.decode(input.bytes, frame, rows, &workplace, observer);
+        }
+        for component in frame.component_indices() {
+            let (width, height) = match scan_of(structure, component).map(|scan| scan.info.header.components().len()) {
+                None => (0, 0),
+                Some(1) => frame.visible(component),
+                Some(_) => frame.plane(component),
+            };
+            rows.zero_outside(component, width, height);
+        }
+        for (number, (scan, entry)) in self.sequential.iter_mut().zip(&structure.scans).enumerate() {
+            if self.is_thorough || self.keeps.is_some_and(|keeps| is_wanted(entry, keeps)) {
+                scan.decode(
+                    input.get(entry.bytes()),
+                    &mut rows.grid(&entry.layout),
+                    &workplace,
+                    observer.of_scan(number),
+                )?;
             }
         }
         Ok(())
     }
 
-    /// As [`read_rows`](Self::read_rows), for a lossless frame.
-    pub(super) fn read_sample_rows(
+    fn decode_samples(
         &mut self,
-        source: Source<'_>,
+        source: &Source<'_>,
         rows: &mut SampleRowsMut<'_>,
         observer: impl Observer,
     ) -> Result<()> {
-        if self.error.is_none() {
-            self.error = self.decode_sample_rows(source, rows, observer).err();
-        }
-        self.error.clone().map_or(Ok(()), Err)
-    }
-
-    fn decode_sample_rows(
-        &mut self,
-        source: Source<'_>,
-        rows: &mut SampleRowsMut<'_>,
-        observer: impl Observer,
-    ) -> Result<()> {
-        let Source { file, frame, structure, options, tuning } = source;
-        if self.next_row == 0 {
-            self.start_lossless_scans(source)?;
-        }
+        let Source { input, frame, structure, options, tuning } = *source;
         for component in frame.component_indices() {
             let coded_lines = scan_of(structure, component).map_or(0, |_| frame.visible(component).1);
             rows.zero_lines(component, coded_lines..usize::MAX);
         }
-        let is_last = rows.mcu_rows().end == frame.mcu_rows();
-        let mut report = Report { source, departures: &mut self.departures, losses: &mut self.losses };
         for (number, (scan, entry)) in self.lossless.iter_mut().zip(&structure.scans).enumerate() {
-            scan.decode(&file[entry.bytes()], rows, options.threads, tuning, observer.of_scan(number))?;
-            report.on_scan(number, &mut scan.cursor, is_last)?;
-            if is_last && let count @ 1.. = scan.wrapped_rows() {
-                report.departures.add(Departure { kind: DepartureKind::SamplesWrap, offset: entry.info.offset, count });
-            }
+            scan.decode(input.get(entry.bytes()), rows, options.threads, tuning, observer.of_scan(number))?;
         }
-        if is_last {
-            report.on_file()?;
-        }
-        self.next_row = rows.mcu_rows().end;
         Ok(())
     }
 
-    fn start_lossless_scans(&mut self, Source { frame, structure, options, .. }: Source<'_>) -> Result<()> {
-        let scans = memory::at_least(&mut self.lossless, structure.scans.len(), LosslessScan::default)?;
-        for (scan, entry @ ScanEntry { info, layout, .. }) in scans.iter_mut().zip(&structure.scans) {
-            scan.start(&LosslessForm {
-                frame,
-                header: &info.header,
-                layout,
-                tables: structure.tables_of(entry),
-                old_dng: options.old_dng,
-                bare_differences: options.differences,
-            })?;
-            scan.cursor.start(layout.mcu_count(), info.restart_interval, structure.salvage);
+    pub(super) fn cursor(&mut self, process: Process, number: usize) -> &mut ScanCursor {
+        match process {
+            Process::Sequential => self.sequential[number].cursor(),
+            Process::Progressive => &mut self.progressive.scans[number].rewind().cursor,
+            Process::Lossless => &mut self.lossless[number].cursor,
         }
-        Ok(())
     }
+
+    /// The damage that comes first in the file.
+    pub(super) fn first_fault(
+        &mut self,
+        input: Input<'_>,
+        structure: &Structure,
+        process: Process,
+    ) -> Result<Option<ScanFault>> {
+        let mut fault = self.arrival.fault;
+        for (number, entry) in structure.scans.iter().enumerate() {
+            let cursor = self.cursor(process, number);
+            if cursor.out_of_memory {
+                return Err(Error::memory());
+            }
+            fault = fault.or_else(|| ScanFault::of(number, cursor, input.get(entry.bytes())));
+        }
+        Ok(fault)
+    }
+
+    /// Lists what the scans of a finished pass have found.
+    pub(super) fn gather_findings(&mut self, source: &Source<'_>) -> Result<()> {
+        let mut findings = std::mem::take(&mut self.findings);
+        findings.begin(source.structure);
+        let result = source.structure.scans.iter().enumerate().try_for_each(|(number, entry)| {
+            if source.frame.is_lossless()
+                && let count @ 1.. = self.lossless[number].wrapped_rows()
+            {
+                findings.add(Departure { kind: DepartureKind::SamplesWrap, offset: entry.info.offset, count });
+            }
+            match self.cursor(source.frame.process(), number) {
+                cursor if cursor.mcus_left() == 0 => findings.add_scan(source, number, cursor),
+                // The scan was not wanted.
+                _ => Ok(()),
+            }
+        });
+        self.findings = findings;
+        result
+    }
+}
+
+pub(super) fn lossless_form<'a>(source: &Source<'a>, entry: &'a ScanEntry) -> LosslessForm<'a> {
+    LosslessForm {
+        frame: source.frame,
+        header: &entry.info.header,
+        layout: &entry.layout,
+        tables: source.structure.tables_of(entry),
+        old_dng: source.options.old_dng,
+        bare_differences: source.options.differences,
+    }
+}
+
+/// Whether a scan holds anything that is kept.
+fn is_wanted(scan: &ScanEntry, keeps: [Keep; MAX_COMPONENTS]) -> bool {
+    let header = &scan.info.header;
+    header.indices().any(|index| keeps[index] == Keep::All || (keeps[index] == Keep::Dc && header.ss() == 0))
 }
 
 fn scan_of(structure: &Structure, component: usize) -> Option<&ScanEntry> {
     structure.scans.iter().find(|scan| scan.info.header.indices().any(|index| index == component))
-}
-
-/// Turns what the cursors found into errors, departures and losses.
-struct Report<'a> {
-    source: Source<'a>,
-    departures: &'a mut Departures,
-    losses: &'a mut Vec<Loss>,
-}
-
-impl Report<'_> {
-    fn on_scan(&mut self, number: usize, cursor: &mut ScanCursor, is_over: bool) -> Result<()> {
-        let Source { file, frame, structure, .. } = self.source;
-        let scan = &structure.scans[number];
-        if let Some(failure) = cursor.failure {
-            return Err(self.error(number, failure));
-        }
-        if cursor.out_of_memory {
-            return Err(Error::memory());
-        }
-        if !is_over {
-            return Ok(());
-        }
-        cursor.finish(&file[scan.bytes()]);
-        self.departures.merge(&cursor.departures, scan.info.offset);
-        let (columns, parts) = (scan.layout.columns, scan.layout.rows_per_frame_row);
-        for gap in &cursor.gaps {
-            let first_row = (gap.mcus.start / columns * frame.mcu_pixels().1 / parts) as u32;
-            let end_row = (gap.mcus.end.div_ceil(columns) * frame.mcu_pixels().1).div_ceil(parts) as u32;
-            let (first_mcu, mcu_count) = (gap.mcus.start as u64, gap.mcus.len() as u64);
-            let (row_count, offset) = (end_row.min(frame.height()) - first_row, scan.info.offset + gap.offset);
-            memory::push(self.losses, Loss { scan: number, first_mcu, mcu_count, first_row, row_count, offset })?;
-        }
-        Ok(())
-    }
-
-    fn error(&self, number: usize, Failure { fault, offset, mcu }: Failure) -> Error {
-        let Source { file, structure, .. } = self.source;
-        let scan = &structure.scans[number];
-        let stopper = file[scan.bytes()][offset..].iter().copied().find(|&byte| byte != 0xFF);
-        // Data that stops at a marker which makes no sense is damaged, not cut off.
-        if let (Fault::Starved, None, Some(damage)) = (fault, stopper, &structure.damage)
-            && damage.kind() == ErrorKind::Corrupt
-            && damage.offset() == Some(scan.bytes().end)
-        {
-            return damage.clone();
-        }
-        let (total, ordinal) = (scan.layout.mcu_count(), number + 1);
-        let percent = 100 * mcu as u64 / total as u64;
-        let place = format_args!("in scan {ordinal}, after {percent}% of the picture: {mcu} of {total} MCUs");
-        fault.to_error(stopper, place).at(scan.info.offset + offset)
-    }
-
-    fn on_file(&mut self) -> Result<()> {
-        let Source { frame, structure, options, .. } = self.source;
-        match &structure.damage {
-            Some(damage) if !structure.salvage => return Err(damage.clone()),
-            Some(damage) if structure.is_unfinished => {
-                let (scan, offset) = (structure.scans.len(), damage.offset().unwrap_or(structure.size));
-                let (mcu_count, row_count) = (frame.mcu_columns() as u64 * frame.mcu_rows() as u64, frame.height());
-                memory::push(self.losses, Loss { scan, first_mcu: 0, mcu_count, first_row: 0, row_count, offset })?;
-            }
-            _ => {}
-        }
-        if options.strict { refuse_departures(self.departures) } else { Ok(()) }
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::structure::Structure;
+use super::structure::{ScanEntry, Structure};
 use crate::bits::observer::Observer;
 use crate::error::Result;
 use crate::memory;
@@ -38,9 +38,10 @@ pub struct Statistics {
 }
 
 /// Only one thread counts. The counters are atomic because an observer must be fit to share.
-pub(super) struct Tally<'a> {
-    frame: &'a Frame,
-    structure: &'a Structure,
+pub(super) struct Tally {
+    frame: Frame,
+    scans: Vec<ScanEntry>,
+    tables: Vec<Table>,
     /// By scan, class, slot and symbol.
     counts: Vec<AtomicU64>,
     block_bits: [Vec<AtomicU32>; MAX_COMPONENTS],
@@ -55,9 +56,12 @@ fn units_per_figure(frame: &Frame) -> usize {
     if frame.is_lossless() { 8 } else { 1 }
 }
 
-impl<'a> Tally<'a> {
-    pub(super) fn new(frame: &'a Frame, structure: &'a Structure) -> Result<Self> {
-        let mut tally = Self { frame, structure, counts: Vec::new(), block_bits: Default::default() };
+impl Tally {
+    pub(super) fn new(frame: &Frame, structure: &Structure) -> Result<Self> {
+        let (mut scans, mut tables) = (Vec::new(), Vec::new());
+        memory::append(&mut scans, &structure.scans)?;
+        structure.tables.iter().try_for_each(|table| memory::push(&mut tables, table.clone()))?;
+        let mut tally = Self { frame: *frame, scans, tables, counts: Vec::new(), block_bits: Default::default() };
         memory::at_least(&mut tally.counts, first_count(structure.scans.len(), Class::Dc, 0), AtomicU64::default)?;
         for component in frame.component_indices() {
             let ((width, height), side) = (frame.plane(component), units_per_figure(frame));
@@ -76,7 +80,7 @@ impl<'a> Tally<'a> {
 
     pub(super) fn finish(self) -> Result<Statistics> {
         let mut statistics = Statistics { tables: Vec::new(), block_bits: Vec::new() };
-        for (scan, entry) in self.structure.scans.iter().enumerate() {
+        for (scan, entry) in self.scans.iter().enumerate() {
             for (class, slot) in
                 Class::BOTH.into_iter().flat_map(|class| (0..SLOTS as u8).map(move |slot| (class, slot)))
             {
@@ -86,7 +90,7 @@ impl<'a> Tally<'a> {
                     let counts = std::array::from_fn(|symbol| {
                         self.counts[first_count(scan, class, slot) + symbol].load(Relaxed)
                     });
-                    let table = self.structure.tables[used.index].clone();
+                    let table = self.tables[used.index].clone();
                     memory::push(&mut statistics.tables, TableUse { scan, class, slot, table, counts })?;
                 }
             }
@@ -103,7 +107,7 @@ impl<'a> Tally<'a> {
 
 #[derive(Clone, Copy)]
 struct ScanTally<'a> {
-    tally: &'a Tally<'a>,
+    tally: &'a Tally,
     scan: usize,
 }
 
@@ -116,11 +120,11 @@ impl Observer for ScanTally<'_> {
 
     #[inline(never)]
     fn spent(self, mcu: usize, unit: usize, symbol: Option<(Class, u64)>, bits: u32) {
-        let Tally { frame, structure, counts, block_bits } = self.tally;
-        let entry = &structure.scans[self.scan];
+        let Tally { frame, scans, tables, counts, block_bits } = self.tally;
+        let entry = &scans[self.scan];
         if let Some((class, window)) = symbol
             && let Some(used) = entry.tables[entry.layout.shape.member(unit)][class as usize]
-            && let Some((symbol, _)) = structure.tables[used.index].symbol((window >> 48) as u16)
+            && let Some((symbol, _)) = tables[used.index].symbol((window >> 48) as u16)
         {
             counts[first_count(self.scan, class, used.slot) + usize::from(symbol)].fetch_add(1, Relaxed);
         }

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::input::Input;
+use super::tail::DoubtfulEnd;
 use crate::departure::Departures;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
-use crate::syntax::marker::{Segment, next_marker, stands_alone};
+use crate::syntax::marker::{Segment, stands_alone};
 use crate::syntax::parse::SLOTS;
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::table::{Class, Table};
@@ -37,6 +39,7 @@ pub(super) struct TableRef {
     pub(super) index: usize,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct ScanEntry {
     pub(super) info: ScanInfo,
     pub(super) layout: ScanLayout,
@@ -52,15 +55,27 @@ impl ScanEntry {
 
 #[derive(Default)]
 pub(super) struct Structure {
-    /// With quantisation tables in zigzag order. `None` while no file is open.
+    /// With quantisation tables in zigzag order. `None` until a pushed file shows it.
     pub(super) frame: Option<Frame>,
+    /// Why the file cannot be opened.
+    pub(super) refusal: Option<Error>,
+    /// Whether the walk is over. Until then, all here is what the bytes so far show.
+    pub(super) is_walked: bool,
+    /// Whether the walk waits in the last scan, whose size so still grows.
+    pub(super) is_in_scan: bool,
+    /// Whether the first scan holds the whole picture, and can be read before it has ended.
+    pub(super) is_one_scan: bool,
     pub(super) scans: Vec<ScanEntry>,
     /// Only those that scans use, and the last of each other slot.
     pub(super) tables: Vec<Table>,
     /// By class and slot.
     pub(super) last_in_slot: [[Option<usize>; SLOTS]; 2],
-    /// Through EOI.
+    /// Of the image, through EOI if it has one.
     pub(super) size: usize,
+    /// While this is set, `size` and `departures` may go on into data after the image.
+    pub(super) doubtful_end: Option<DoubtfulEnd>,
+    /// The image has neither a whole picture nor an EOI, so `size` is only where the walk gave up.
+    pub(super) is_cut: bool,
     pub(super) departures: Departures,
     /// What is wrong after the first scan's header. It waits, as the scans may have an earlier fault.
     pub(super) damage: Option<Error>,
@@ -82,7 +97,24 @@ impl Structure {
     }
 
     pub(super) fn frame(&self) -> Result<&Frame> {
-        self.frame.as_ref().ok_or_else(|| Error::argument("no file is open"))
+        self.refusal.clone().map_or_else(|| self.frame.as_ref().ok_or_else(Error::need_input), Err)
+    }
+
+    /// The size, if it is known and belongs to an image that has an end. A salvage takes a cut image too.
+    pub(super) fn image_end(&self) -> Result<usize> {
+        self.frame()?;
+        if !self.is_walked {
+            return Err(Error::need_input());
+        }
+        require!(
+            self.doubtful_end.is_none(),
+            "the image has no EOI, so its end is known only once its last row is read"
+        );
+        match &self.damage {
+            _ if !self.is_cut || self.salvage => Ok(self.size),
+            Some(damage) => Err(damage.clone()),
+            None => Err(Error::truncated("the image has no EOI, and its picture is not whole").at(self.size)),
+        }
     }
 
     pub(super) fn scan_infos(&self) -> impl ExactSizeIterator<Item = ScanInfo> {
@@ -90,7 +122,7 @@ impl Structure {
     }
 
     pub(super) fn table(&self, class: Class, slot: usize) -> Option<&Table> {
-        self.last_in_slot[class as usize][slot].map(|index| &self.tables[index])
+        self.last_in_slot[class as usize].get(slot)?.map(|index| &self.tables[index])
     }
 
     pub(super) fn tables_of(&self, scan: &ScanEntry) -> ScanTables<'_> {
@@ -98,14 +130,14 @@ impl Structure {
     }
 
     /// The first segment at or after `from`. Segments are not listed, as a file may have millions.
-    pub(super) fn segment_from<'a>(&self, file: &'a [u8], mut from: usize) -> Option<Segment<'a>> {
-        let image = file.get(..self.size)?;
+    pub(super) fn segment_from<'a>(&self, input: Input<'a>, mut from: usize) -> Option<Segment<'a>> {
+        let image = input.cut(self.size);
         loop {
             let started = self.scans.partition_point(|scan| scan.info.offset <= from);
             from = from.max(self.scans[..started].last().map_or(0, |scan| scan.bytes().end));
-            let marker = next_marker(image, from)?;
+            let marker = image.next_marker(from)?;
             if !stands_alone(marker.code)
-                && let Ok(segment) = Segment::read(image, marker)
+                && let Ok(segment) = image.segment(marker)
             {
                 return Some(segment);
             }

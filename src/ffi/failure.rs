@@ -32,6 +32,7 @@ impl Failure {
             ErrorKind::Unsupported => jpeghuff_status::JPEGHUFF_ERROR_UNSUPPORTED,
             ErrorKind::Limit => jpeghuff_status::JPEGHUFF_ERROR_LIMIT,
             ErrorKind::Memory => jpeghuff_status::JPEGHUFF_ERROR_MEMORY,
+            ErrorKind::NeedInput => jpeghuff_status::JPEGHUFF_NEED_INPUT,
             ErrorKind::Unencodable => jpeghuff_status::JPEGHUFF_ERROR_UNENCODABLE,
             ErrorKind::BufferTooSmall => jpeghuff_status::JPEGHUFF_ERROR_BUFFER_TOO_SMALL,
         }

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::failure::{Failure, Outcome};
 use super::pointers::input_slice;
-use crate::{Plane, PlaneMut, Result, SamplePlane, SamplePlaneMut};
+use crate::{Keep, Plane, PlaneMut, Result, SamplePlane, SamplePlaneMut};
 
 /// Where one component's blocks are, in memory that you own: block (x, y) starts at `data[64 * (y * stride + x)]`. An
 /// encoder never writes there. A plane may be larger than a call needs. What lies between its rows is left alone.
@@ -52,15 +52,6 @@ impl View for Plane<'_> {
     }
 }
 
-impl View for PlaneMut<'_> {
-    type Raw = jpeghuff_plane;
-    const UNUSED: Self = Self::EMPTY;
-
-    unsafe fn of(raw: &jpeghuff_plane) -> Result<Self> {
-        Self::from_raw(raw.data, raw.width, raw.height, raw.stride)
-    }
-}
-
 impl View for SamplePlane<'_> {
     type Raw = jpeghuff_sample_plane;
     const UNUSED: Self = Self::EMPTY;
@@ -85,14 +76,34 @@ pub(super) struct Planes<V> {
     count: usize,
 }
 
-impl<V: View> Planes<V> {
-    pub(super) unsafe fn new(planes: *const V::Raw, count: usize) -> Outcome<Self> {
-        let mut views = [V::UNUSED; 4];
+impl<V> Planes<V> {
+    /// `view` gets each plane with its index.
+    unsafe fn of<Raw>(
+        mut views: [V; 4],
+        planes: *const Raw,
+        count: usize,
+        view: impl Fn(usize, &Raw) -> Result<V>,
+    ) -> Outcome<Self> {
         let used = views.get_mut(..count).ok_or(Failure::value("the count of planes", count as u64))?;
-        for (view, raw) in used.iter_mut().zip(input_slice("planes", planes, count)?) {
-            *view = V::of(raw)?;
+        for (index, raw) in input_slice("planes", planes, count)?.iter().enumerate() {
+            used[index] = view(index, raw)?;
         }
         Ok(Self { views, count })
+    }
+}
+
+impl<V: View> Planes<V> {
+    pub(super) unsafe fn new(planes: *const V::Raw, count: usize) -> Outcome<Self> {
+        Self::of([V::UNUSED; 4], planes, count, |_, raw| V::of(raw))
+    }
+}
+
+impl Planes<PlaneMut<'_>> {
+    /// A decoder's planes, which hold as much of each component as `keeps` says.
+    pub(super) unsafe fn keeping(keeps: [Keep; 4], planes: *const jpeghuff_plane, count: usize) -> Outcome<Self> {
+        Self::of([PlaneMut::EMPTY; 4], planes, count, |index, raw| {
+            PlaneMut::from_raw(keeps[index], raw.data, raw.width, raw.height, raw.stride)
+        })
     }
 }
 

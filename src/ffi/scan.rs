@@ -3,7 +3,7 @@
 use super::failure::{Outcome, in_use, narrow, require_unused};
 use super::pointers::input;
 use super::table::{jpeghuff_table, optional_table};
-use crate::{Result, Scan, ScanComponent, ScanHeader};
+use crate::{Keep, Result, Scan, ScanComponent, ScanHeader};
 
 /// One component of a jpeghuff_scan. The tables may be null if the scan is only to be counted.
 #[repr(C)]
@@ -50,14 +50,19 @@ pub struct jpeghuff_scan_header {
 }
 
 /// Hands the core's form of the scan to `begin`; it borrows from this function's stack.
-pub(super) unsafe fn with_scan(scan: *const jpeghuff_scan, begin: impl FnOnce(&Scan) -> Result<()>) -> Outcome {
+pub(super) unsafe fn with_scan(
+    scan: *const jpeghuff_scan,
+    keeps: [Keep; 4],
+    begin: impl FnOnce(&Scan) -> Result<()>,
+) -> Outcome {
     let scan = input("scan", scan)?;
     require_unused("scan->reserved", &scan.reserved)?;
     let given = in_use("scan->component_count", &scan.components, scan.component_count)?;
     let mut components = [ScanComponent::new(None, None, 0); 4];
-    for (slot, component) in components.iter_mut().zip(given) {
+    for (member, component) in given.iter().enumerate() {
         let (dc, ac) = (optional_table("a DC table", component.dc)?, optional_table("an AC table", component.ac)?);
-        *slot = ScanComponent::new(dc, ac, component.blocks_per_mcu);
+        components[member] =
+            ScanComponent { keep: keeps[member], ..ScanComponent::new(dc, ac, component.blocks_per_mcu) };
     }
     let precision = narrow("scan->precision", scan.precision)?;
     let restart_interval = narrow("scan->restart_interval", scan.restart_interval)?;

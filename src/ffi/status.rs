@@ -28,6 +28,8 @@ pub enum jpeghuff_status {
     JPEGHUFF_ERROR_UNENCODABLE = 8,
     /// The library met a bug of its own. The context has dropped its scan and its open file.
     JPEGHUFF_ERROR_INTERNAL = 9,
+    /// No failure: the answer needs bytes that have not been pushed yet. Push more, and call again.
+    JPEGHUFF_NEED_INPUT = 10,
     /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
     JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
 }
@@ -43,6 +45,7 @@ const MESSAGES: &[(jpeghuff_status, &CStr)] = &[
     (JPEGHUFF_ERROR_MEMORY, c"out of memory"),
     (JPEGHUFF_ERROR_UNENCODABLE, c"the data cannot be coded as asked"),
     (JPEGHUFF_ERROR_INTERNAL, c"a bug in jpeghuff"),
+    (JPEGHUFF_NEED_INPUT, c"more input is needed"),
     (JPEGHUFF_ERROR_BUFFER_TOO_SMALL, c"the buffer is too small"),
 ];
 

@@ -73,7 +73,6 @@ impl LosslessScan {
     }
 
     /// Takes the frame and layout that a DNL segment has given, and goes on where it stands.
-    #[allow(dead_code)]
     pub(crate) fn change_height(&mut self, form: &LosslessForm<'_>) {
         self.lines.iter_mut().for_each(|lines| lines.set_extents(form));
     }

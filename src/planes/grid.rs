@@ -1,4 +1,4 @@
-//! A scan's blocks in the order of coding, wherever they lie: in planes, or one after another.
+//! The blocks of planes in the order in which a scan codes them, for an encoder to read.
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
@@ -44,20 +44,8 @@ impl Addresses {
         Self { units, unit_count, mcus_per_batch: BATCH / unit_count, columns: layout.columns, mcus }
     }
 
-    fn in_line(first: *mut Block, blocks: usize, unit_count: usize) -> Self {
-        assert!(unit_count <= MAX_UNITS);
-        let unit = |unit| UnitBlocks { first: first.wrapping_add(unit), column_step: unit_count, row_step: 0 };
-        Self {
-            units: std::array::from_fn(unit),
-            unit_count,
-            mcus_per_batch: BATCH / unit_count,
-            columns: usize::MAX,
-            mcus: 0..blocks / unit_count,
-        }
-    }
-
     #[inline(always)]
-    fn walk<'a>(&'a self, mcus: Range<usize>, batch: &'a mut Batch) -> BlockWalk<'a> {
+    fn walk<'a>(&'a self, mcus: Range<usize>, batch: &'a mut AddressList) -> BlockWalk<'a> {
         assert!(self.mcus.start <= mcus.start && mcus.start <= mcus.end && mcus.end <= self.mcus.end);
         let skipped = mcus.start - self.mcus.start;
         let (column, row) = (skipped % self.columns, skipped / self.columns);
@@ -67,17 +55,17 @@ impl Addresses {
 
 /// How far ahead of a walk its blocks are fetched into the cache. Planes are far larger than any cache, and the
 /// CPU does not follow several rows at once by itself.
-const BLOCKS_AHEAD: usize = 24;
+pub(crate) const BLOCKS_AHEAD: usize = 24;
 /// Addresses are worked out a batch at a time, unit by unit, which takes one addition each.
 const BATCH: usize = 96;
 
 /// It lies apart from the walk, whose counters can so stay in registers.
-type Batch = [MaybeUninit<*mut Block>; BATCH];
-const NO_BATCH: Batch = [MaybeUninit::uninit(); BATCH];
+type AddressList = [MaybeUninit<*mut Block>; BATCH];
+const NO_BATCH: AddressList = [MaybeUninit::uninit(); BATCH];
 
 struct BlockWalk<'a> {
     addresses: &'a Addresses,
-    batch: &'a mut Batch,
+    batch: &'a mut AddressList,
     taken: usize,
     listed: usize,
     /// After this batch.
@@ -127,7 +115,7 @@ impl Iterator for BlockWalk<'_> {
 }
 
 /// Blocks to read.
-pub(crate) struct Grid<'a>(Addresses, Batch, PhantomData<&'a [Block]>);
+pub(crate) struct Grid<'a>(Addresses, AddressList, PhantomData<&'a [Block]>);
 
 impl<'a> Grid<'a> {
     /// # Safety
@@ -140,42 +128,5 @@ impl<'a> Grid<'a> {
     pub(crate) fn blocks(&mut self, mcus: Range<usize>) -> impl Iterator<Item = &'a Block> {
         // SAFETY: the walk stays within the addresses.
         self.0.walk(mcus, &mut self.1).map(|block| unsafe { block.as_ref() })
-    }
-}
-
-/// Blocks to write.
-pub(crate) struct GridMut<'a>(Addresses, Batch, PhantomData<&'a mut [Block]>);
-
-// SAFETY: a shared one gives no block; only `share` leads to them, whose caller keeps the threads apart.
-unsafe impl Sync for GridMut<'_> {}
-
-impl<'a> GridMut<'a> {
-    /// # Safety
-    /// Every address must be writable for `'a`, through nothing else.
-    pub(super) unsafe fn new(addresses: Addresses) -> Self {
-        Self(addresses, NO_BATCH, PhantomData)
-    }
-
-    /// The whole MCUs that `blocks` has room for, numbered from 0.
-    pub(crate) fn in_line(blocks: &'a mut [Block], units: usize) -> Self {
-        Self(Addresses::in_line(blocks.as_mut_ptr(), blocks.len(), units), NO_BATCH, PhantomData)
-    }
-
-    pub(crate) fn mcus(&self) -> Range<usize> {
-        self.0.mcus.clone()
-    }
-
-    #[inline(always)]
-    pub(crate) fn blocks(&mut self, mcus: Range<usize>) -> impl Iterator<Item = &mut Block> {
-        // SAFETY: the walk stays within the addresses and visits each once, while `self` is borrowed.
-        self.0.walk(mcus, &mut self.1).map(|mut block| unsafe { block.as_mut() })
-    }
-
-    /// Another handle on the same blocks, for another thread.
-    ///
-    /// # Safety
-    /// No two handles may ask for the same MCU at a time.
-    pub(crate) unsafe fn share(&self) -> GridMut<'_> {
-        GridMut(self.0.clone(), NO_BATCH, PhantomData)
     }
 }

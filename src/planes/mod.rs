@@ -6,9 +6,12 @@
 
 pub(crate) mod blocks;
 pub(crate) mod grid;
+pub(crate) mod grid_mut;
+mod kept;
 pub(crate) mod picture;
 pub(crate) mod rows;
 pub(crate) mod samples;
+mod window;
 
 use std::ptr::NonNull;
 

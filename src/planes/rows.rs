@@ -3,68 +3,17 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::Rectangle;
 use super::blocks::{Plane, PlaneMut};
-use super::grid::{Addresses, Grid, GridMut};
-use super::{Rectangle, check_plane_count};
+use super::grid::{Addresses, Grid};
+use super::grid_mut::GridMut;
+use super::kept::KeptPlane;
+use super::window::Window;
 use crate::block::Block;
 use crate::error::{Result, require};
 use crate::memory;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::{ScanLayout, piece_of};
-
-/// Planes that are known to hold `mcu_rows` from their first row on. Rows are numbered as in the whole frame.
-#[derive(Clone)]
-struct Window {
-    planes: [Rectangle<Block>; MAX_COMPONENTS],
-    rows_per_mcu: [usize; MAX_COMPONENTS],
-    mcu_rows: Range<usize>,
-}
-
-impl Window {
-    fn new(
-        frame: &Frame,
-        planes: impl ExactSizeIterator<Item = Rectangle<Block>>,
-        mcu_rows: Range<usize>,
-    ) -> Result<Self> {
-        require!(!frame.is_lossless(), "a lossless frame has samples, not blocks");
-        check_plane_count(planes.len(), frame.components().len())?;
-        let mut window =
-            Self { planes: [Rectangle::EMPTY; MAX_COMPONENTS], rows_per_mcu: [0; MAX_COMPONENTS], mcu_rows };
-        for (component, plane) in planes.enumerate() {
-            let rows_per_mcu = frame.sampling(component).1;
-            plane.check_size(component, (frame.plane(component).0, window.mcu_rows.len() * rows_per_mcu))?;
-            (window.planes[component], window.rows_per_mcu[component]) = (plane, rows_per_mcu);
-        }
-        Ok(window)
-    }
-
-    fn block_rows(&self, component: usize) -> Range<usize> {
-        self.mcu_rows.start * self.rows_per_mcu[component]..self.mcu_rows.end * self.rows_per_mcu[component]
-    }
-
-    #[inline(always)]
-    fn row(&self, component: usize, y: usize) -> *mut [Block] {
-        let plane = &self.planes[component];
-        std::ptr::slice_from_raw_parts_mut(plane.row(y - self.block_rows(component).start), plane.width)
-    }
-
-    fn part(&self, mcu_rows: Range<usize>) -> Self {
-        assert!(
-            self.mcu_rows.start <= mcu_rows.start && mcu_rows.start < mcu_rows.end && mcu_rows.end <= self.mcu_rows.end
-        );
-        let mut part = Self { mcu_rows, ..self.clone() };
-        for (plane, rows) in part.planes.iter_mut().zip(self.rows_per_mcu).filter(|(_, rows)| *rows != 0) {
-            let first = plane.row((part.mcu_rows.start - self.mcu_rows.start) * rows);
-            plane.data = std::ptr::NonNull::new(first).expect("rows lie above a pointer that is not null");
-            plane.height = part.mcu_rows.len() * rows;
-        }
-        part
-    }
-
-    fn addresses(&self, layout: &ScanLayout) -> Addresses {
-        Addresses::in_planes(&self.planes, layout, layout.mcus_in(&self.mcu_rows))
-    }
-}
 
 /// The DC values in the bottom row of the MCU before some rows, by component. Predictions start from them.
 pub(crate) type DcEdge = [[i16; 4]; MAX_COMPONENTS];
@@ -72,7 +21,7 @@ pub(crate) type DcEdge = [[i16; 4]; MAX_COMPONENTS];
 /// MCU rows to read.
 #[derive(Clone)]
 pub(crate) struct Rows<'a> {
-    window: Window,
+    window: Window<Rectangle<Block>>,
     edge: DcEdge,
     blocks: PhantomData<&'a [Block]>,
 }
@@ -92,13 +41,15 @@ impl<'a> Rows<'a> {
 
     #[inline(always)]
     pub(crate) fn row(&self, component: usize, y: usize) -> &'a [Block] {
+        let (plane, first) = (&self.window.planes[component], self.window.block_rows(component).start);
         // SAFETY: the row lies in a plane that is readable for 'a.
-        unsafe { &*self.window.row(component, y) }
+        unsafe { std::slice::from_raw_parts(plane.row(y - first), plane.width) }
     }
 
     pub(crate) fn grid(&self, layout: &ScanLayout) -> Grid<'a> {
+        let addresses = Addresses::in_planes(&self.window.planes, layout, layout.mcus_in(&self.window.mcu_rows));
         // SAFETY: the addresses lie in planes that are readable for 'a.
-        unsafe { Grid::new(self.window.addresses(layout)) }
+        unsafe { Grid::new(addresses) }
     }
 
     /// The DC value of each component's last block before `mcu`, which may be the first MCU of these rows.
@@ -128,51 +79,66 @@ impl<'a> Rows<'a> {
 }
 
 /// MCU rows to write. No block is in two of its planes.
-pub(crate) struct RowsMut<'a>(Window, PhantomData<&'a mut [Block]>);
+pub(crate) struct RowsMut<'a>(Window<KeptPlane>, PhantomData<&'a mut [Block]>);
 
 impl<'a> RowsMut<'a> {
     pub(crate) fn new(frame: &Frame, planes: &'a mut [PlaneMut<'_>], mcu_rows: Range<usize>) -> Result<Self> {
         let window = Window::new(frame, planes.iter().map(|plane| plane.0), mcu_rows)?;
         for (later, plane) in planes.iter().enumerate() {
-            require!(!planes[..later].iter().any(|other| other.overlaps(plane)), "plane {later} overlaps another");
+            let is_apart = !planes[..later].iter().any(|other| other.0.overlaps(&plane.0));
+            require!(is_apart, "plane {later} overlaps another");
         }
         Ok(Self(window, PhantomData))
+    }
+
+    /// Rows that keep nothing.
+    pub(crate) fn discarding(frame: &Frame, mcu_rows: Range<usize>) -> Result<Self> {
+        Ok(Self(Window::new(frame, frame.component_indices().map(|_| KeptPlane::Nothing), mcu_rows)?, PhantomData))
     }
 
     pub(crate) fn mcu_rows(&self) -> Range<usize> {
         self.0.mcu_rows.clone()
     }
 
-    pub(crate) fn block_rows(&self, component: usize) -> Range<usize> {
-        self.0.block_rows(component)
-    }
-
+    /// A row of the frame, if the component's blocks are kept whole.
     #[inline(always)]
-    pub(crate) fn row(&mut self, component: usize, y: usize) -> &mut [Block] {
+    pub(crate) fn row(&mut self, component: usize, y: usize) -> Option<&mut [Block]> {
+        let KeptPlane::Blocks(plane) = &self.0.planes[component] else { return None };
         // SAFETY: the row lies in a plane that only `self` reaches.
-        unsafe { &mut *self.0.row(component, y) }
+        Some(unsafe { std::slice::from_raw_parts_mut(plane.row(y - self.0.block_rows(component).start), plane.width) })
     }
 
     pub(crate) fn grid(&mut self, layout: &ScanLayout) -> GridMut<'_> {
-        // SAFETY: the addresses lie in planes that only `self` reaches.
-        unsafe { GridMut::new(self.0.addresses(layout)) }
+        // SAFETY: only `self` reaches the planes.
+        unsafe { GridMut::in_planes(&self.0.planes, layout, layout.mcus_in(&self.0.mcu_rows)) }
+    }
+
+    /// Zeroes row `y` of a plane, counted from the plane's top, from column `x` on.
+    fn zero_from(&mut self, component: usize, x: usize, y: usize) {
+        let Some(plane) = self.0.planes[component].dc_values() else { return };
+        // SAFETY: the row lies in a plane that only `self` reaches.
+        let row = unsafe { std::slice::from_raw_parts_mut(plane.row(y), plane.width * plane.item_stride) };
+        row[x * plane.item_stride..].fill(0);
     }
 
     /// Zeroes a component's blocks in these rows, but for the frame's first `width` by `height`.
-    pub(crate) fn zero_outside(&mut self, component: usize, (width, height): (usize, usize)) {
-        for y in self.block_rows(component) {
-            self.row(component, y)[if y < height { width } else { 0 }..].as_flattened_mut().fill(0);
+    pub(crate) fn zero_outside(&mut self, component: usize, width: usize, height: usize) {
+        for (from_top, y) in self.0.block_rows(component).enumerate() {
+            self.zero_from(component, if y < height { width } else { 0 }, from_top);
         }
     }
 
     /// Zeroes whatever the planes have below these rows.
     pub(crate) fn zero_below(&mut self) {
         for component in 0..MAX_COMPONENTS {
-            let rows = self.block_rows(component);
-            for y in rows.end..rows.start + self.0.planes[component].height {
-                self.row(component, y).as_flattened_mut().fill(0);
-            }
+            let height = self.0.planes[component].dc_values().map_or(0, |plane| plane.height);
+            (self.0.block_rows(component).len()..height).for_each(|y| self.zero_from(component, 0, y));
         }
+    }
+
+    /// Some of these MCU rows, at least one.
+    pub(crate) fn part(&mut self, mcu_rows: Range<usize>) -> RowsMut<'_> {
+        RowsMut(self.0.part(mcu_rows), PhantomData)
     }
 
     /// Band `number`, when the rows are cut into bands of `length`.
@@ -181,6 +147,13 @@ impl<'a> RowsMut<'a> {
     /// While a band exists, all others must have the same `length` and another `number`.
     pub(crate) unsafe fn band(&self, length: usize, number: usize) -> RowsMut<'_> {
         RowsMut(self.0.part(piece_of(&self.0.mcu_rows, length, number)), PhantomData)
+    }
+
+    /// The same rows, to read. Only whole blocks can be.
+    pub(crate) fn finished(self, edge: DcEdge) -> Rows<'a> {
+        let Window { planes, rows_per_mcu, mcu_rows } = self.0;
+        let planes = planes.map(|plane| if let KeptPlane::Blocks(blocks) = plane { blocks } else { Rectangle::EMPTY });
+        Rows { window: Window { planes, rows_per_mcu, mcu_rows }, edge, blocks: PhantomData }
     }
 }
 
@@ -194,18 +167,12 @@ impl RowBuffer {
         let size = |component| (frame.plane(component).0, mcu_rows.len() * frame.sampling(component).1);
         let total = frame.component_indices().map(size).map(|(width, height)| width * height).sum();
         let mut rest = memory::at_least(&mut self.0, total, || [0; 64])?;
-        let mut planes = [Rectangle::EMPTY; MAX_COMPONENTS];
+        let mut planes = [KeptPlane::Nothing; MAX_COMPONENTS];
         for component in frame.component_indices() {
             let (width, height) = size(component);
             let (blocks, later) = rest.split_at_mut(width * height);
             (planes[component], rest) = (PlaneMut::new(blocks, width, height, width)?.0, later);
         }
         Ok(RowsMut(Window::new(frame, planes[..frame.components().len()].iter().copied(), mcu_rows)?, PhantomData))
-    }
-}
-
-impl<'a> RowsMut<'a> {
-    pub(crate) fn finished(self, edge: DcEdge) -> Rows<'a> {
-        Rows { window: self.0, edge, blocks: PhantomData }
     }
 }

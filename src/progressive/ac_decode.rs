@@ -14,7 +14,7 @@ use crate::block::{Block, OrderMap, band_mask, set_bits};
 use crate::error;
 use crate::memory;
 use crate::planes::rows::RowsMut;
-use crate::simd::Kernels;
+use crate::simd::{Cpu, Kernels, with_kernels, with_narrow_kernels};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
@@ -27,10 +27,16 @@ pub(super) struct History {
     /// What a salvage lost. A refinement cannot be read there, as its bits depend on what was lost.
     lost: Vec<u64>,
     has_losses: bool,
+    /// Takes a row of a component whose blocks are not kept. Nothing depends on its values.
+    discarded_row: Vec<Block>,
 }
 
 impl History {
-    pub(super) fn resize(&mut self, blocks: usize) -> error::Result<()> {
+    pub(super) fn resize(&mut self, width: usize, height: usize) -> error::Result<()> {
+        let blocks = width * height;
+        if self.discarded_row.len() < width {
+            self.discarded_row = memory::zeroed(width)?;
+        }
         memory::refill(&mut self.nonzero, blocks, 0)?;
         memory::refill(&mut self.lost, blocks, 0)
     }
@@ -43,8 +49,8 @@ impl History {
     }
 }
 
-pub(super) struct AcDecoder<'a, 'rows, K, O> {
-    pub(super) kernels: K,
+pub(super) struct AcDecoder<'a, 'rows, O> {
+    pub(super) cpu: Cpu,
     pub(super) header: &'a ScanHeader,
     pub(super) layout: &'a ScanLayout,
     pub(super) lookup: &'a Lookup,
@@ -58,7 +64,7 @@ pub(super) struct AcDecoder<'a, 'rows, K, O> {
     pub(super) observer: O,
 }
 
-impl<K: Kernels, O: Observer> McuDecoder for AcDecoder<'_, '_, K, O> {
+impl<O: Observer> McuDecoder for AcDecoder<'_, '_, O> {
     fn restart(&mut self) {
         *self.eob_run = 0;
     }
@@ -74,33 +80,24 @@ impl<K: Kernels, O: Observer> McuDecoder for AcDecoder<'_, '_, K, O> {
         while mcu < end {
             let (component, x, y) = self.layout.locate(mcu, 0);
             let length = (end - mcu).min(self.layout.columns - x);
-            let blocks = &mut self.rows.row(component, y)[x..][..length];
+            let blocks = &mut self.rows.row(component, y).unwrap_or(&mut self.history.discarded_row)[x..][..length];
             let masks = &mut self.history.nonzero[mcu - self.first_mcu..][..length];
-            let Self { kernels, header, lookup, order, observer, .. } = *self;
+            let Self { cpu, header, lookup, order, observer, .. } = *self;
             let (ss, se, al) = (header.ss().into(), header.se().into(), header.al().into());
-            let mut row = Row { reader: *shared, eob_run: *self.eob_run, lookup, order, ss, se, al, mcu, observer };
+            let mut row =
+                RunOfBlocks { reader: *shared, eob_run: *self.eob_run, lookup, order, ss, se, al, mcu, observer };
             let outcome = match header.refines() {
-                true => kernels.run(
+                true => with_kernels!(cpu, refining_ac_scan, |kernels| row.locally(
                     #[inline(always)]
-                    || {
-                        row.locally(
-                            #[inline(always)]
-                            |row| row.refine(kernels, blocks, masks),
-                        )
-                    },
-                ),
-                false => kernels.run(
+                    |row| row.refine(kernels, blocks, masks)
+                )),
+                false => with_narrow_kernels!(cpu, first_ac_scan, |_kernels| row.locally(
                     #[inline(always)]
-                    || {
-                        row.locally(
-                            #[inline(always)]
-                            |row| row.first(blocks, masks),
-                        )
-                    },
-                ),
+                    |row| row.first(blocks, masks)
+                )),
             };
             (*shared, *self.eob_run) = (row.reader, row.eob_run);
-            outcome.map_err(|(fault, x)| shared.failure(fault, mcu + x))?;
+            outcome.map_err(|FaultInRow { fault, x }| shared.failure(fault, mcu + x))?;
             mcu += length;
         }
         match end < mcus.end {
@@ -116,14 +113,14 @@ impl<K: Kernels, O: Observer> McuDecoder for AcDecoder<'_, '_, K, O> {
         let nonzero = &mut self.history.nonzero[indices.start];
         *nonzero &= if self.header.refines() { u64::MAX } else { !band };
         let (component, x, y) = self.layout.locate(mcus.start, 0);
-        let block = &mut self.rows.row(component, y)[x];
+        let block = &mut self.rows.row(component, y).unwrap_or(&mut self.history.discarded_row)[x];
         set_bits(band & !*nonzero).for_each(|position| block[self.order.index(position)] = 0);
         self.history.lost[indices].iter_mut().for_each(|lost| *lost |= band);
         self.history.has_losses = true;
     }
 }
 
-impl<K, O> AcDecoder<'_, '_, K, O> {
+impl<O> AcDecoder<'_, '_, O> {
     fn band(&self) -> u64 {
         band_mask(self.header.ss(), self.header.se())
     }
@@ -134,9 +131,15 @@ impl<K, O> AcDecoder<'_, '_, K, O> {
     }
 }
 
-/// The decoding of neighbouring blocks, with all its state by value. A fault comes with the index of its block.
+/// A fault, and the index of its block among those given.
+struct FaultInRow {
+    fault: Fault,
+    x: usize,
+}
+
+/// The decoding of neighbouring blocks, with all its state by value.
 #[derive(Clone, Copy)]
-struct Row<'a, 'bytes, O> {
+struct RunOfBlocks<'a, 'bytes, O> {
     reader: BitReader<'bytes>,
     eob_run: usize,
     lookup: &'a Lookup,
@@ -148,7 +151,7 @@ struct Row<'a, 'bytes, O> {
     observer: O,
 }
 
-impl<O: Observer> Row<'_, '_, O> {
+impl<O: Observer> RunOfBlocks<'_, '_, O> {
     /// Works on a copy, which can live in registers.
     #[inline(always)]
     fn locally<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
@@ -160,18 +163,18 @@ impl<O: Observer> Row<'_, '_, O> {
 
     /// A block has few symbols in one scan, so a branch at its end would mostly be mispredicted. There is none.
     #[inline(always)]
-    fn first(&mut self, blocks: &mut [Block], masks: &mut [u64]) -> Result<(), (Fault, usize)> {
+    fn first(&mut self, blocks: &mut [Block], masks: &mut [u64]) -> Result<(), FaultInRow> {
         let (mut x, mut next) = (self.eob_run, self.ss);
         while x < blocks.len() {
-            let step = self.reader.peek_symbol(self.lookup).map_err(|fault| (fault, x))?;
+            let step = self.reader.peek_symbol(self.lookup).map_err(|fault| FaultInRow { fault, x })?;
             let position = next + step.advance % u32::from(ENDS_BLOCK) - 1;
             if position > self.se {
-                return Err((self.reader.blame(self.lookup, Fault::RunPastEnd), x));
+                return Err(FaultInRow { fault: self.reader.blame(self.lookup, Fault::RunPastEnd), x });
             }
             self.observer.spent(self.mcu + x, 0, Some((Class::Ac, self.reader.window())), step.length);
             self.reader.skip(step.length);
             if self.reader.is_starved() {
-                return Err((Fault::Starved, x));
+                return Err(FaultInRow { fault: Fault::Starved, x });
             }
             let if_eob = i16::from(step.advance as i8 >> 7);
             let (value, eob_run) = (step.value & !if_eob, (step.value & if_eob) as u16);
@@ -185,7 +188,7 @@ impl<O: Observer> Row<'_, '_, O> {
     }
 
     #[inline(always)]
-    fn refine(&mut self, kernels: impl Kernels, blocks: &mut [Block], masks: &mut [u64]) -> Result<(), (Fault, usize)> {
+    fn refine(&mut self, kernels: impl Kernels, blocks: &mut [Block], masks: &mut [u64]) -> Result<(), FaultInRow> {
         const GROUP: usize = 32;
         let band = band_mask(self.ss as u8, self.se as u8);
         for (group, (blocks, masks)) in blocks.chunks_mut(GROUP).zip(masks.chunks_mut(GROUP)).enumerate() {
@@ -205,7 +208,7 @@ impl<O: Observer> Row<'_, '_, O> {
                         count += usize::from(corrections != 0);
                     }
                     Err(fault) => {
-                        outcome = Err((fault, x));
+                        outcome = Err(FaultInRow { fault, x });
                         break;
                     }
                 }

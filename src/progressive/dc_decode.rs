@@ -6,7 +6,7 @@ use crate::bits::cursor::McuDecoder;
 use crate::bits::fault::{Failure, Fault};
 use crate::bits::observer::Observer;
 use crate::bits::reader::BitReader;
-use crate::planes::grid::GridMut;
+use crate::planes::grid_mut::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::syntax::scan::ScanHeader;
@@ -31,33 +31,32 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
     fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
         let (al, refines, shape) = (self.header.al(), self.header.refines(), self.shape);
         let (mut reader, mut mcu, mut unit) = (*shared, mcus.start, 0);
-        let mut outcome = Ok(());
-        for block in self.grid.blocks(mcus) {
-            if refines {
-                reader.refill();
-                self.observer.spent(mcu, unit, None, 1);
-                block[0] |= i16::from(reader.take(1) != 0) << al;
-            } else {
-                let member = shape.member(unit);
-                let step = match reader.peek_symbol(self.lookups[member]) {
-                    Ok(step) => step,
-                    Err(fault) => {
-                        outcome = Err(fault);
-                        break;
-                    }
-                };
-                self.observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
-                reader.skip(step.length);
-                self.predictions[member] = self.predictions[member].wrapping_add(step.value);
-                block[0] = self.predictions[member] << al;
-            }
-            if reader.is_starved() {
-                outcome = Err(Fault::Starved);
-                break;
-            }
-            unit = shape.unit_after(unit);
-            mcu += usize::from(unit == 0);
-        }
+        let Self { lookups, observer, .. } = *self;
+        let predictions = &mut *self.predictions;
+        let outcome = self.grid.try_for_each(
+            mcus.start * shape.units()..mcus.end * shape.units(),
+            #[inline(always)]
+            |batch, index| {
+                if refines {
+                    reader.refill();
+                    observer.spent(mcu, unit, None, 1);
+                    *batch.dc(index) |= i16::from(reader.take(1) != 0) << al;
+                } else {
+                    let member = shape.member(unit);
+                    let step = reader.peek_symbol(lookups[member])?;
+                    observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
+                    reader.skip(step.length);
+                    predictions[member] = predictions[member].wrapping_add(step.value);
+                    *batch.dc(index) = predictions[member] << al;
+                }
+                if reader.is_starved() {
+                    return Err(Fault::Starved);
+                }
+                unit = shape.unit_after(unit);
+                mcu += usize::from(unit == 0);
+                Ok(())
+            },
+        );
         *shared = reader;
         outcome.map(|()| mcu).map_err(|fault| shared.failure(fault, mcu))
     }
@@ -65,6 +64,7 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
     /// Only the first MCU can have been begun.
     fn lose(&mut self, mcus: Range<usize>) {
         let given = if self.header.refines() { 1 << self.header.al() } else { -1 };
-        self.grid.blocks(mcus.start..mcus.start + 1).for_each(|block| block[0] &= !given);
+        let first = mcus.start * self.shape.units();
+        self.grid.for_each(first..first + self.shape.units(), &|batch, index| *batch.dc(index) &= !given);
     }
 }

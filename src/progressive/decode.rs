@@ -9,18 +9,17 @@ use super::ac_decode::{AcDecoder, History};
 use super::dc_decode::DcDecoder;
 use crate::bits::cursor::ScanCursor;
 use crate::bits::observer::Observer;
-use crate::block::Order;
+use crate::bits::workplace::Workplace;
 use crate::error::Result;
 use crate::memory;
 use crate::planes::rows::RowsMut;
-use crate::simd::{Kernels, with_kernels};
+use crate::simd::with_narrow_kernels;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::scan::{ScanHeader, ScanTables};
-use crate::table::lookup::{Lookup, Lookups, Recipe};
+use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
 use crate::threads::{self, Relay};
-use crate::tuning::Tuning;
 
 const BLOCKS_PER_BAND: usize = 2048;
 const FEWEST_BANDS_FOR_A_THREAD: usize = 4;
@@ -32,62 +31,56 @@ pub(crate) struct ProgressiveScan {
     layout: ScanLayout,
     /// Where its coded bytes lie in the file.
     bytes: Range<usize>,
-    lookups: [usize; MAX_COMPONENTS],
+    /// By member. `None` if the scan is not wanted.
+    lookups: Option<[usize; MAX_COMPONENTS]>,
     predictions: [i16; MAX_COMPONENTS],
     eob_run: usize,
 }
 
 impl ProgressiveScan {
-    pub(crate) fn new(
-        (header, layout, precision): (ScanHeader, ScanLayout, u8),
-        bytes: Range<usize>,
-        tables: &ScanTables<'_>,
-        lookups: &mut Lookups,
-    ) -> Result<Self> {
-        let alphabets = [Alphabet::dc(precision), Alphabet::band(precision, header.al(), header.refines())];
-        let mut indices = [0; MAX_COMPONENTS];
-        for (index, tables) in indices.iter_mut().zip(tables) {
+    /// A scan that is passed over, unless it is made ready.
+    pub(crate) fn new(header: ScanHeader, layout: ScanLayout, bytes: Range<usize>) -> Self {
+        let (cursor, predictions) = (ScanCursor::default(), [0; MAX_COMPONENTS]);
+        Self { cursor, header, layout, bytes, lookups: None, predictions, eob_run: 0 }
+    }
+
+    pub(crate) fn make_ready(&mut self, precision: u8, tables: &ScanTables<'_>, lookups: &mut Lookups) -> Result<()> {
+        let alphabets = [Alphabet::dc(precision), Alphabet::band(precision, self.header.al(), self.header.refines())];
+        for (index, tables) in self.lookups.insert([0; MAX_COMPONENTS]).iter_mut().zip(tables) {
             for (table, alphabet) in tables.iter().zip(alphabets) {
                 if let Some(table) = table {
                     *index = lookups.add(Recipe { table, alphabet, eob_from: None })?;
                 }
             }
         }
-        Ok(Self {
-            cursor: ScanCursor::default(),
-            header,
-            layout,
-            bytes,
-            lookups: indices,
-            predictions: [0; MAX_COMPONENTS],
-            eob_run: 0,
-        })
+        Ok(())
     }
 
-    #[inline(always)]
     fn decode_band(
         &mut self,
-        kernels: impl Kernels,
-        (file, lookups, order): (&[u8], &[Lookup], Order),
-        (rows, histories): (&mut RowsMut<'_>, &mut Histories),
+        file: &[u8],
+        rows: &mut RowsMut<'_>,
+        histories: &mut Histories,
+        workplace: &Workplace<'_>,
         observer: impl Observer,
     ) {
         let Self { cursor, header, layout, predictions, eob_run, .. } = self;
-        let (bytes, mcus) = (&file[self.bytes.clone()], layout.mcus_in(&rows.mcu_rows()));
-        // The first scan is a first DC scan, so a look-up exists even for a scan that uses none.
-        let lookups = self.lookups.map(|index| &lookups[index]);
+        let (bytes, mcus, cpu) = (&file[self.bytes.clone()], layout.mcus_in(&rows.mcu_rows()), workplace.tuning.cpu);
+        // A first DC scan is ready before any other is, so a look-up exists even for a scan that uses none.
+        let Some(lookups) = self.lookups.map(|indices| indices.map(|index| &workplace.lookups.as_slice()[index]))
+        else {
+            return;
+        };
         if header.ss() == 0 {
             let grid = rows.grid(layout);
             let mut decoder = DcDecoder { header, shape: layout.shape, lookups, predictions, grid, observer };
-            kernels.run(
-                #[inline(always)]
-                || cursor.advance(bytes, mcus.end, &mut decoder),
-            );
+            with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, mcus.end, &mut decoder));
         } else {
-            let (history, lookup, order) = (&mut histories.0[layout.sites()[0].component], lookups[0], order.map());
+            let (history, lookup, order) =
+                (&mut histories.0[layout.sites()[0].component], lookups[0], workplace.order.map());
             let first_mcu = mcus.start;
             let mut decoder =
-                AcDecoder { kernels, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };
+                AcDecoder { cpu, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };
             cursor.advance(bytes, mcus.end, &mut decoder);
         }
     }
@@ -110,11 +103,13 @@ impl ProgressiveFrame {
     #[allow(unsafe_code)]
     pub(crate) fn decode(
         &mut self,
-        (file, frame, lookups): (&[u8], &Frame, &Lookups),
+        file: &[u8],
+        frame: &Frame,
         rows: &mut RowsMut<'_>,
-        (order, threads, tuning): (Order, usize, Tuning),
+        workplace: &Workplace<'_>,
         observer: impl Observer,
     ) -> Result<()> {
+        let Workplace { threads, tuning, .. } = *workplace;
         let length = frame.mcu_rows_holding(tuning.piece(BLOCKS_PER_BAND, 1));
         let bands = rows.mcu_rows().len().div_ceil(length);
         let threads = threads::count(threads, bands / tuning.piece(FEWEST_BANDS_FOR_A_THREAD, 1));
@@ -122,22 +117,20 @@ impl ProgressiveFrame {
         for (histories, component) in
             workers.iter_mut().flat_map(|worker| worker.0.iter_mut().zip(frame.component_indices()))
         {
-            histories.resize(frame.visible(component).0 * frame.sampling(component).1 * length)?;
+            histories.resize(frame.visible(component).0, frame.sampling(component).1 * length)?;
         }
         self.scans.iter_mut().for_each(|scan| _ = scan.rewind());
-        let (scans, rows, shared) = (&self.scans, &*rows, (file, lookups.as_slice(), order));
+        let (scans, rows) = (&self.scans, &*rows);
         threads::run(workers, bands, &|histories, job| {
             // SAFETY: each job has its own number.
             let rows = &mut unsafe { rows.band(length, job.number) };
             for component in frame.component_indices() {
-                rows.zero_outside(component, (0, 0));
+                rows.zero_outside(component, 0, 0);
                 histories.0[component].clear();
             }
             for (number, scan) in scans.iter().enumerate() {
                 let observer = observer.of_scan(number);
-                scan.turn(job, |scan| {
-                    with_kernels!(tuning.cpu, |kernels| scan.decode_band(kernels, shared, (rows, histories), observer));
-                });
+                scan.turn(job, |scan| scan.decode_band(file, rows, histories, workplace, observer));
             }
             Ok(())
         })

@@ -1,130 +1,83 @@
-//! Decoding block by block. This is the authority: it alone gives verdicts, and lanes only save it work.
+//! Decoding one block, symbol by symbol (T.81 F.2.2).
 
-use std::ops::Range;
-
-use crate::bits::cursor::McuDecoder;
-use crate::bits::fault::{Failure, Fault};
+use super::symbols::Landing;
+use crate::bits::fault::Fault;
 use crate::bits::observer::Observer;
 use crate::bits::reader::BitReader;
 use crate::block::{Block, OrderMap};
-use crate::planes::grid::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::table::Class;
-use crate::table::lookup::{ENDS_BLOCK, Lookup, Step};
+use crate::table::lookup::Lookup;
 
-/// PRED of T.81 F.2.1.3.1, for each component of a scan.
+/// PRED of T.81 F.2.1.3.1, for each member of a scan.
 pub(super) type Predictions = [i16; MAX_COMPONENTS];
 
-// A *place* is the number of coefficients done before a step, plus the step's advance. So its low seven bits are
-// one more than the position of the step's value, and from 64 on the block is over.
-pub(super) const BLOCK_END: u32 = 64;
-const EOB_AFTER_LAST: u32 = BLOCK_END + ENDS_BLOCK as u32;
-
-/// Whether a look-up's entry holds at this place. It does not if it is unknown, if its run leaves the block, or if
-/// it sees an EOB after the last coefficient, where the next block starts instead.
-#[inline(always)]
-pub(super) fn entry_holds(place: u32) -> bool {
-    place <= BLOCK_END || (u32::from(ENDS_BLOCK) + 1..EOB_AFTER_LAST).contains(&place)
+/// All that a decoder carries from one block to the next. The default stands at the start of a restart interval.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct BetweenBlocks {
+    /// Of the next block.
+    pub(super) unit: usize,
+    pub(super) predictions: Predictions,
 }
 
-/// The place after a single symbol, unless its run leaves the block.
-#[inline(always)]
-pub(super) fn place_after(done: u32, step: Step) -> Option<u32> {
-    match done + step.advance {
-        EOB_AFTER_LAST => Some(BLOCK_END),
-        place => entry_holds(place).then_some(place),
+impl BetweenBlocks {
+    /// Moves past a block with this DC difference, and returns its DC value.
+    #[inline(always)]
+    pub(super) fn pass_block(&mut self, shape: &McuShape, difference: i16) -> i16 {
+        let prediction = &mut self.predictions[shape.member(self.unit)];
+        *prediction = prediction.wrapping_add(difference);
+        self.unit = shape.unit_after(self.unit);
+        *prediction
     }
 }
 
 /// All that stays the same through a scan.
 #[derive(Clone, Copy)]
 pub(super) struct Coding<'a> {
-    pub(super) shape: McuShape,
-    /// DC and AC, for each component of the scan.
-    pub(super) lookups: [[&'a Lookup; 2]; MAX_COMPONENTS],
+    pub(super) shape: &'a McuShape,
+    pub(super) lookups: &'a [Lookup],
+    /// Into `lookups`, by member and class.
+    pub(super) indices: &'a [[usize; 2]; MAX_COMPONENTS],
     pub(super) order: &'static OrderMap,
 }
 
-impl Coding<'_> {
-    /// Decodes the block of a unit. After a fault the predictions are as before.
+impl<'a> Coding<'a> {
+    #[inline(always)]
+    pub(super) fn lookup(&self, unit: usize, class: Class) -> &'a Lookup {
+        &self.lookups[self.indices[self.shape.member(unit)][class as usize]]
+    }
+
+    /// Decodes the block of a unit, and leaves the DC difference as its first value. Only an observer needs `mcu`.
     #[inline(always)]
     pub(super) fn decode_block(
         &self,
         reader: &mut BitReader<'_>,
-        (mcu, unit): (usize, usize),
-        predictions: &mut Predictions,
+        mcu: usize,
+        unit: usize,
         block: &mut Block,
         observer: impl Observer,
     ) -> Result<(), Fault> {
-        let member = self.shape.member(unit);
-        let [mut lookup, ac] = self.lookups[member];
-        let mut done = 0;
+        let (mut lookup, ac) = (self.lookup(unit, Class::Dc), self.lookup(unit, Class::Ac));
+        let mut last = Landing::BEFORE_BLOCK;
         *block = [0; 64];
-        while done < BLOCK_END {
+        loop {
+            // The entry is fetched before the refill, so that neither waits for the other.
             let entry = lookup.entry(reader.window());
             reader.refill();
             let mut step = entry.step(reader.window());
-            let mut place = done + step.advance;
-            if !entry_holds(place) {
+            let mut landing = last.after(step.advance);
+            if !landing.holds() {
                 step = reader.resolve(lookup)?;
-                let Some(resolved) = place_after(done, step) else {
-                    return Err(reader.blame(lookup, Fault::RunPastEnd));
-                };
-                place = resolved;
+                landing = last.after_one_symbol(step.advance).ok_or_else(|| reader.blame(lookup, Fault::RunPastEnd))?;
             }
-            observer.spent(
-                mcu,
-                unit,
-                Some((if done == 0 { Class::Dc } else { Class::Ac }, reader.window())),
-                step.length,
-            );
+            observer.spent(mcu, unit, Some((last.class_of_next(), reader.window())), step.length);
             reader.skip(step.length);
-            block[self.order.index(usize::from(place as u8) + 63)] = step.value;
-            (lookup, done) = (ac, place);
-        }
-        if reader.is_starved() {
-            return Err(Fault::Starved);
-        }
-        predictions[member] = predictions[member].wrapping_add(block[0]);
-        block[0] = predictions[member];
-        Ok(())
-    }
-}
-
-/// Decodes whole MCUs into a grid.
-pub(super) struct SingleLane<'a, 'grid, O> {
-    pub(super) coding: &'a Coding<'a>,
-    pub(super) predictions: &'a mut Predictions,
-    pub(super) grid: &'a mut GridMut<'grid>,
-    pub(super) observer: O,
-}
-
-impl<O: Observer> McuDecoder for SingleLane<'_, '_, O> {
-    fn restart(&mut self) {
-        *self.predictions = Predictions::default();
-    }
-
-    /// After a failure the reader and the predictions stand before the MCU that failed.
-    #[inline(always)]
-    fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
-        let (mut reader, mut predictions) = (*shared, *self.predictions);
-        let (mut mcu, mut unit) = (mcus.start, 0);
-        for block in self.grid.blocks(mcus) {
-            if let Err(fault) =
-                self.coding.decode_block(&mut reader, (mcu, unit), &mut predictions, block, self.observer)
-            {
-                return Err(reader.failure(fault, mcu));
+            block[self.order.index(landing.byte().into())] = step.value;
+            if landing.ends_block() {
+                return if reader.is_starved() { Err(Fault::Starved) } else { Ok(()) };
             }
-            unit = self.coding.shape.unit_after(unit);
-            if unit == 0 {
-                (*shared, *self.predictions, mcu) = (reader, predictions, mcu + 1);
-            }
+            (lookup, last) = (ac, landing);
         }
-        Ok(mcu)
-    }
-
-    fn lose(&mut self, mcus: Range<usize>) {
-        self.grid.blocks(mcus).for_each(|block| *block = [0; 64]);
     }
 }

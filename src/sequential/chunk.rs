@@ -1,197 +1,273 @@
-//! A part of a scan that lanes decode ahead, and the shortcuts that this gives the true decoder.
+//! A part of a scan that lanes have decoded ahead of the true decoder.
 //!
-//! When the true decoder stands at an MCU's first bit, and a lane also began an MCU at that bit, then the lane's
-//! symbols are true from there on. The decoder jumps to the lane's last whole MCU, and the symbols between become
-//! blocks later, on any thread.
+//! It outlives the call that made it, so a caller that asks for a row or an MCU at a time gets the rest of the
+//! lanes' work in later calls.
 
 use std::ops::Range;
 
-use super::block::{Coding, Predictions};
-use super::lanes::tables::LaneTables;
-use super::lanes::{self, OVERRUN, Stretch};
-use super::scatter::Ring;
-use super::symbols::{Cells, MOST_LANES, Symbols, Totals, count_where};
+use super::block::{BetweenBlocks, Coding};
+use super::lanes::{LaneWork, Lanes, Lists, MOST_LANES, OVERRUN};
+use super::scatter::{dc_sums, make_blocks};
+use super::stretch::{Bookmark, Stretch, StretchView};
+use super::symbols::Extent;
 use crate::bits::reader::{BitPosition, position_of};
 use crate::bits::stuffing::unstuff;
 use crate::error::Result;
-use crate::memory;
-use crate::planes::grid::GridMut;
-use crate::simd::{Cpu, Kernels};
+use crate::memory::{self, OnDemand};
+use crate::planes::grid_mut::GridMut;
+use crate::simd::{Cpu, Kernels, with_narrow_kernels};
 
-/// How a chunk is cut into stretches, in bytes.
+/// How a scan is cut for the lanes, in bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Cutting {
+    pub(super) longest_chunk: usize,
     /// Shorter stretches are left to the true decoder.
-    pub(super) shortest: usize,
+    pub(super) shortest_stretch: usize,
     /// How far a lane goes on into the next one's share. That one is mostly in step by then, and leaves no gap.
     pub(super) overlap: usize,
 }
 
-/// Symbols that the true decoder jumped over.
-struct Jump {
-    lane: usize,
-    symbols: Range<usize>,
-    mcus: Range<usize>,
-    predictions: Predictions,
+/// Blocks that the true decoder has passed, and that are still to be made from their symbols.
+struct Postponed {
+    first_symbol: usize,
+    blocks: Range<usize>,
+    before: BetweenBlocks,
+}
+
+/// The blocks that the true decoder took from a lane, and where that leaves it in the scan.
+pub(super) struct Ride {
+    pub(super) blocks: usize,
+    pub(super) end: BitPosition,
 }
 
 #[derive(Default)]
-pub(crate) struct Chunk {
+pub(super) struct Chunk {
+    /// Where it lies in the scan's bytes. The last stretch may go on into the next chunk.
+    source: Range<usize>,
+    /// The stretches, without their stuffing.
     data: Vec<u8>,
-    /// One of each, once they are needed.
-    symbols: Vec<Symbols>,
-    ring: Vec<Ring>,
-    /// After the lanes, `symbols` is cut to whole MCUs within the stretch.
+    lists: OnDemand<Lists>,
     stretches: Vec<Stretch>,
-    totals: Vec<Totals>,
-    cells: Cells,
-    /// Those before it lie behind the true decoder.
-    next_stretch: usize,
+    /// The stretch that the true decoder is in or before, and how far it has come there.
+    current: usize,
+    bookmark: Bookmark,
+    /// Where in the scan the bookmark stands, if the true decoder has boarded the current stretch.
+    aboard_at: Option<BitPosition>,
+    bits_ridden: usize,
     /// At most one a stretch.
-    jumps: Vec<Jump>,
+    postponed: Vec<Postponed>,
 }
 
 impl Chunk {
-    /// A chunk with no shortcuts.
-    pub(super) fn clear(&mut self) {
+    /// Becomes a chunk in which the lanes have nothing to offer.
+    pub(super) fn leave_to_true_decoder(&mut self, source: Range<usize>) {
+        self.data.clear();
         self.stretches.clear();
-        self.totals.clear();
-        self.jumps.clear();
-        self.next_stretch = 0;
+        self.postponed.clear();
+        (self.source, self.current, self.bookmark) = (source, 0, Bookmark::default());
+        (self.aboard_at, self.bits_ridden) = (None, 0);
     }
 
-    /// Makes room for `bytes`, so that nothing later allocates.
-    pub(super) fn reserve(&mut self, bytes: usize, Cutting { shortest, overlap }: Cutting) -> Result<()> {
-        self.clear();
-        self.data.clear();
-        if self.symbols.is_empty() {
-            (self.symbols, self.ring) = (memory::zeroed(1)?, memory::zeroed(1)?);
-        }
-        let stretches = bytes / shortest + MOST_LANES;
-        memory::reserve(&mut self.data, bytes + MOST_LANES * overlap + 2 * OVERRUN)?;
+    pub(super) fn source(&self) -> Range<usize> {
+        self.source.clone()
+    }
+
+    /// The scan's bytes have lost their first `count`, all of which lay before this chunk.
+    pub(super) fn shift(&mut self, count: usize) {
+        self.source = self.source.start - count..self.source.end - count;
+        self.aboard_at = self.aboard_at.map(|position| position - position_of(count));
+    }
+
+    /// Makes room, so that nothing later allocates.
+    pub(super) fn reserve(&mut self, cutting: Cutting) -> Result<()> {
+        self.leave_to_true_decoder(0..0);
+        self.lists.get_or_zeroed()?;
+        let bytes = cutting.longest_chunk + MOST_LANES * cutting.overlap;
+        let stretches = bytes / cutting.shortest_stretch + MOST_LANES;
+        memory::reserve(&mut self.data, bytes + 2 * OVERRUN)?;
         memory::reserve(&mut self.stretches, stretches)?;
-        memory::reserve(&mut self.totals, stretches)?;
-        memory::reserve(&mut self.jumps, stretches)
+        memory::reserve(&mut self.postponed, stretches)
     }
 
-    /// Runs the lanes over `bytes[range]`.
+    /// Runs the lanes over `bytes[source]`.
+    pub(super) fn decode_ahead(&mut self, bytes: &[u8], source: Range<usize>, cutting: Cutting, lanes: &Lanes<'_>) {
+        self.leave_to_true_decoder(source);
+        let queues = with_narrow_kernels!(lanes.cpu, cut, |kernels| self.cut(kernels, bytes, cutting, lanes.count()));
+        let Some(lists) = self.lists.get_mut() else { unreachable!("`reserve` has made the lists") };
+        lanes.run(LaneWork { data: &self.data, stretches: &mut self.stretches, queues, lists });
+        let units = lanes.coding.shape.units();
+        with_narrow_kernels!(lanes.cpu, measure, |_kernels| for stretch in &mut self.stretches {
+            stretch.measure(&lists.0[stretch.list.clone()], &self.data[stretch.data.clone()], units);
+        });
+    }
+
+    /// Gives each lane an equal share of the bytes, and parts that into stretches at its markers. Returns the
+    /// stretches of each lane.
     #[inline(always)]
-    pub(super) fn decode_ahead(
+    fn cut(
         &mut self,
-        (cpu, kernels): (Cpu, impl Kernels),
-        (bytes, range): (&[u8], Range<usize>),
-        Cutting { shortest, overlap }: Cutting,
-        (coding, tables): (&Coding<'_>, &LaneTables),
-    ) {
-        self.data.clear();
-        let (mut queues, lanes) = ([const { 0..0 }; _], lanes::count(cpu));
+        kernels: impl Kernels,
+        bytes: &[u8],
+        cutting: Cutting,
+        lanes: usize,
+    ) -> [Range<usize>; MOST_LANES] {
+        let Range { start: origin, end: chunk_end } = self.source;
+        let share_start = |lane: usize| {
+            let offset = origin + (chunk_end - origin) * lane / lanes;
+            // No share starts between an FF and the byte after it.
+            (offset + usize::from(bytes[..offset].ends_with(&[0xFF]))).min(bytes.len())
+        };
+        let mut queues = [const { 0..0 }; MOST_LANES];
         for (lane, queue) in queues[..lanes].iter_mut().enumerate() {
-            let (mut from, end) = (cut(bytes, &range, lane, lanes), cut(bytes, &range, lane + 1, lanes));
+            let (mut from, end) = (share_start(lane), share_start(lane + 1));
             queue.start = self.stretches.len();
             while from < end {
                 let start = self.data.len();
-                let source =
-                    from..from + unstuff(kernels, &bytes[from..bytes.len().min(end + overlap)], &mut self.data);
-                from = source.end + if bytes.get(source.end + 1) == Some(&0xFF) { 1 } else { 2 };
-                if source.len() >= shortest {
-                    self.stretches.push(Stretch { source, data: start..self.data.len(), lane, symbols: 0..0 });
+                let length = unstuff(kernels, &bytes[from..bytes.len().min(end + cutting.overlap)], &mut self.data);
+                if length >= cutting.shortest_stretch {
+                    let (source, data) = (from - origin..from - origin + length, start..self.data.len());
+                    self.stretches.push(Stretch { source, data, ..Stretch::default() });
                 }
+                // A marker is passed whole, and a fill byte by itself.
+                from += length + if bytes.get(from + length + 1) == Some(&0xFF) { 1 } else { 2 };
             }
             queue.end = self.stretches.len();
         }
         self.data.extend_from_slice(&[0; OVERRUN]);
-        self.cells = Cells::of(&coding.shape);
-        let (symbols, cells) = (&mut self.symbols[0], self.cells);
-        lanes::run(cpu, &self.data, (coding, tables), (&mut self.stretches, queues), symbols);
-        for &mut Stretch { ref data, lane, symbols: ref mut found, .. } in &mut self.stretches {
-            let list = symbols.list(lane);
-            let is_boundary =
-                |&index: &usize| cells.starts_mcu(list[index]) && symbols.start(lane, index) as usize <= 8 * data.end;
-            *found = (found.start + 1..found.end).rfind(is_boundary).map_or(0..0, |last| found.start..last);
-            self.totals.push(cells.totals(&list[found.clone()]));
-        }
+        queues
     }
 
-    /// Whether the true decoder may still find a shortcut.
+    /// Lets [`postpone`](Self::postpone) pass a stretch without reading it. Threads call it before their turn.
+    pub(super) fn sum_dc_differences(&mut self, cpu: Cpu, coding: &Coding<'_>) {
+        let Some(lists) = self.lists.get() else { return };
+        with_narrow_kernels!(cpu, sum_dc, |_kernels| for stretch in &mut self.stretches {
+            stretch.dc_sums = dc_sums(&lists.0[stretch.list.clone()], stretch.whole.blocks, coding.shape);
+        });
+    }
+
+    /// Whether the true decoder may still board a stretch.
     pub(super) fn has_more(&self) -> bool {
-        self.next_stretch < self.stretches.len()
+        self.current < self.stretches.len()
     }
 
-    /// Whether the true decoder jumped over most of the data.
-    pub(super) fn has_paid(&self) -> bool {
-        let bits = |&Jump { lane, ref symbols, .. }: &Jump| {
-            self.symbols[0].start(lane, symbols.end) - self.symbols[0].start(lane, symbols.start)
-        };
-        2 * self.jumps.iter().map(bits).sum::<u32>() as usize > 8 * self.data.len()
+    /// Whether the true decoder took most of the data from the lanes. `None` if they did not run.
+    pub(super) fn has_paid(&self) -> Option<bool> {
+        (!self.stretches.is_empty()).then_some(2 * self.bits_ridden > 8 * self.data.len())
     }
 
-    /// Jumps over as many of `mcus` as a lane has, if one started an MCU at `position`. Returns how many, and where
-    /// they end. Positions must rise from call to call.
+    fn next_stretch(&mut self) {
+        (self.current, self.bookmark, self.aboard_at) = (self.current + 1, Bookmark::default(), None);
+    }
+
+    /// Whether a lane is in step with a decoder that stands at `position`, before a block of `unit`. Positions must
+    /// not fall from call to call.
     #[inline(always)]
-    pub(super) fn jump(
+    pub(super) fn board(&mut self, position: BitPosition, unit: usize, units: usize) -> bool {
+        self.aboard_at == Some(position) || (self.has_more() && self.search(position, unit, units))
+    }
+
+    fn search(&mut self, position: BitPosition, unit: usize, units: usize) -> bool {
+        let Some(in_chunk) = position.checked_sub(position_of(self.source.start)) else { return false };
+        while self.stretches.get(self.current).is_some_and(|stretch| in_chunk >= stretch.end) {
+            self.next_stretch();
+        }
+        let Some(view) = view(&self.stretches, self.current, &self.lists, &self.data) else { return false };
+        let Some(in_stretch) = in_chunk.checked_sub(position_of(view.stretch.source.start)) else { return false };
+        self.aboard_at = self.bookmark.seek(&view, in_stretch, unit, units).then_some(position);
+        self.aboard_at.is_some()
+    }
+
+    /// Makes as many of `blocks` as the boarded stretch has.
+    #[inline(always)]
+    pub(super) fn ride(
         &mut self,
-        position: BitPosition,
-        mcus: Range<usize>,
-        predictions: &mut Predictions,
-    ) -> Option<(usize, BitPosition)> {
-        while position >= position_of(self.stretches.get(self.next_stretch)?.source.end) {
-            self.next_stretch += 1;
+        cpu: Cpu,
+        blocks: Range<usize>,
+        between: &mut BetweenBlocks,
+        coding: &Coding<'_>,
+        grid: &mut GridMut<'_>,
+    ) -> Ride {
+        let view = view(&self.stretches, self.current, &self.lists, &self.data).expect("a stretch was boarded");
+        let (whole, passed) = (view.stretch.whole, self.bookmark.passed);
+        let (count, left) = (blocks.len(), whole.blocks - passed.blocks);
+        let (symbols, blocks) =
+            (&view.list[passed.symbols..whole.symbols], blocks.start..blocks.start + count.min(left));
+        let taken = make(cpu, symbols, blocks, between, coding, grid, count < left);
+        if count >= left {
+            return self.leave_stretch();
         }
-        let (symbols, stretch) = (&self.symbols[0], &self.stretches[self.next_stretch]);
-        let start = data_position(&self.data, stretch, position)?;
-        let (Range { start: found, end: mut last }, lane) = (stretch.symbols.clone(), stretch.lane);
-        let (list, cells) = (symbols.list(lane), self.cells);
-        let first = symbols.first_from(lane, found..last, start);
-        if first == last || symbols.start(lane, first) != start || !cells.starts_mcu(list[first]) {
-            return None;
-        }
-
-        let mut jumped = self.totals[self.next_stretch].less(cells.totals(&list[found..first]));
-        if let excess @ 1.. = jumped.mcus.saturating_sub(mcus.len()) {
-            let end = last;
-            last = first + cells.start_of_last_mcus(&list[first..end], excess);
-            jumped = jumped.less(cells.totals(&list[last..end]));
-        }
-        let mcus = mcus.start..mcus.start + jumped.mcus;
-        self.jumps.push(Jump { lane, symbols: first..last, mcus, predictions: *predictions });
-        jumped.add_to(predictions);
-        self.next_stretch += 1;
-        Some((jumped.mcus, source_position(&self.data, stretch, symbols.start(lane, last))))
+        self.bookmark.passed = Extent {
+            symbols: passed.symbols + taken.symbols,
+            bits: passed.bits + taken.bits,
+            blocks: passed.blocks + count,
+        };
+        self.bits_ridden += taken.bits;
+        let end = position_of(self.source.start + view.stretch.source.start) + self.bookmark.position(view.data);
+        self.aboard_at = Some(end);
+        Ride { blocks: count, end }
     }
 
-    /// Turns the symbols that were jumped over into their blocks.
-    #[inline(always)]
-    pub(super) fn fill_blocks(&mut self, coding: &Coding<'_>, grid: &mut GridMut<'_>) {
-        for Jump { lane, symbols, mcus, predictions } in &self.jumps {
-            let symbols = &self.symbols[0].list(*lane)[symbols.clone()];
-            self.ring[0].scatter(symbols, *predictions, coding, grid.blocks(mcus.clone()));
+    /// Passes the rest of the boarded stretch, and leaves its blocks to [`make_postponed`](Self::make_postponed).
+    /// `None` if it has more than `blocks`.
+    pub(super) fn postpone(
+        &mut self,
+        blocks: Range<usize>,
+        between: &mut BetweenBlocks,
+        coding: &Coding<'_>,
+    ) -> Option<Ride> {
+        let StretchView { stretch, list, .. } = view(&self.stretches, self.current, &self.lists, &self.data)?;
+        let passed = self.bookmark.passed;
+        let left = Some(stretch.whole.blocks - passed.blocks).filter(|&left| left <= blocks.len())?;
+        let (first_symbol, blocks) = (stretch.list.start + passed.symbols, blocks.start..blocks.start + left);
+        self.postponed.push(Postponed { first_symbol, blocks, before: *between });
+        let behind = dc_sums(list, passed.blocks, coding.shape);
+        for (member, prediction) in between.predictions.iter_mut().enumerate() {
+            *prediction = prediction.wrapping_add(stretch.dc_sums[member]).wrapping_sub(behind[member]);
+        }
+        between.unit = 0;
+        Some(self.leave_stretch())
+    }
+
+    fn leave_stretch(&mut self) -> Ride {
+        let (Stretch { whole, end, .. }, passed) = (&self.stretches[self.current], self.bookmark.passed);
+        let ride = Ride { blocks: whole.blocks - passed.blocks, end: position_of(self.source.start) + end };
+        self.bits_ridden += whole.bits - passed.bits;
+        self.next_stretch();
+        ride
+    }
+
+    pub(super) fn make_postponed(&mut self, cpu: Cpu, coding: &Coding<'_>, grid: &mut GridMut<'_>) {
+        let Some(lists) = self.lists.get() else { return };
+        for Postponed { first_symbol, blocks, mut before } in self.postponed.drain(..) {
+            make(cpu, &lists.0[first_symbol..], blocks, &mut before, coding, grid, false);
         }
     }
 }
 
-/// Where a lane's share of `range` starts. No cut parts an FF from the byte after it.
-fn cut(bytes: &[u8], range: &Range<usize>, lane: usize, lanes: usize) -> usize {
-    let offset = range.start + range.len() * lane / lanes;
-    (offset + usize::from(bytes[..offset].ends_with(&[0xFF]))).min(bytes.len())
-}
-
-/// The bit of the unstuffed data that stands at `position` of the scan, if that is in the stretch.
+/// It borrows fields and not the chunk, whose bookmark moves meanwhile.
 #[inline(always)]
-fn data_position(data: &[u8], stretch: &Stretch, position: BitPosition) -> Option<u32> {
-    let mut stuffed = (position.checked_sub(position_of(stretch.source.start))? / 8) as usize;
-    let mut offset = stretch.data.start;
-    // Each FF took two bytes, so half of what is left never overshoots.
-    while stuffed > 0 {
-        let part = data.get(offset..offset + stuffed.div_ceil(2))?;
-        stuffed = stuffed.checked_sub(part.len() + count_where(part, |byte| byte == 0xFF))?;
-        offset += part.len();
-    }
-    Some(8 * offset as u32 + (position % 8) as u32)
+fn view<'a>(
+    stretches: &'a [Stretch],
+    index: usize,
+    lists: &'a OnDemand<Lists>,
+    data: &'a [u8],
+) -> Option<StretchView<'a>> {
+    let stretch = stretches.get(index)?;
+    Some(StretchView { stretch, list: &lists.get()?.0[stretch.list.clone()], data: &data[stretch.data.clone()] })
 }
 
-/// The position in the scan of a bit of the unstuffed data.
-#[inline(always)]
-fn source_position(data: &[u8], stretch: &Stretch, bit: u32) -> BitPosition {
-    let rest = &data[bit as usize / 8..stretch.data.end];
-    position_of(stretch.source.end - rest.len() - count_where(rest, |byte| byte == 0xFF)) + u64::from(bit % 8)
+/// Makes blocks. If it `measures`, it returns the extent of the symbols that they took.
+fn make(
+    cpu: Cpu,
+    symbols: &[super::symbols::Symbol],
+    blocks: Range<usize>,
+    between: &mut BetweenBlocks,
+    coding: &Coding<'_>,
+    grid: &mut GridMut<'_>,
+    measures: bool,
+) -> Extent {
+    with_narrow_kernels!(cpu, make_blocks_of_symbols, |_kernels| {
+        let taken = make_blocks(symbols, blocks, between, coding, grid);
+        if measures { Extent::of(&symbols[..taken]) } else { Extent::default() }
+    })
 }

@@ -1,21 +1,22 @@
-//! Decoding a sequential scan: chunks are decoded ahead on any thread, and the true decoder passes through them in
-//! order. It reads the seams and the restart markers itself, so every verdict is that of a single lane.
+//! A sequential scan that is being decoded. Whole files, rows, pushed bytes and the scan calls all come here.
+//!
+//! Each call decodes as far as its grid goes. The lanes work a chunk at a time however little is asked for, and the
+//! chunk waits here for the next call.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::block::{Coding, Predictions, SingleLane};
+use super::block::{BetweenBlocks, Coding};
 use super::chunk::{Chunk, Cutting};
-use super::lanes::tables::LaneTables;
-use crate::bits::cursor::{McuDecoder, ScanCursor};
-use crate::bits::fault::Failure;
-use crate::bits::observer::Observer;
-use crate::bits::reader::{BitPosition, BitReader, offset_of, position_of};
-use crate::block::Order;
+use super::lanes::{LONGEST_CHUNK, LaneTables, OVERLAP};
+use super::true_decoder::{ScanState, TrueDecoder};
+use crate::bits::cursor::{CursorMark, ScanCursor};
+use crate::bits::observer::{Observer, Unobserved};
+use crate::bits::reader::offset_of;
+use crate::bits::workplace::Workplace;
 use crate::error::Result;
 use crate::memory;
-use crate::planes::grid::GridMut;
-use crate::simd::with_kernels;
+use crate::planes::grid_mut::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::piece_of;
 use crate::syntax::mcu::McuShape;
@@ -25,167 +26,246 @@ use crate::table::symbol::Alphabet;
 use crate::threads::{self, Relay};
 use crate::tuning::Tuning;
 
-/// Larger chunks have fewer seams, and the symbols of smaller ones stay in the cache.
-const CHUNK_BYTES: usize = 64 << 10;
 /// Below this, the seams cost more than lanes gain.
 const FEWEST_BYTES_FOR_LANES: usize = 3 << 9;
 const SHORTEST_STRETCH: usize = 48;
-const OVERLAP: usize = 96;
 /// Below this for each thread, starting it costs more than it gains.
 const FEWEST_BYTES_FOR_A_THREAD: usize = 32 << 10;
 
-/// The buffers of the lanes.
+/// What a scan is made of, and how closely it is to be read.
+pub(crate) struct ScanSetup<'a> {
+    pub(crate) shape: McuShape,
+    pub(crate) precision: u8,
+    pub(crate) tables: ScanTables<'a>,
+    /// By member: whether one step may pass several AC symbols, and lose their values.
+    pub(crate) skips_ac: [bool; MAX_COMPONENTS],
+    /// Whether an observer must see each symbol, so that no step may pass two. There are no lanes then.
+    pub(crate) is_watched: bool,
+}
+
+/// A point to which a scan can go back.
+pub(crate) struct ScanMark {
+    cursor: CursorMark,
+    between: BetweenBlocks,
+}
+
+/// How many bytes some blocks took. It tells how far the next ones will reach.
+#[derive(Clone, Copy, Default)]
+struct Pace {
+    bytes: usize,
+    blocks: usize,
+}
+
 #[derive(Default)]
-pub(crate) struct Chunks {
-    /// One for each thread.
-    chunks: Vec<Chunk>,
-    /// One, once it is needed.
-    tables: Vec<LaneTables>,
-}
-
-/// What a call brings to a scan.
-pub(crate) struct Workplace<'a> {
-    pub(crate) lookups: &'a Lookups,
-    pub(crate) chunks: &'a mut Chunks,
-    pub(crate) order: Order,
-    pub(crate) threads: usize,
-    pub(crate) tuning: Tuning,
-}
-
 pub(crate) struct SequentialScan {
-    pub(crate) cursor: ScanCursor,
-    pub(super) predictions: Predictions,
-    pub(super) shape: McuShape,
-    lookups: [[usize; 2]; MAX_COMPONENTS],
-    /// The bytes and MCUs last decoded, which tell how far ahead the next MCUs reach.
-    pace: (usize, usize),
+    state: ScanState,
+    shape: McuShape,
+    /// Into the workplace's look-ups, by member and class.
+    indices: [[usize; 2]; MAX_COMPONENTS],
+    /// The chunk that the true decoder is in.
+    chunk: Chunk,
+    /// One for each thread, while several are at work.
+    crew: Vec<Chunk>,
+    lane_tables: LaneTables,
+    patience: Patience,
+    chunks_done: usize,
+    pace: Pace,
 }
 
 impl SequentialScan {
-    pub(crate) fn new() -> Self {
-        Self {
-            cursor: ScanCursor::default(),
-            predictions: Predictions::default(),
-            shape: McuShape::default(),
-            lookups: Default::default(),
-            pace: (0, 1),
+    /// The caller starts the cursor.
+    pub(crate) fn start(&mut self, setup: &ScanSetup<'_>, lookups: &mut Lookups) -> Result<()> {
+        let ScanSetup { shape, precision, .. } = *setup;
+        self.indices = Default::default();
+        for ((indices, tables), skips_ac) in self.indices.iter_mut().zip(setup.tables).zip(setup.skips_ac) {
+            let [Some(dc), Some(ac)] = tables else { continue };
+            let eob_from = (!setup.is_watched).then_some(ac);
+            let alphabet = if skips_ac { Alphabet::skipped_ac(precision) } else { Alphabet::ac(precision) };
+            indices[0] = lookups.add(Recipe { table: dc, alphabet: Alphabet::dc(precision), eob_from })?;
+            indices[1] = lookups.add(Recipe { table: ac, alphabet, eob_from })?;
         }
-    }
-
-    /// The caller starts the cursor. With `pair_eobs`, a symbol and its EOB are one step.
-    pub(crate) fn start(
-        &mut self,
-        (shape, precision): (McuShape, u8),
-        tables: &ScanTables<'_>,
-        pair_eobs: bool,
-        lookups: &mut Lookups,
-    ) -> Result<()> {
-        let mut indices = [[0; 2]; MAX_COMPONENTS];
-        for (indices, tables) in indices.iter_mut().zip(tables) {
-            if let [Some(dc), Some(ac)] = *tables {
-                let eob_from = pair_eobs.then_some(ac);
-                indices[0] = lookups.add(Recipe { table: dc, alphabet: Alphabet::dc(precision), eob_from })?;
-                indices[1] = lookups.add(Recipe { table: ac, alphabet: Alphabet::ac(precision), eob_from })?;
-            }
-        }
-        (self.shape, self.lookups) = (shape, indices);
+        (self.state.between, self.state.blocks_from_lanes) = Default::default();
+        (self.shape, self.patience, self.chunks_done) = (shape, Patience::default(), 0);
         // Photos take about four bytes a block.
-        (self.predictions, self.pace) = (Predictions::default(), (4 * shape.units(), 1));
+        self.pace = Pace { bytes: 4, blocks: 1 };
+        self.drop_chunk();
         Ok(())
     }
 
-    pub(super) fn coding<'a>(&self, lookups: &'a Lookups, order: Order) -> Coding<'a> {
-        let lookups = self.lookups.map(|pair| pair.map(|index| &lookups.as_slice()[index]));
-        Coding { shape: self.shape, lookups, order: order.map() }
+    #[inline(always)]
+    pub(crate) fn cursor(&mut self) -> &mut ScanCursor {
+        &mut self.state.cursor
     }
 
-    /// Decodes up to the grid's last MCU, or until the cursor has a failure.
+    /// The number of the block that comes next.
+    #[inline(always)]
+    pub(crate) fn next_block(&self) -> usize {
+        self.state.next_block(self.shape.units())
+    }
+
+    #[cfg(test)]
+    pub(crate) fn blocks_from_lanes(&self) -> u64 {
+        self.state.blocks_from_lanes
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark(&self) -> ScanMark {
+        ScanMark { cursor: self.state.cursor.mark(), between: self.state.between }
+    }
+
+    pub(crate) fn return_to(&mut self, mark: &ScanMark) {
+        self.state.cursor.return_to(&mark.cursor);
+        self.state.between = mark.between;
+        self.drop_chunk();
+    }
+
+    /// Forgets the lanes' work. That is due whenever bytes that they may have read change.
+    pub(crate) fn drop_chunk(&mut self) {
+        self.chunk.leave_to_true_decoder(0..0);
+    }
+
+    /// How many of the first bytes no later call will need.
+    pub(crate) fn bytes_done(&self) -> usize {
+        let needed = self.state.cursor.first_byte_needed();
+        if needed < self.chunk.source().end { needed.min(self.chunk.source().start) } else { needed }
+    }
+
+    /// Later calls will get the bytes without their first `count`, which are at most [`bytes_done`](Self::bytes_done).
+    pub(crate) fn forget(&mut self, count: usize) {
+        if count <= self.chunk.source().start {
+            self.chunk.shift(count)
+        } else {
+            self.drop_chunk()
+        }
+        self.state.cursor.forget(count);
+    }
+
+    /// Decodes up to the grid's last block, or until the cursor has a failure. `bytes` are those of the last call,
+    /// and may have grown at their end.
+    #[inline(always)]
     pub(crate) fn decode<O: Observer>(
         &mut self,
         bytes: &[u8],
         grid: &mut GridMut<'_>,
-        workplace: &mut Workplace<'_>,
+        workplace: &Workplace<'_>,
         observer: O,
     ) -> Result<()> {
-        let (end, tuning) = (grid.mcus().end, workplace.tuning);
-        while self.cursor.goes_on_before(end) {
-            let (start, first_mcu) = (offset_of(self.cursor.position), self.cursor.mcu);
-            let ahead = start..start + self.bytes_for(end - first_mcu).min(bytes.len() - start);
-            if !O::WATCHES && tuning.lanes && ahead.len() >= tuning.piece(FEWEST_BYTES_FOR_LANES, 8) {
-                self.decode_in_chunks(bytes, ahead, grid, workplace)?;
-            } else {
-                let coding = &self.coding(workplace.lookups, workplace.order);
-                let mut decoder = SingleLane { coding, predictions: &mut self.predictions, grid, observer };
-                with_kernels!(tuning.cpu, |_kernels| self.cursor.advance(bytes, end, &mut decoder));
+        let (units, end, cpu) = (self.shape.units(), grid.blocks().end, workplace.tuning.cpu);
+        while self.state.goes_on_before(end, units) {
+            let (start, first_block) = (offset_of(self.state.cursor.position), self.next_block());
+            if start < self.chunk.source().end || !self.go_ahead(bytes, grid, workplace, O::WATCHES)? {
+                let Self { state, shape, indices, chunk, .. } = self;
+                let coding =
+                    &Coding { shape, lookups: workplace.lookups.as_slice(), indices, order: workplace.order.map() };
+                TrueDecoder { state, bytes, coding, grid, cpu, observer, postpones: false }.pass_through(chunk);
             }
-            if self.cursor.mcu > first_mcu {
-                self.pace = (offset_of(self.cursor.position) - start, self.cursor.mcu - first_mcu);
+            if let blocks @ 1.. = self.next_block().saturating_sub(first_block) {
+                self.pace = Pace { bytes: offset_of(self.state.cursor.position) - start, blocks };
             }
         }
         Ok(())
     }
 
-    fn bytes_for(&self, mcus: usize) -> usize {
-        let guess = (self.pace.0 as u64).saturating_mul(mcus as u64) / self.pace.1 as u64;
-        if mcus == self.cursor.mcus_left() { usize::MAX } else { guess.try_into().unwrap_or(usize::MAX) }
+    /// Makes the next chunk; or, if the grid is large enough to share, decodes on several threads and returns true.
+    #[inline(never)]
+    fn go_ahead(
+        &mut self,
+        bytes: &[u8],
+        grid: &mut GridMut<'_>,
+        workplace: &Workplace<'_>,
+        is_watched: bool,
+    ) -> Result<bool> {
+        let (tuning, rest) = (workplace.tuning, offset_of(self.state.cursor.position)..bytes.len());
+        if is_watched || !tuning.lanes || rest.len() < tuning.piece(FEWEST_BYTES_FOR_LANES, 8) {
+            self.chunk.leave_to_true_decoder(rest);
+            return Ok(false);
+        }
+        let wanted = self.bytes_until(grid.blocks().end).min(rest.len());
+        let threads = threads::count(workplace.threads, wanted / tuning.piece(FEWEST_BYTES_FOR_A_THREAD, 32));
+        if threads > 1 {
+            return self
+                .decode_on_threads(bytes, rest.start..rest.start + wanted, threads, grid, workplace)
+                .map(|()| true);
+        }
+        self.patience.learn(self.chunks_done, self.chunk.has_paid(), tuning);
+        self.chunks_done += 1;
+        let cutting = cutting(tuning);
+        // Equal chunks, so that the last is not too short for its seams.
+        let source = piece_of(&rest, rest.len().div_ceil(rest.len().div_ceil(cutting.longest_chunk)), 0);
+        if self.patience.allows(self.chunks_done) {
+            let Self { shape, indices, chunk, lane_tables, .. } = self;
+            let coding = Coding { shape, lookups: workplace.lookups.as_slice(), indices, order: workplace.order.map() };
+            chunk.reserve(cutting)?;
+            chunk.decode_ahead(bytes, source, cutting, &lane_tables.lanes(tuning.cpu, coding)?);
+        } else {
+            self.chunk.leave_to_true_decoder(source);
+        }
+        Ok(false)
     }
 
-    /// Decodes the MCUs that start in `bytes[ahead]`, as far as the grid goes.
+    /// A guess at the bytes from here to block `end`.
+    fn bytes_until(&self, end: usize) -> usize {
+        let cursor = &self.state.cursor;
+        if end / self.shape.units() - cursor.mcu == cursor.mcus_left() {
+            return usize::MAX;
+        }
+        let guess = (self.pace.bytes as u64).saturating_mul((end - self.next_block()) as u64) / self.pace.blocks as u64;
+        guess.try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Decodes the MCUs that start in `bytes[ahead]`, as far as the grid goes. Each thread runs the lanes over a
+    /// chunk, takes its turn as the true decoder, and then makes the blocks that it passed.
     #[allow(unsafe_code)]
-    fn decode_in_chunks(
+    fn decode_on_threads(
         &mut self,
         bytes: &[u8],
         ahead: Range<usize>,
-        grid: &mut GridMut<'_>,
-        workplace: &mut Workplace<'_>,
+        threads: usize,
+        grid: &GridMut<'_>,
+        workplace: &Workplace<'_>,
     ) -> Result<()> {
         let Workplace { lookups, order, tuning, .. } = *workplace;
-        let threads = threads::count(workplace.threads, ahead.len() / tuning.piece(FEWEST_BYTES_FOR_A_THREAD, 32));
-        let longest = tuning.piece(CHUNK_BYTES, 640);
-        let cutting = Cutting { shortest: tuning.piece(SHORTEST_STRETCH, 1), overlap: tuning.piece(OVERLAP, 24) };
-        let length = ahead.len().div_ceil(ahead.len().div_ceil(longest).next_multiple_of(threads));
-        let Chunks { chunks, tables } = workplace.chunks;
-        if tables.is_empty() {
-            *tables = memory::zeroed(1)?;
-        }
-        let chunks = memory::at_least(chunks, threads, Chunk::default)?;
-        chunks.iter_mut().try_for_each(|chunk| chunk.reserve(longest, cutting))?;
-
-        let (coding, end, grid) = (&self.coding(lookups, order), grid.mcus().end, &*grid);
-        tables[0].fill(tuning.cpu, coding);
-        let (true_decoder, patience) = (Relay::new((&mut self.cursor, &mut self.predictions)), Patience::default());
-        threads::run(chunks, ahead.len().div_ceil(length), &|chunk, job| {
-            let range = piece_of(&ahead, length, job.number);
-            let tries_lanes = patience.allows(job.number);
-            chunk.clear();
-            if tries_lanes {
-                let tables = (coding, &tables[0]);
-                with_kernels!(tuning.cpu, |kernels| chunk.decode_ahead(
-                    (tuning.cpu, kernels),
-                    (bytes, range.clone()),
-                    cutting,
-                    tables
-                ));
+        let (cutting, cpu) = (cutting(tuning), tuning.cpu);
+        let length = ahead.len().div_ceil(ahead.len().div_ceil(cutting.longest_chunk).next_multiple_of(threads));
+        let Self { state, shape, indices, crew, lane_tables, .. } = self;
+        let crew = memory::at_least(crew, threads, Chunk::default)?;
+        crew.iter_mut().try_for_each(|chunk| chunk.reserve(cutting))?;
+        let coding = &Coding { shape, lookups: lookups.as_slice(), indices, order: order.map() };
+        let (lanes, state, patience) = (lane_tables.lanes(cpu, *coding)?, Relay::new(state), Patience::default());
+        threads::run(crew, ahead.len().div_ceil(length), &|chunk, job| {
+            let source = piece_of(&ahead, length, job.number);
+            if patience.allows(job.number) {
+                chunk.decode_ahead(bytes, source, cutting, &lanes);
+                chunk.sum_dc_differences(cpu, coding);
+            } else {
+                chunk.leave_to_true_decoder(source);
             }
-            // SAFETY: each job writes only the MCUs that the cursor passed during its own turn.
+            // SAFETY: each job writes only the blocks that the true decoder passed during its own turn. A turn ends
+            // with an MCU, so a later salvage does not reach back into it.
             let grid = &mut unsafe { grid.share() };
-            true_decoder.turn(job, |(cursor, predictions)| {
-                let lane = SingleLane { coding, predictions, grid, observer: crate::bits::observer::Unobserved };
-                let mut decoder = Shortcutting { lane, chunk, until: position_of(range.end) };
-                with_kernels!(tuning.cpu, |_kernels| cursor.advance(bytes, end, &mut decoder));
-                if !cursor.goes_on_before(end) {
+            state.turn(job, |state| {
+                TrueDecoder { state, bytes, coding, grid, cpu, observer: Unobserved, postpones: true }
+                    .pass_through(chunk);
+                if !state.goes_on_before(grid.blocks().end, coding.shape.units()) {
                     job.stop_the_rest();
-                } else if tries_lanes && !tuning.tiny_pieces {
-                    patience.learn(job.number, chunk.has_paid());
                 }
+                patience.learn(job.number, chunk.has_paid(), tuning);
             });
-            with_kernels!(tuning.cpu, |_kernels| chunk.fill_blocks(coding, grid));
+            chunk.make_postponed(cpu, coding, grid);
             Ok(())
         })
     }
 }
 
-/// Rests the lanes for ever longer while they do not fall into step, so that such a stream costs little extra.
+fn cutting(tuning: Tuning) -> Cutting {
+    Cutting {
+        longest_chunk: tuning.piece(LONGEST_CHUNK, 640),
+        shortest_stretch: tuning.piece(SHORTEST_STRETCH, 1),
+        overlap: tuning.piece(OVERLAP, 24),
+    }
+}
+
+/// Rests the lanes for ever more chunks while they do not fall into step, so that such a stream costs little extra.
 #[derive(Default)]
 struct Patience {
     misses: AtomicUsize,
@@ -193,52 +273,17 @@ struct Patience {
 }
 
 impl Patience {
-    fn allows(&self, job: usize) -> bool {
-        job >= self.next_try.load(Ordering::Relaxed)
+    const MOST_DOUBLINGS: usize = 5;
+
+    fn allows(&self, chunk: usize) -> bool {
+        chunk >= self.next_try.load(Ordering::Relaxed)
     }
 
-    fn learn(&self, job: usize, has_paid: bool) {
+    /// Tests with tiny pieces want their many seams, so there the lanes never rest.
+    fn learn(&self, chunk: usize, has_paid: Option<bool>, tuning: Tuning) {
+        let Some(has_paid) = has_paid.filter(|_| !tuning.tiny_pieces) else { return };
         let misses = if has_paid { 0 } else { self.misses.load(Ordering::Relaxed) + 1 };
         self.misses.store(misses, Ordering::Relaxed);
-        self.next_try.store(job + (1 << misses.min(5)), Ordering::Relaxed);
-    }
-}
-
-/// The true decoder within a chunk. It pauses at the first MCU that starts at or after `until`.
-struct Shortcutting<'a, 'grid, O> {
-    lane: SingleLane<'a, 'grid, O>,
-    chunk: &'a mut Chunk,
-    until: BitPosition,
-}
-
-impl<O: Observer> McuDecoder for Shortcutting<'_, '_, O> {
-    fn restart(&mut self) {
-        self.lane.restart();
-    }
-
-    #[inline(always)]
-    fn decode(
-        &mut self,
-        reader: &mut BitReader<'_>,
-        mcus: Range<usize>,
-        _: bool,
-    ) -> std::result::Result<usize, Failure> {
-        let (mut mcu, mut misses) = (mcus.start, 0);
-        while mcu < mcus.end && reader.position() < self.until {
-            if let Some((count, end)) = self.chunk.jump(reader.position(), mcu..mcus.end, self.lane.predictions) {
-                reader.seek(end);
-                (mcu, misses) = (mcu + count, 0);
-            } else {
-                // A lane that is in step stays so. The longer it has not been, the less often it is worth asking.
-                let count = if self.chunk.has_more() || misses == 0 { 1 + misses / 4 } else { 16 };
-                mcu = self.lane.decode(reader, mcu..mcus.end.min(mcu + count.min(16)), false)?;
-                misses += 1;
-            }
-        }
-        Ok(mcu)
-    }
-
-    fn lose(&mut self, mcus: Range<usize>) {
-        self.lane.lose(mcus);
+        self.next_try.store(chunk + (1 << misses.min(Self::MOST_DOUBLINGS)), Ordering::Relaxed);
     }
 }

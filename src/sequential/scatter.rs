@@ -1,69 +1,128 @@
-//! From the lanes' lists of symbols to blocks.
+//! From a lane's symbols to blocks. No loop here branches on where a block ends, as that cannot be predicted.
+#![allow(unsafe_code)]
 
-use super::block::{Coding, Predictions};
-use super::symbols::Cells;
-use crate::block::{Block, OrderMap};
-use crate::memory::Zeroable;
+use std::ops::Range;
 
-const RING_CELLS: usize = 128;
-/// Few enough that their blocks' cache misses all fit in flight, and pass while the next batch is put in the ring.
-const BATCH: usize = 64;
+use super::block::{BetweenBlocks, Coding, Predictions};
+use super::symbols::Symbol;
+use crate::block::OrderMap;
+use crate::planes::grid::BLOCKS_AHEAD;
+use crate::planes::grid_mut::{Batch, BatchSpace, GridMut, LONGEST_BATCH};
+use crate::simd::prefetch;
+use crate::syntax::mcu::McuShape;
 
-/// Where blocks are put together, each in its cell. It stays in the first-level cache, and is all zero between uses.
-#[repr(C, align(64))]
-pub(super) struct Ring([Block; RING_CELLS]);
+/// The symbols between two tests for the end. They touch at most as many blocks.
+const GROUP: usize = 8;
 
-// SAFETY: an array of integers.
-#[allow(unsafe_code)]
-unsafe impl Zeroable for Ring {}
+/// Makes `blocks` from the first of `symbols`, which has them all. Returns how many symbols that took.
+#[inline(always)]
+pub(super) fn make_blocks(
+    symbols: &[Symbol],
+    mut blocks: Range<usize>,
+    between: &mut BetweenBlocks,
+    coding: &Coding<'_>,
+    grid: &mut GridMut<'_>,
+) -> usize {
+    let (mut space, mut state, mut taken) = (BatchSpace::new(), *between, 0);
+    let (keeps_all, keeps_ac) = (grid.keeps_all(), grid.keeps_ac());
+    while !blocks.is_empty() {
+        let (mut batch, rest) = (grid.batch(blocks.clone(), &mut space), &symbols[taken..]);
+        let length = batch.len();
+        if keeps_ac {
+            taken += scatter(rest, &mut batch, coding.order);
+        }
+        if keeps_all {
+            for index in 0..length {
+                let dc = batch.dc(index);
+                *dc = state.pass_block(coding.shape, *dc);
+            }
+        } else {
+            // Blocks that are not kept share their memory, so the differences are taken from the symbols.
+            let count = for_dc_differences(rest, length, |index, difference| {
+                *batch.dc(index) = state.pass_block(coding.shape, difference);
+            });
+            taken += if keeps_ac { 0 } else { count };
+        }
+        blocks.start += length;
+    }
+    *between = state;
+    taken
+}
 
-impl Ring {
-    #[inline(always)]
-    fn put(&mut self, symbols: &[u32], order: &OrderMap) {
-        for &symbol in symbols {
-            self.0.as_flattened_mut()[order.reorder(symbol) as usize % (64 * RING_CELLS)] = (symbol >> 16) as i16;
+/// Clears the batch's blocks, and puts each symbol's value in its own. Returns how many symbols that took.
+#[inline(always)]
+fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize {
+    let length = batch.len();
+    let (mut block, mut cleared, mut taken) = (0, 0, 0);
+    let mut clear_until = |batch: &mut Batch<'_>, end: usize| {
+        while cleared < end {
+            let fresh = batch.block(cleared);
+            prefetch(std::ptr::from_mut(fresh).wrapping_add(BLOCKS_AHEAD));
+            (*fresh, cleared) = ([0; 64], cleared + 1);
+        }
+    };
+    let put = |batch: &mut Batch<'_>, block: &mut usize, symbol: Symbol| {
+        // SAFETY: both loops below keep `block` under the batch's length.
+        let values = unsafe { batch.block_unchecked(*block) };
+        values[order.index(symbol.landing().byte().into())] = symbol.value();
+        *block += usize::from(symbol.ends_block());
+    };
+    // Blocks are cleared a few at a time, so that their cache misses pass while symbols are put in the ones before.
+    let mut clear_end = 0;
+    while clear_end + GROUP <= length {
+        clear_end += GROUP;
+        clear_until(batch, clear_end);
+        while block + GROUP <= clear_end {
+            let group: &[Symbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
+            group.iter().for_each(|&symbol| put(batch, &mut block, symbol));
+            taken += GROUP;
         }
     }
-
-    /// Writes the symbols of whole MCUs to their blocks, with no branch on where a block ends.
-    #[inline(always)]
-    pub(super) fn scatter<'a>(
-        &mut self,
-        mut symbols: &[u32],
-        mut predictions: Predictions,
-        coding: &Coding<'_>,
-        mut blocks: impl Iterator<Item = &'a mut Block>,
-    ) {
-        let (shape, order, per_mcu) = (coding.shape, coding.order, Cells::per_mcu(&coding.shape));
-        // The cell of the first MCU that is still in the ring.
-        let mut oldest = symbols.first().map_or(0, |&first| first as usize / 64);
-        while !symbols.is_empty() {
-            let cells_before = |symbol: u32| (symbol as usize / 64).wrapping_sub(oldest) % 1024;
-            let mut length = symbols.len().min(BATCH);
-            while cells_before(symbols[length - 1]) >= RING_CELLS {
-                length /= 2;
-            }
-            let (batch, later) = symbols.split_at(length);
-            let (groups, rest) = batch.as_chunks::<8>();
-            for group in groups {
-                self.put(group, order);
-            }
-            self.put(rest, order);
-
-            let finished = later.first().map_or(cells_before(batch[length - 1]) + per_mcu, |&next| cells_before(next));
-            for _ in 0..finished >> per_mcu.ilog2() {
-                for unit in 0..shape.units() {
-                    let (made, prediction) =
-                        (&mut self.0[(oldest + unit) % RING_CELLS], &mut predictions[shape.member(unit)]);
-                    let block = blocks.next().expect("the MCUs were counted");
-                    *prediction = prediction.wrapping_add(made[0]);
-                    *block = *made;
-                    *made = [0; 64];
-                    block[0] = *prediction;
-                }
-                oldest += per_mcu;
-            }
-            symbols = later;
-        }
+    clear_until(batch, length);
+    while block < length {
+        put(batch, &mut block, symbols[taken]);
+        taken += 1;
     }
+    taken
+}
+
+/// Gives `visit` the number and the DC difference of the first `count` blocks. Returns how many symbols they have.
+#[inline(always)]
+fn for_dc_differences(symbols: &[Symbol], count: usize, mut visit: impl FnMut(usize, i16)) -> usize {
+    const ROOM: usize = LONGEST_BATCH.next_power_of_two();
+    debug_assert!((1..=LONGEST_BATCH).contains(&count));
+    // Each symbol claims to be the last of its block, and the one that is has the last word.
+    let (mut ends, mut block, mut taken) = ([0_u16; ROOM], 0, 0);
+    const _: () = assert!(64 * LONGEST_BATCH <= u16::MAX as usize);
+    let mut note = |block: &mut usize, taken: &mut usize, symbol: Symbol| {
+        *taken += 1;
+        ends[*block % ROOM] = *taken as u16;
+        *block += usize::from(symbol.ends_block());
+    };
+    while block + GROUP <= count {
+        let group: &[Symbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
+        group.iter().for_each(|&symbol| note(&mut block, &mut taken, symbol));
+    }
+    while block < count {
+        let symbol = symbols[taken];
+        note(&mut block, &mut taken, symbol);
+    }
+    let mut start = 0;
+    for (index, &end) in ends[..count].iter().enumerate() {
+        visit(index, symbols[start].value());
+        start = end.into();
+    }
+    taken
+}
+
+/// What the first `count` blocks add to each prediction. They start an MCU.
+#[inline(always)]
+pub(super) fn dc_sums(mut symbols: &[Symbol], mut count: usize, shape: &McuShape) -> Predictions {
+    let mut state = BetweenBlocks::default();
+    while count != 0 {
+        let part = count.min(LONGEST_BATCH);
+        let taken = for_dc_differences(symbols, part, |_, difference| _ = state.pass_block(shape, difference));
+        (symbols, count) = (&symbols[taken..], count - part);
+    }
+    state.predictions
 }

@@ -1,159 +1,169 @@
 //! The lists of symbols that lanes leave, and what can be told from them without making blocks.
 //!
-//! A symbol has its value in the high 16 bits. The low ones are 64 times its block's *cell*, plus its zigzag
-//! position. Cells count a lane's blocks, and wrap. Each MCU takes a power of two of them, so a mask gives the unit.
+//! ```text
+//!  byte     0         1         2   3
+//!       | length | landing |   value    |
+//! ```
+//!
+//! `length` is the bits that the symbol took, and `landing` is the zigzag position of its value, plus 128 if an EOB
+//! ends the block there. With the standard luminance tables, a block with the DC difference 3, the value -1 at
+//! position 2, and nothing else is coded as `011 11`, `1100 0`, `1010`. Its list is:
+//!
+//! ```text
+//!       |    5   |    0    |      3     |
+//!       |    9   | 2 + 128 |     -1     |      the EOB fits the same look-up entry
+//! ```
+//!
+//! A list says neither where a symbol lies in the data nor which block it is in. Both are found by counting from
+//! the start of its stretch: lengths add up to bits, and landings of 63 or more to blocks.
 
-use std::ops::Range;
+use std::mem::offset_of;
 
-use super::block::Predictions;
 use crate::memory::Zeroable;
-use crate::simd::wide::WIDTH;
-use crate::syntax::mcu::McuShape;
+use crate::table::Class;
+use crate::table::lookup::{ENDS_BLOCK, Entry};
 
-pub(super) const MOST_LANES: usize = WIDTH;
-/// Enough for a chunk with two bits a symbol. An odd number of squares spreads the lists over the cache.
-const MOST_SYMBOLS: usize = 1107 * WIDTH * WIDTH;
+/// Where in its block a step puts its value: the zigzag position, plus [`ENDS_BLOCK`] if an EOB comes with it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Landing(u32);
 
-#[repr(C)]
-pub(super) struct Symbols {
-    /// Lane after lane.
-    pub(super) lists: [u32; MOST_SYMBOLS],
-    /// Each symbol's first bit in the data: the first of each lane, then the second of each.
-    pub(super) starts: [u32; MOST_SYMBOLS],
-    pub(super) lanes: usize,
+impl Landing {
+    /// The last zigzag position.
+    pub(super) const LAST: u32 = 63;
+    /// Position -1, from which the DC value's advance of 1 leads to position 0.
+    pub(super) const BEFORE_BLOCK: Self = Self(u32::MAX);
+    const EOB_AFTER_LAST: u32 = Self::LAST + ENDS_BLOCK as u32;
+
+    #[inline(always)]
+    pub(super) const fn from_byte(byte: u8) -> Self {
+        Self(byte as u32)
+    }
+
+    #[inline(always)]
+    pub(super) const fn byte(self) -> u8 {
+        self.0 as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn after(self, advance: u32) -> Self {
+        Self(self.0.wrapping_add(advance))
+    }
+
+    /// Whether a look-up's entry that lands here is right. It is not if it is unknown, if its run leaves the block,
+    /// or if it sees an EOB after the last coefficient, where the next block starts instead.
+    #[inline(always)]
+    pub(super) fn holds(self) -> bool {
+        self.0 <= Self::LAST || (u32::from(ENDS_BLOCK)..Self::EOB_AFTER_LAST).contains(&self.0)
+    }
+
+    /// As [`after`](Self::after) for a step that is known to be one symbol. `None` if its run leaves the block.
+    #[inline(always)]
+    pub(super) fn after_one_symbol(self, advance: u32) -> Option<Self> {
+        match self.after(advance) {
+            // An EOB of its own puts a zero at the next position, which may be the last.
+            Self(Self::EOB_AFTER_LAST) => Some(Self(Self::LAST)),
+            landing => landing.holds().then_some(landing),
+        }
+    }
+
+    /// The advance that leads here from `last`.
+    pub(super) fn advance_from(self, last: Self) -> u32 {
+        self.0.wrapping_sub(last.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn ends_block(self) -> bool {
+        self.0 >= Self::LAST
+    }
+
+    #[inline(always)]
+    pub(super) fn class_of_next(self) -> Class {
+        if self == Self::BEFORE_BLOCK { Class::Dc } else { Class::Ac }
+    }
 }
 
-// SAFETY: arrays of integers.
+/// One step of a lane, as the module's drawing shows it. The number is little-endian on every CPU.
+#[derive(Debug, Clone, Copy)]
+#[repr(transparent)]
+pub(super) struct Symbol(u32);
+
+// SAFETY: an integer.
 #[allow(unsafe_code)]
-unsafe impl Zeroable for Symbols {}
+unsafe impl Zeroable for Symbol {}
 
-impl Symbols {
-    /// The length of each list.
-    #[inline(always)]
-    pub(super) const fn capacity(lanes: usize) -> usize {
-        MOST_SYMBOLS / lanes
+// An entry has the same layout, so that a lane makes a symbol by adding to it.
+const _: () = assert!(offset_of!(Entry, length) == 0 && offset_of!(Entry, advance) == Symbol::LANDING_BYTE);
+const _: () = assert!(8 * offset_of!(Entry, bias) == Symbol::VALUE_SHIFT as usize);
+
+impl Symbol {
+    pub(super) const LANDING_BYTE: usize = 1;
+    pub(super) const LANDING_SHIFT: u32 = 8 * Self::LANDING_BYTE as u32;
+    pub(super) const VALUE_SHIFT: u32 = 16;
+
+    pub(super) fn new(length: u32, landing: Landing, value: i16) -> Self {
+        Self::from_number(
+            length | u32::from(landing.byte()) << Self::LANDING_SHIFT | (value as u32) << Self::VALUE_SHIFT,
+        )
     }
 
     #[inline(always)]
-    pub(super) fn list(&self, lane: usize) -> &[u32] {
-        &self.lists[lane * Self::capacity(self.lanes)..]
+    pub(super) fn from_number(number: u32) -> Self {
+        Self(number.to_le())
     }
 
     #[inline(always)]
-    pub(super) fn start(&self, lane: usize, index: usize) -> u32 {
-        self.starts[index * self.lanes + lane]
+    pub(super) fn length(self) -> u32 {
+        u32::from_le(self.0) & 0xFF
     }
 
-    /// The first of a lane's symbols in `range` that starts at or after this bit, or else the range's end.
     #[inline(always)]
-    pub(super) fn first_from(&self, lane: usize, Range { mut start, mut end }: Range<usize>, bit: u32) -> usize {
-        // It is mostly near the start, and distant ones are not in the cache.
-        let mut reach = 64;
-        while start < end {
-            let middle = start + reach.min((end - start) / 2);
-            if self.start(lane, middle) < bit { (start, reach) = (middle + 1, 2 * reach) } else { end = middle }
-        }
-        start
+    pub(super) fn landing(self) -> Landing {
+        Landing(u32::from_le(self.0) >> Self::LANDING_SHIFT & 0xFF)
+    }
+
+    #[inline(always)]
+    pub(super) fn value(self) -> i16 {
+        (u32::from_le(self.0) >> Self::VALUE_SHIFT) as i16
+    }
+
+    #[inline(always)]
+    pub(super) fn ends_block(self) -> bool {
+        self.landing().ends_block()
     }
 }
 
-/// How the blocks of a scan's MCUs are numbered.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cells {
-    /// Leaves 64 times a symbol's unit, plus its position.
-    within_mcu: u32,
-    /// For the first three components of the scan, 64 times the unit after theirs.
-    member_ends: [i16; 3],
+/// How much of a list some symbols are, in three measures.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Extent {
+    pub(super) symbols: usize,
+    pub(super) bits: usize,
+    /// Those that end among the symbols.
+    pub(super) blocks: usize,
 }
 
-/// What some symbols add up to.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Totals {
-    pub(super) mcus: usize,
-    /// The sum of the DC differences of each component together with those before it.
-    dc_through: Predictions,
-}
-
-impl Totals {
-    pub(super) fn less(self, part: Self) -> Self {
-        let dc_through = std::array::from_fn(|member| self.dc_through[member].wrapping_sub(part.dc_through[member]));
-        Self { mcus: self.mcus - part.mcus, dc_through }
-    }
-
-    pub(super) fn add_to(self, predictions: &mut Predictions) {
-        let mut before = 0;
-        for (prediction, through) in predictions.iter_mut().zip(self.dc_through) {
-            *prediction = prediction.wrapping_add(through.wrapping_sub(std::mem::replace(&mut before, through)));
+impl Extent {
+    /// The loop has no branch, so that it becomes vector code.
+    #[inline(always)]
+    pub(super) fn of(symbols: &[Symbol]) -> Self {
+        let (mut bits, mut blocks) = (0, 0);
+        for symbol in symbols {
+            (bits, blocks) = (bits + symbol.length(), blocks + u32::from(symbol.ends_block()));
         }
-    }
-}
-
-impl Cells {
-    pub(super) fn of(shape: &McuShape) -> Self {
-        Self {
-            within_mcu: 64 * Self::per_mcu(shape) as u32 - 1,
-            member_ends: [1, 2, 3].map(|later| 64 * shape.first_unit_of(later) as i16),
-        }
+        Self { symbols: symbols.len(), bits: bits as usize, blocks: blocks as usize }
     }
 
     #[inline(always)]
-    pub(super) fn per_mcu(shape: &McuShape) -> usize {
-        shape.units().next_power_of_two()
+    pub(super) fn push(&mut self, symbol: Symbol) {
+        self.symbols += 1;
+        self.bits += symbol.length() as usize;
+        self.blocks += usize::from(symbol.ends_block());
     }
 
+    /// `symbol` is the last one.
     #[inline(always)]
-    pub(super) fn starts_mcu(self, symbol: u32) -> bool {
-        symbol & self.within_mcu == 0
+    pub(super) fn pop(&mut self, symbol: Symbol) {
+        self.symbols -= 1;
+        self.bits -= symbol.length() as usize;
+        self.blocks -= usize::from(symbol.ends_block());
     }
-
-    #[inline(always)]
-    pub(super) fn totals(self, symbols: &[u32]) -> Totals {
-        let (mut mcus, mut through_0, mut through_1, mut through_2, mut through_3) = (0, 0_i16, 0_i16, 0_i16, 0_i16);
-        let (mut places, mut values, [end_0, end_1, end_2]) = ([0_i16; 512], [0_i16; 512], self.member_ends);
-        for part in symbols.chunks(places.len()) {
-            // The halves are parted first, as the sums then take twice as many at once.
-            for ((place, value), &symbol) in places.iter_mut().zip(&mut values).zip(part) {
-                (*place, *value) = ((symbol & self.within_mcu) as i16, (symbol >> 16) as i16);
-            }
-            let mut mcus_in_part = 0_u16;
-            for (&place, &value) in places.iter().zip(&values).take(part.len()) {
-                // Masks and not branches, so that the loop becomes vector code.
-                let difference = value & -i16::from(place & 63 == 0);
-                let before = |end: i16| difference & place.wrapping_sub(end) >> 15;
-                mcus_in_part += u16::from(place == 0);
-                through_0 = through_0.wrapping_add(before(end_0));
-                through_1 = through_1.wrapping_add(before(end_1));
-                through_2 = through_2.wrapping_add(before(end_2));
-                through_3 = through_3.wrapping_add(difference);
-            }
-            mcus += usize::from(mcus_in_part);
-        }
-        // Seen as one vector, the four sums would keep the loop from being vectorised.
-        let dc_through = [through_0, through_1, through_2, through_3].map(std::hint::black_box);
-        Totals { mcus, dc_through }
-    }
-
-    /// The index at which the last `count` MCUs start. There are more than that.
-    #[inline(always)]
-    pub(super) fn start_of_last_mcus(self, symbols: &[u32], mut count: usize) -> usize {
-        let mut end = symbols.len();
-        for stride in symbols.rchunks(256) {
-            let within = count_where(stride, |symbol| self.starts_mcu(symbol));
-            if within >= count {
-                break;
-            }
-            (count, end) = (count - within, end - stride.len());
-        }
-        (0..end).rev().filter(|&index| self.starts_mcu(symbols[index])).nth(count - 1).expect("the MCUs were counted")
-    }
-}
-
-#[inline(always)]
-pub(super) fn count_where<T: Copy>(items: &[T], holds: impl Fn(T) -> bool) -> usize {
-    // Narrow sums keep the vectors full.
-    let mut total = 0;
-    for part in items.chunks(1 << 15) {
-        total += usize::from(part.iter().fold(0_u16, |count, &item| count + u16::from(holds(item))));
-    }
-    total
 }

@@ -35,12 +35,6 @@ pub(crate) trait Kernels: Copy + Send + Sync {
     /// mask, a wrong guess costs less once the mask is at hand.
     const MASKS_AHEAD: usize = MOST_MASKS_AHEAD;
 
-    /// As [`apart`], without a name of its own in a profile.
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        apart!(self, unnamed, work())
-    }
-
     /// The coefficients whose magnitude has one of `bits` set.
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {

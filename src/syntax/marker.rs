@@ -103,12 +103,18 @@ pub struct Segment<'a> {
 }
 
 impl<'a> Segment<'a> {
-    pub(crate) fn read(file: &'a [u8], marker: Marker) -> Result<Self> {
+    /// `rest` is what follows the marker.
+    pub(crate) fn after(marker: Marker, rest: &'a [u8]) -> Result<Self> {
         let Marker { offset, code } = marker;
         let cut = || Error::truncated(format!("the input ends inside a segment (marker FF{code:02X})")).at(offset);
-        let (length, rest) = file[marker.end()..].split_first_chunk().ok_or_else(cut)?;
-        let Some(size) = u16::from_be_bytes(*length).checked_sub(2) else {
-            return Err(Error::corrupt(format!("a segment (marker FF{code:02X}) has a length below 2")).at(offset));
+        let (length, rest) = rest.split_first_chunk().ok_or_else(cut)?;
+        let size = match u16::from_be_bytes(*length).checked_sub(2) {
+            Some(size) => size,
+            // The length should count its own two bytes. Where libjpeg only passes the segment, it takes it as empty.
+            None if is_metadata(code) || code == DNL => 0,
+            None => {
+                return Err(Error::corrupt(format!("a segment (marker FF{code:02X}) has a length below 2")).at(offset));
+            }
         };
         Ok(Self { marker: code, offset, data: rest.get(..size.into()).ok_or_else(cut)? })
     }

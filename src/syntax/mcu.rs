@@ -6,6 +6,30 @@ use crate::error::{Result, require};
 /// The most data units in an MCU. Within its MCU, a block or sample is known by its number, as a *unit*.
 pub(crate) const MAX_UNITS: usize = 10;
 
+/// Some of an MCU's units.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct UnitSet(u16);
+
+const _: () = assert!(MAX_UNITS < u16::BITS as usize);
+
+impl UnitSet {
+    #[inline(always)]
+    pub(crate) fn has(self, unit: usize) -> bool {
+        self.0 >> unit & 1 != 0
+    }
+
+    /// Whether it has every unit of an MCU of so many.
+    #[inline(always)]
+    pub(crate) fn has_all(self, units: usize) -> bool {
+        self.0 == (1 << units) - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
 /// Which of the scan's components each unit of an MCU belongs to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct McuShape {
@@ -51,12 +75,11 @@ impl McuShape {
         }
     }
 
-    pub(crate) fn member_count(&self) -> usize {
-        self.member(self.units - 1) + 1
+    pub(crate) fn units_where(&self, holds: impl Fn(usize) -> bool) -> UnitSet {
+        UnitSet((0..self.units).map(|unit| u16::from(holds(unit)) << unit).sum())
     }
 
-    /// The number of units, if there is no such component.
-    pub(crate) fn first_unit_of(&self, member: usize) -> usize {
-        self.members[..self.units].partition_point(|&earlier| usize::from(earlier) < member)
+    pub(crate) fn member_count(&self) -> usize {
+        self.member(self.units - 1) + 1
     }
 }

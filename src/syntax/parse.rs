@@ -12,8 +12,12 @@ pub(crate) const SLOTS: usize = 4;
 /// The Huffman slots of each class that a baseline frame may use.
 pub(crate) const BASELINE_SLOTS: usize = 2;
 
+/// The most bytes that [`start_of_image`] looks at.
+pub(crate) const LONGEST_SIGNATURE: usize = 256;
+
 /// Checks for SOI. Files are often misnamed, so the error says what they really are.
 pub(crate) fn start_of_image(file: &[u8]) -> Result<()> {
+    let file = &file[..file.len().min(LONGEST_SIGNATURE)];
     let text = file.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(file).trim_ascii_start();
     let starts_text = |word: &[u8]| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     let other = match (file, file.get(4..8), file.get(8..12)) {
@@ -66,11 +70,11 @@ impl TableSet {
         if rest.is_empty() {
             departures.note(DepartureKind::EmptyTableSegment, offset);
         }
-        while let Some((&place, lists)) = rest.split_first() {
-            let Some(&class) = Class::BOTH.get(usize::from(place >> 4)) else {
-                return Err(Error::corrupt(format!("a Huffman table has class {}", place >> 4)).at(offset));
+        while let Some((&class_and_slot, lists)) = rest.split_first() {
+            let Some(&class) = Class::BOTH.get(usize::from(class_and_slot >> 4)) else {
+                return Err(Error::corrupt(format!("a Huffman table has class {}", class_and_slot >> 4)).at(offset));
             };
-            let slot = checked_slot(place & 15, segment)?;
+            let slot = checked_slot(class_and_slot & 15, segment)?;
             let (bits, lists) = lists.split_first_chunk::<16>().ok_or_else(|| wrong_length("DHT", segment))?;
             let count = bits.iter().map(|&count| usize::from(count)).sum();
             let (huffval, later) = lists.split_at_checked(count).ok_or_else(|| wrong_length("DHT", segment))?;
@@ -92,8 +96,8 @@ impl TableSet {
         if rest.is_empty() {
             departures.note(DepartureKind::EmptyTableSegment, segment.offset);
         }
-        while let Some((&place, values)) = rest.split_first() {
-            let (width, slot) = (usize::from(place >> 4) + 1, checked_slot(place & 15, segment)?);
+        while let Some((&class_and_slot, values)) = rest.split_first() {
+            let (width, slot) = (usize::from(class_and_slot >> 4) + 1, checked_slot(class_and_slot & 15, segment)?);
             if width > 2 {
                 return Err(Error::corrupt("a quantisation table is neither of 8 nor of 16 bits").at(segment.offset));
             }
@@ -118,11 +122,11 @@ pub(crate) fn fits_its_length(segment: &Segment<'_>) -> bool {
         return segment.data.len() == 2;
     }
     let table_end = |&start: &usize| {
-        let (&place, rest) = segment.data.get(start..)?.split_first()?;
+        let (&class_and_slot, rest) = segment.data.get(start..)?.split_first()?;
         let size: usize = match segment.marker {
-            _ if place >> 4 > 1 || usize::from(place & 15) >= SLOTS => return None,
+            _ if class_and_slot >> 4 > 1 || usize::from(class_and_slot & 15) >= SLOTS => return None,
             DHT => 16 + rest.get(..16)?.iter().map(|&count| usize::from(count)).sum::<usize>(),
-            _ => 64 << (place >> 4),
+            _ => 64 << (class_and_slot >> 4),
         };
         Some(start + 1 + size)
     };

@@ -2,6 +2,7 @@
 
 use super::frame::{MAX_COMPONENTS, check_dct_precision};
 use super::mcu::McuShape;
+use crate::block::Keep;
 use crate::error::{Error, Result, require};
 use crate::table::{Class, Table};
 
@@ -26,9 +27,9 @@ impl ScanHeader {
     /// [`Argument`](crate::ErrorKind::Argument) unless there are 1 to 4 different indices below 4.
     pub fn new(components: &[u8], ss: u8, se: u8, ah: u8, al: u8) -> Result<Self> {
         check_component_count(components.len())?;
-        for (place, &index) in components.iter().enumerate() {
+        for (member, &index) in components.iter().enumerate() {
             require!(usize::from(index) < MAX_COMPONENTS, "a scan names component {index}, and indices end at 3");
-            require!(!components[..place].contains(&index), "a scan names component {index} twice");
+            require!(!components[..member].contains(&index), "a scan names component {index} twice");
         }
         Ok(Self::of(components.iter().map(|&index| index.into()), ss, se, ah, al))
     }
@@ -36,8 +37,8 @@ impl ScanHeader {
     /// For indices that are known to be good.
     pub(crate) fn of(indices: impl IntoIterator<Item = usize>, ss: u8, se: u8, ah: u8, al: u8) -> Self {
         let mut header = Self { components: [0; MAX_COMPONENTS], component_count: 0, ss, se, ah, al };
-        for (place, index) in header.components.iter_mut().zip(indices) {
-            *place = index as u8;
+        for (component, index) in header.components.iter_mut().zip(indices) {
+            *component = index as u8;
             header.component_count += 1;
         }
         header
@@ -100,12 +101,14 @@ pub struct ScanComponent<'a> {
     pub ac: Option<&'a Table>,
     /// Its blocks in each MCU. All components together have at most 10.
     pub blocks_per_mcu: u32,
+    /// With less than all, a decoder writes only the DC value of each of its blocks. Encoders ignore it.
+    pub keep: Keep,
 }
 
 impl<'a> ScanComponent<'a> {
-    /// A component with these fields.
+    /// A component with these fields, all of which is kept.
     pub const fn new(dc: Option<&'a Table>, ac: Option<&'a Table>, blocks_per_mcu: u32) -> Self {
-        Self { dc, ac, blocks_per_mcu }
+        Self { dc, ac, blocks_per_mcu, keep: Keep::All }
     }
 }
 

@@ -1,4 +1,18 @@
 //! Decoding by look-up: the next few bits give a symbol's whole length, its run and its value at once.
+//!
+//! A look-up has an [`Entry`] for each value of the next [`LOOKUP_BITS`] bits:
+//!
+//! ```text
+//!  byte     0         1         2   3
+//!       | length | advance |    bias    |
+//! ```
+//!
+//! Take the standard luminance AC table, and the bits `1100 0 ...`. The code `1100` means a run of 1 and a size of 1,
+//! and the extra bit 0 then means -1. The entry has `length` 5, for the code and the extra bit, and `advance` 2, for
+//! the run and the value. The five bits are 24 as a number, so `bias` is -25: adding it to them gives the value.
+//!
+//! One bias serves all extra bits that start with the same one, which is the sign. So the index need hold only the
+//! code and the sign, and the symbol may be longer than the index.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,13 +23,20 @@ use crate::memory;
 
 pub(crate) const LOOKUP_BITS: u32 = 11;
 
-// Long codes lie at the top of the code space. Lanes look that part up by more bits, with no branch: their index is
-// the greater of the usual one, and the long one less a bias.
+/// No entry of a sequential scan's look-up takes more bits, so that one load of the data serves a lane for several
+/// steps. Longer symbols are rare, and take the slow way.
+pub(crate) const LONGEST_SEQUENTIAL_ENTRY: u32 = 18;
+
+// Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, covers
+// the bits that start with seven 1s, by a longer index. Less a bias, that index goes on where the usual one would
+// enter this range; a vector lane takes the greater of the two, and needs no branch.
 /// The longest code, and a sign.
 pub(crate) const LONG_BITS: u32 = 17;
-/// The first usual index that has long ones in its place.
+/// The first usual index whose bits the long entries cover too.
 pub(crate) const FIRST_LONG: usize = (1 << LOOKUP_BITS) - (1 << LOOKUP_BITS) / 128;
-pub(crate) const LONG_INDEX_BIAS: u32 = ((FIRST_LONG << (LONG_BITS - LOOKUP_BITS)) - FIRST_LONG) as u32;
+/// The same point, as a number of [`LONG_BITS`].
+const FIRST_LONG_WINDOW: usize = FIRST_LONG << (LONG_BITS - LOOKUP_BITS);
+pub(crate) const LONG_INDEX_BIAS: u32 = (FIRST_LONG_WINDOW - FIRST_LONG) as u32;
 pub(crate) const LONG_ENTRIES: usize = (1 << LONG_BITS) - LONG_INDEX_BIAS as usize;
 
 /// In [`Step::advance`]: the block ends after this step.
@@ -37,14 +58,22 @@ pub(crate) struct Step {
 #[derive(Clone, Copy)]
 #[repr(C, align(4))]
 pub(crate) struct Entry {
-    /// The value, less all `length` bits read as a number. The index holds the sign, so one bias fits them all.
-    pub(crate) bias: u16,
+    /// As in [`Step`].
     pub(crate) length: u8,
     pub(crate) advance: u8,
+    /// The value, less all `length` bits read as a number.
+    pub(crate) bias: u16,
 }
 
 impl Entry {
     pub(crate) const UNKNOWN: Self = Self { length: 1, advance: UNKNOWN, bias: 0 };
+
+    /// The four bytes as a little-endian number.
+    #[inline(always)]
+    pub(crate) fn number(self) -> u32 {
+        let [low, high] = self.bias.to_le_bytes();
+        u32::from_le_bytes([self.length, self.advance, low, high])
+    }
 
     /// The entry that gives `step` from this window.
     pub(crate) fn giving(step: Step, window: u64) -> Self {
@@ -77,14 +106,36 @@ pub(crate) struct Recipe<'a> {
     pub(crate) eob_from: Option<&'a Table>,
 }
 
+impl Recipe<'_> {
+    fn eob(self) -> Option<Code> {
+        self.eob_from.and_then(|table| table.code(EOB))
+    }
+}
+
+/// Whole symbols that follow each other.
+#[derive(Clone, Copy)]
+struct Series {
+    bits: u32,
+    length: u32,
+    advance: u8,
+}
+
 pub(crate) struct Lookup {
     entries: [Entry; 1 << LOOKUP_BITS],
+    /// Each stands for exactly one symbol.
     long_entries: [Entry; LONG_ENTRIES - FIRST_LONG],
     table: Table,
     alphabet: Alphabet,
     eob: Option<Code>,
+    /// Whether the entries keep to [`LONGEST_SEQUENTIAL_ENTRY`].
+    pub(crate) is_for_lanes: bool,
     /// No other look-up has it, and it is never 0. So a copy of the entries can be known to be current.
     pub(crate) serial: u64,
+}
+
+/// The symbols of a table that can occur, shortest code first.
+fn meanings(table: &Table, alphabet: Alphabet) -> impl Iterator<Item = (Code, Meaning)> {
+    table.codes().filter_map(move |(symbol, code)| Some((code, alphabet.meaning(symbol)?)))
 }
 
 fn advance_of(meaning: Meaning) -> u8 {
@@ -92,7 +143,8 @@ fn advance_of(meaning: Meaning) -> u8 {
 }
 
 impl Lookup {
-    fn new(table: &Table, alphabet: Alphabet, eob: Option<Code>) -> Self {
+    fn new(recipe: Recipe<'_>) -> Self {
+        let Recipe { table, alphabet, .. } = recipe;
         static MADE: AtomicU64 = AtomicU64::new(0);
         let serial = MADE.fetch_add(1, Ordering::Relaxed) + 1;
         let mut lookup = Self {
@@ -100,13 +152,15 @@ impl Lookup {
             long_entries: [Entry::UNKNOWN; _],
             table: table.clone(),
             alphabet,
-            eob,
+            eob: recipe.eob(),
+            is_for_lanes: recipe.eob_from.is_some(),
             serial,
         };
-        for (symbol, code) in table.codes() {
-            if let Some(meaning) = alphabet.meaning(symbol) {
-                lookup.enter_symbol(code, meaning);
-            }
+        for (code, meaning) in meanings(table, alphabet) {
+            lookup.enter_symbol(code, meaning);
+        }
+        if matches!(alphabet, Alphabet::SkippedAc { .. }) {
+            lookup.enter_series(table, Series { bits: 0, length: 0, advance: 0 });
         }
         lookup
     }
@@ -114,29 +168,55 @@ impl Lookup {
     fn enter_symbol(&mut self, code: Code, meaning: Meaning) {
         let (extra_bits, advance) = (u32::from(meaning.extra_bits), advance_of(meaning));
         let (first, length) = (u32::from(code.bits) << extra_bits, u32::from(code.length) + extra_bits);
+        let entry = |bits: u32, length: u32, advance: u8, extra: u32| Entry {
+            length: length as u8,
+            advance,
+            bias: meaning.value(extra).wrapping_sub(bits as u16),
+        };
         let sign_bits = u32::from(meaning.is_signed());
         for sign in 0..=sign_bits {
-            let extra = sign << extra_bits >> 1;
-            self.enter(first | extra, length, u32::from(code.length) + sign_bits, advance, meaning.value(extra));
+            let (extra, known) = (sign << extra_bits >> 1, u32::from(code.length) + sign_bits);
+            let (prefix, entry) =
+                (u32::from(code.bits) << sign_bits | sign, entry(first | extra, length, advance, extra));
+            self.enter(prefix, known, entry);
+            let long = |prefix: u32| ((prefix << (LONG_BITS - known)) as usize).saturating_sub(FIRST_LONG_WINDOW);
+            self.long_entries[long(prefix)..long(prefix + 1)].fill(entry);
         }
         let Some(eob) = self.eob.filter(|_| meaning.run.is_some()) else { return };
         let with_eob = length + u32::from(eob.length);
         for extra in (0..1 << extra_bits).take_while(|_| with_eob <= LOOKUP_BITS) {
             let bits = (first | extra) << eob.length | u32::from(eob.bits);
-            self.enter(bits, with_eob, with_eob, advance | ENDS_BLOCK, meaning.value(extra));
+            self.enter(bits, with_eob, entry(bits, with_eob, advance | ENDS_BLOCK, extra));
         }
     }
 
-    /// Says that these `length` bits give `value`, for every index that shares the first `known` of them.
-    fn enter(&mut self, bits: u32, length: u32, known: u32, advance: u8, value: u16) {
-        let entry = Entry { length: length as u8, advance, bias: value.wrapping_sub(bits as u16) };
-        let prefix = (bits >> (length - known)) as usize;
-        if let Some(free) = LOOKUP_BITS.checked_sub(known) {
-            self.entries[prefix << free..][..1 << free].fill(entry);
+    /// Where no value is wanted, one entry passes as many symbols as have their codes in the index. This enters
+    /// every series that goes on from `before`.
+    fn enter_series(&mut self, table: &Table, before: Series) {
+        let room = LOOKUP_BITS - before.length;
+        for (code, meaning) in meanings(table, self.alphabet).take_while(|(code, _)| u32::from(code.length) <= room) {
+            let (prefix, known) =
+                (before.bits << code.length | u32::from(code.bits), before.length + u32::from(code.length));
+            let length = known + u32::from(meaning.extra_bits);
+            let advance = match meaning.run {
+                Some(run) if before.advance + run >= 63 => continue,
+                Some(run) => before.advance + run + 1,
+                None => before.advance.max(1) | ENDS_BLOCK,
+            };
+            self.enter(prefix, known, Entry { length: length as u8, advance, bias: 0 });
+            for extra in (0..1 << meaning.extra_bits).take_while(|_| meaning.run.is_some() && length < LOOKUP_BITS) {
+                self.enter_series(table, Series { bits: prefix << meaning.extra_bits | extra, length, advance });
+            }
         }
-        let long =
-            |prefix: usize| (prefix << (LONG_BITS - known)).saturating_sub(FIRST_LONG << (LONG_BITS - LOOKUP_BITS));
-        self.long_entries[long(prefix)..long(prefix + 1)].fill(entry);
+    }
+
+    /// Gives the entry to every index that starts with the `known` bits of `prefix`.
+    fn enter(&mut self, prefix: u32, known: u32, entry: Entry) {
+        if let Some(free) = LOOKUP_BITS.checked_sub(known)
+            && (!self.is_for_lanes || u32::from(entry.length) <= LONGEST_SEQUENTIAL_ENTRY)
+        {
+            self.entries[(prefix as usize) << free..][..1 << free].fill(entry);
+        }
     }
 
     /// By the usual index, and by the long one from [`FIRST_LONG`] on.
@@ -152,6 +232,10 @@ impl Lookup {
     /// Decodes exactly one symbol, whatever its length. `window` must hold 32 bits.
     #[inline(always)]
     pub(crate) fn resolve(&self, window: u64) -> std::result::Result<Step, Undecodable> {
+        let long_index = ((window >> (64 - LONG_BITS)) as usize).wrapping_sub(FIRST_LONG_WINDOW);
+        if let Some(entry) = self.long_entries.get(long_index).filter(|entry| entry.advance != UNKNOWN) {
+            return Ok(entry.step(window));
+        }
         let (symbol, length) = self.table.symbol((window >> 48) as u16).ok_or(Undecodable::NoSuchCode)?;
         let meaning = self.alphabet.meaning(symbol).ok_or(Undecodable::CannotOccur { symbol, length })?;
         let extra = ((window << length) >> 32 >> (32 - meaning.extra_bits)) as u32;
@@ -183,16 +267,20 @@ impl Lookups {
 
     /// The index of the look-up for `recipe`.
     pub(crate) fn add(&mut self, recipe: Recipe<'_>) -> Result<usize> {
-        let eob = recipe.eob_from.and_then(|table| table.code(EOB));
-        let fits = |made: &Lookup| made.alphabet == recipe.alphabet && made.eob == eob && made.table == *recipe.table;
+        let (eob, is_for_lanes) = (recipe.eob(), recipe.eob_from.is_some());
+        let fits = |made: &Lookup| {
+            made.alphabet == recipe.alphabet
+                && (made.eob, made.is_for_lanes) == (eob, is_for_lanes)
+                && made.table == *recipe.table
+        };
         // A scan has at most eight, and searching further back would make many scans quadratic.
         if let Some(index) = (self.in_use.saturating_sub(8)..self.in_use).find(|&index| fits(&self.list[index])) {
             return Ok(index);
         }
         match self.list.get_mut(self.in_use) {
             Some(old) if fits(old) => {}
-            Some(old) => *old = Lookup::new(recipe.table, recipe.alphabet, eob),
-            None => memory::push(&mut self.list, Lookup::new(recipe.table, recipe.alphabet, eob))?,
+            Some(old) => *old = Lookup::new(recipe),
+            None => memory::push(&mut self.list, Lookup::new(recipe))?,
         }
         self.in_use += 1;
         Ok(self.in_use - 1)

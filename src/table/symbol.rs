@@ -27,6 +27,8 @@ pub(crate) enum Alphabet {
     Dc { max_size: u8 },
     /// Sequential AC coefficients, with ZRL and EOB.
     Ac { max_size: u8 },
+    /// The same, for a decoder that only wants to get past them.
+    SkippedAc { max_size: u8 },
     /// Progressive AC coefficients, with ZRL and EOBn.
     Band { max_size: u8 },
     /// Lossless differences. Early DNG writers put 16 extra bits after size 16.
@@ -66,6 +68,10 @@ impl Alphabet {
         Self::Ac { max_size: max_ac_size(precision) }
     }
 
+    pub(crate) fn skipped_ac(precision: u8) -> Self {
+        Self::SkippedAc { max_size: max_ac_size(precision) }
+    }
+
     /// For a progressive AC scan that brings its band to bit `al`.
     pub(crate) fn band(precision: u8, al: u8, refines: bool) -> Self {
         let max_size = max_ac_size(precision).saturating_sub(al);
@@ -83,10 +89,14 @@ impl Alphabet {
                 Some(Meaning { extra_bits: 0, run: Some(0), base: Some(1 << 15) })
             }
             Self::Lossless { .. } => (symbol <= SIZE_OF_32768).then(|| value(0, symbol)),
-            Self::Ac { max_size } | Self::Band { max_size } if size != 0 || symbol == ZRL => {
+            Self::Ac { max_size } | Self::SkippedAc { max_size } | Self::Band { max_size }
+                if size != 0 || symbol == ZRL =>
+            {
                 (size <= max_size).then(|| value(run, size))
             }
-            Self::Ac { .. } => (symbol == EOB).then_some(Meaning { extra_bits: 0, run: None, base: Some(0) }),
+            Self::Ac { .. } | Self::SkippedAc { .. } => {
+                (symbol == EOB).then_some(Meaning { extra_bits: 0, run: None, base: Some(0) })
+            }
             Self::Band { .. } => Some(Meaning { extra_bits: run, run: None, base: Some(1 << run) }),
         }
     }

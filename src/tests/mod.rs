@@ -5,6 +5,7 @@ mod reference;
 mod support;
 
 mod address_space;
+mod after_the_picture;
 mod carried_over;
 mod coding_page;
 mod containers;
@@ -14,12 +15,15 @@ mod encode;
 mod file_offsets;
 mod forms;
 mod into_buffer;
+mod lanes_at_work;
 #[cfg(unix)]
 mod like_libjpeg;
 mod limits;
 mod lossless_lanes;
 mod lossless_slots;
 mod optimize;
+mod push;
+mod reading_less;
 mod refusals;
 mod rows;
 mod salvage;

@@ -1,52 +1,45 @@
-//! What the walk does at an SOS segment: it finds the scan's end, components and tables, and checks them.
+//! What the walk does at an SOS segment: it finds the scan's components and tables, and checks them.
 
-use super::{OpenFrame, Walk};
+use super::{OpenFrame, Stage, Walker};
 use crate::decoder::structure::{ScanEntry, ScanInfo, Structure, TableRef};
 use crate::departure::DepartureKind;
 use crate::error::{Error, Limit, Result};
 use crate::memory;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::layout::ScanLayout;
-use crate::syntax::marker::{
-    self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOF0, SOI, SOS, Segment, markers, next_marker,
-};
-use crate::syntax::parse::{self, BASELINE_SLOTS, Sof, Sos};
+use crate::syntax::marker::{SOF0, Segment};
+use crate::syntax::parse::{BASELINE_SLOTS, Sof, Sos};
 use crate::syntax::progression::{Progression, check_lossless};
 use crate::syntax::scan::ScanHeader;
 use crate::table::{Class, Table};
 
-impl Walk<'_> {
-    pub(super) fn add_scan(&mut self, segment: &Segment<'_>) -> Result<()> {
-        let (offset, scan_end) = (segment.end(), self.end_of_scan(segment.end()));
-        self.from = scan_end.map_or(self.file.len(), |marker| marker.offset);
-        let (is_first, max_scans) = (self.structure.scans.is_empty(), self.options.max_scans);
-        let Some(OpenFrame { mut sof, mut progression }) = self.frame else {
+impl Walker<'_> {
+    /// Lists the scan, so far without bytes.
+    pub(super) fn begin_scan(&mut self, segment: &Segment<'_>) -> Result<()> {
+        self.walk.stage = Stage::InScan { is_listed: false };
+        let (max_scans, restart_interval) = (self.options.max_scans, self.walk.restart_interval);
+        let Some(OpenFrame { mut sof, mut progression }) = self.walk.frame else {
             return Err(Error::corrupt("a scan comes before the frame header"));
         };
         if self.structure.scans.len() as u64 >= max_scans {
-            return Err(Error::past_limit(
-                Limit::Scans,
-                format_args!("the file has more than {max_scans} scans"),
-                max_scans,
-            ));
+            let found = format_args!("the file has more than {max_scans} scans");
+            return Err(Error::past_limit(Limit::Scans, found, max_scans));
         }
-        if is_first {
-            sof.height = self.real_height(sof.height, scan_end)?;
-        }
-        let (frame, sos) = (self.frame_of(&sof)?, Sos::read(segment)?);
+        let (frame, sos) = (self.frame_of(&sof, true)?, Sos::read(segment)?);
         let header = self.header_of(&sos, &sof, &progression, segment.offset)?;
         for index in header.indices().filter(|&index| !progression.has_started(index) && !frame.is_lossless()) {
             sof.components[index].quant = self.quant_table(&sof, index, segment.offset)?;
         }
         progression.add(&header)?;
         let layout = ScanLayout::new(&frame, &header)?;
-        if frame.is_lossless() {
-            check_lossless(&frame, &header, &layout, self.restart_interval)?;
-        }
-        let (units, bytes) = (layout.mcu_count() as u64 * layout.shape.units() as u64, self.file.len() - offset);
-        if is_first && !self.options.salvage && units > 8 * bytes as u64 {
-            let size = format_args!("{} by {} pixels", frame.width(), frame.height());
-            return Err(Error::truncated(format!("only {bytes} bytes follow the headers, too few for {size}")));
+        let suits_frame =
+            if frame.is_lossless() { check_lossless(&frame, &header, &layout, restart_interval) } else { Ok(()) };
+        if self.walk.is_past_first_scan {
+            suits_frame?;
+        } else {
+            // The first scan is checked at its end, where a DNL segment may have changed the height.
+            let is_all = !matches!(frame.process(), Process::Progressive) && header.components().len() == sof.count;
+            self.structure.is_one_scan = is_all && sof.height != 0 && suits_frame.is_ok();
         }
         let mut tables = [[None; 2]; MAX_COMPONENTS];
         for (tables, &[_, slots]) in tables.iter_mut().zip(sos.components) {
@@ -56,38 +49,11 @@ impl Walk<'_> {
                 tables[class as usize] = Some(self.huffman_table(class, slot, &sof, segment.offset)?);
             }
         }
-        self.frame = Some(OpenFrame { sof, progression });
         let [dc_slots, ac_slots] = [0, 1].map(|class| tables.map(|pair| pair[class].map_or(0, |table| table.slot)));
-        let (restart_interval, size) = (self.restart_interval, self.from - offset);
-        let info = ScanInfo { header, restart_interval, offset, size, dc_slots, ac_slots };
-        memory::push(&mut self.structure.scans, ScanEntry { info, layout, tables })
-    }
-
-    /// Damage can look like any marker. A salvage ends the scan only at one that leads somewhere.
-    fn end_of_scan(&self, from: usize) -> Option<Marker> {
-        let leads_on = |found: Marker| match (found.code, Segment::read(self.file, found)) {
-            (EOI, _) => true,
-            (SOI, _) => next_marker(self.file, found.end()).is_some_and(|next| next.offset == found.end()),
-            (SOS, Ok(segment)) => Sos::read(&segment).is_ok(),
-            // Later scans depend on these, so stray bytes after them must not hide them.
-            (DHT | DQT | DRI | DNL, Ok(segment)) if parse::fits_its_length(&segment) => true,
-            (code, Ok(segment)) if matches!(code, DHT | DQT | DRI | DNL | DAC) || marker::is_metadata(code) => {
-                matches!(self.file[segment.end()..], [] | [0xFF] | [0xFF, DHT | DAC | EOI.., ..])
-            }
-            _ => false,
-        };
-        let mut candidates = markers(self.file, from).filter(|found| marker::restart_number(found.code).is_none());
-        candidates.find(|&found| !self.options.salvage || leads_on(found))
-    }
-
-    /// A DNL segment after the first scan gives the height, or changes it (T.81 B.2.5).
-    fn real_height(&self, stated: u16, scan_end: Option<Marker>) -> Result<u16> {
-        match scan_end {
-            Some(found) if found.code == DNL => parse::number("DNL", &Segment::read(self.file, found)?),
-            _ if stated != 0 => Ok(stated),
-            Some(_) => Err(Error::corrupt("the frame's height is 0, and no DNL segment follows the first scan")),
-            None => Err(Error::truncated("the input ends before the DNL segment that gives the height")),
-        }
+        let info = ScanInfo { header, restart_interval, offset: segment.end(), size: 0, dc_slots, ac_slots };
+        memory::push(&mut self.structure.scans, ScanEntry { info, layout, tables })?;
+        (self.walk.frame, self.walk.stage) = (Some(OpenFrame { sof, progression }), Stage::InScan { is_listed: true });
+        Ok(())
     }
 
     fn header_of(&mut self, sos: &Sos<'_>, sof: &Sof, progression: &Progression, offset: usize) -> Result<ScanHeader> {
@@ -114,12 +80,12 @@ impl Walk<'_> {
         Ok(ScanHeader::of(indices.iter().copied(), ss, se, ah, al))
     }
 
-    pub(super) fn quant_table(&mut self, sof: &Sof, component: usize, offset: usize) -> Result<[u16; 64]> {
+    fn quant_table(&mut self, sof: &Sof, component: usize, offset: usize) -> Result<[u16; 64]> {
         let slot = usize::from(sof.quant_slots[component]);
-        let Some(&Some(table)) = self.tables.quant.get(slot) else {
+        let Some(&Some(table)) = self.walk.tables.quant.get(slot) else {
             return Err(Error::corrupt(format!("the quantisation table in slot {slot} is not defined")));
         };
-        if sof.marker == SOF0 && self.tables.wide_quant[slot] {
+        if sof.marker == SOF0 && self.walk.tables.wide_quant[slot] {
             self.structure.departures.note(DepartureKind::NotBaseline, offset);
         }
         Ok(table)
@@ -128,7 +94,7 @@ impl Walk<'_> {
     fn huffman_table(&mut self, class: Class, slot: u8, sof: &Sof, offset: usize) -> Result<TableRef> {
         let undefined = || Error::corrupt(format!("the {} Huffman table in slot {slot} is not defined", class.name()));
         let Structure { tables, last_in_slot, departures, .. } = &mut *self.structure;
-        let table = match self.tables.huffman[class as usize].get(usize::from(slot)).ok_or_else(undefined)? {
+        let table = match self.walk.tables.huffman[class as usize].get(usize::from(slot)).ok_or_else(undefined)? {
             Some(table) => table,
             None => {
                 departures.note(DepartureKind::MissingTables, offset);

@@ -1,17 +1,19 @@
 //! The walk through a stream that holds tables and no picture.
 
-use super::{marker_after, refuse_departures};
+use super::{marker_between_segments, note_stray_bytes, read_segment, refuse_departures};
+use crate::decoder::input::Input;
 use crate::departure::Departures;
 use crate::error::{Error, Result};
-use crate::syntax::marker::{self, DAC, DHT, DQT, DRI, EOI, Segment};
+use crate::syntax::marker::{self, DAC, DHT, DQT, DRI, EOI};
 use crate::syntax::parse::{self, TableSet};
 
 /// `tables` with those of a tables-only stream (T.81 B.5). A restart interval there does not outlast the next SOI.
 pub(in crate::decoder) fn tables_only(stream: &[u8], mut tables: TableSet, strict: bool) -> Result<TableSet> {
     parse::start_of_image(stream)?;
-    let (mut from, mut departures) = (2, Departures::default());
+    let (input, mut from, mut departures) = (Input::whole(stream), 2, Departures::default());
     loop {
-        let found = marker_after(stream, from, &mut departures);
+        let found = marker_between_segments(input, from);
+        note_stray_bytes(input, from, found, &mut departures);
         let found = found.ok_or_else(|| Error::truncated("the tables end without an EOI marker").at(stream.len()))?;
         match found.code {
             EOI if strict => return refuse_departures(&departures).map(|()| tables),
@@ -21,7 +23,7 @@ pub(in crate::decoder) fn tables_only(stream: &[u8], mut tables: TableSet, stric
                 return Err(Error::corrupt(format!("a tables-only stream holds marker FF{code:02X}")).at(found.offset));
             }
         }
-        let segment = Segment::read(stream, found)?;
+        let segment = read_segment(input, found, &mut departures)?;
         match found.code {
             DHT => tables.read_dht(&segment, &mut departures)?,
             DQT => tables.read_dqt(&segment, &mut departures)?,

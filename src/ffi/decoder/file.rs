@@ -1,6 +1,6 @@
 //! Opening a file and reading its picture.
 
-use super::jpeghuff_decoder;
+use super::{FileSource, jpeghuff_decoder};
 use crate::ffi::frame::jpeghuff_frame;
 use crate::ffi::guard::guard_context;
 use crate::ffi::planes::{Planes, jpeghuff_plane, jpeghuff_sample_plane};
@@ -16,7 +16,8 @@ use crate::ffi::status::jpeghuff_status;
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.
-/// Damage from the first scan on shows only when the file is read.
+/// Damage from the first scan on shows only when the file is read. A picture that no EOI follows is decoded once here,
+/// to find its end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_open(
     decoder: *mut jpeghuff_decoder,
@@ -25,12 +26,23 @@ pub unsafe extern "C" fn jpeghuff_decoder_open(
     frame: *mut jpeghuff_frame,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        decoder.jpeg = None;
-        decoder.core.abandon_scan();
+        decoder.source = FileSource::None;
+        decoder.core.close();
         Output::new("frame", frame)?.set(decoder.core.open(input_slice("jpeg", jpeg, size)?)?.frame().into())?;
-        decoder.jpeg = Some((jpeg, size));
+        decoder.source = FileSource::Opened { jpeg, size };
         Ok(())
     })
+}
+
+/// Describes the open file in `*frame`, and fails as jpeghuff_decoder_open does. A pushed file has a frame once its
+/// first scan has begun. In rare files that changes until the image has ended: a DNL segment may give another height,
+/// and a later scan its own quantisation table. A height that leaves out rows already read is UNSUPPORTED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jpeghuff_decoder_frame(
+    decoder: *const jpeghuff_decoder,
+    frame: *mut jpeghuff_frame,
+) -> jpeghuff_status {
+    guard_context(decoder, |decoder| Output::new("frame", frame)?.set((&decoder.notes()?.frame()?).into()))
 }
 
 /// Decodes the open file, sequential or progressive, into one plane for each component. Each must be at least the size
@@ -45,7 +57,10 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_planes(
     planes: *const jpeghuff_plane,
     count: usize,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Ok(decoder.file()?.read_planes(&mut Planes::new(planes, count)?)?))
+    guard_context(decoder, |decoder| {
+        let keeps = decoder.keeps;
+        Ok(decoder.file()?.read_planes(&mut Planes::keeping(keeps, planes, count)?)?)
+    })
 }
 
 /// As jpeghuff_decoder_read_planes, for a lossless file and no other. The samples are the picture's own: the decoder
@@ -62,8 +77,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_samples(
 
 /// Decodes the next `mcu_rows` rows of MCUs into the top of the planes, which need be no taller than that (see
 /// jpeghuff_frame_mcu_rows). Memory does not grow with the height of the picture. `*mcu_rows_read` is less than
-/// `mcu_rows` at the bottom of the picture, and 0 after it. Opening the file again, or reading all of it, returns to
-/// the top.
+/// `mcu_rows` at the bottom of the picture, or when a pushed file has no more so far, and is 0 after the last row.
+/// Opening the file again, or reading all of it, returns to the top. One row a call is as fast as many.
 ///
 /// Fails as jpeghuff_decoder_read_planes does.
 #[unsafe(no_mangle)]
@@ -76,7 +91,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_rows(
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
         let mcu_rows_read = Output::new("mcu_rows_read", mcu_rows_read)?;
-        mcu_rows_read.set(decoder.file()?.read_rows(&mut Planes::new(planes, count)?, mcu_rows)?)
+        let keeps = decoder.keeps;
+        mcu_rows_read.set(decoder.file()?.read_rows(&mut Planes::keeping(keeps, planes, count)?, mcu_rows)?)
     })
 }
 

@@ -36,11 +36,13 @@ pub const JPEGHUFF_DEPARTURE_PADDING_BYTES: u32 = 11;
 pub const JPEGHUFF_DEPARTURE_SURPLUS_BYTES: u32 = 12;
 /// Departure: a restart marker follows the last MCU of a scan.
 pub const JPEGHUFF_DEPARTURE_SURPLUS_RESTART: u32 = 13;
-/// Departure: the picture is whole, but no EOI marker ends it.
+/// Departure: the picture is whole, but no EOI marker ends it. Whatever follows is data after the image.
 pub const JPEGHUFF_DEPARTURE_MISSING_EOI: u32 = 14;
 /// Departure: lossless samples leave the precision P, and are read modulo 2^P. The offset is that of the scan's data,
 /// and the count is of MCU rows.
 pub const JPEGHUFF_DEPARTURE_SAMPLES_WRAP: u32 = 15;
+/// Departure: the length field of an APPn, COM or DNL segment is 0 or 1. The segment is taken as empty.
+pub const JPEGHUFF_DEPARTURE_SHORT_LENGTH: u32 = 16;
 
 fn constant(kind: DepartureKind) -> u32 {
     match kind {
@@ -58,6 +60,7 @@ fn constant(kind: DepartureKind) -> u32 {
         DepartureKind::PaddingBytes => JPEGHUFF_DEPARTURE_PADDING_BYTES,
         DepartureKind::SurplusBytes => JPEGHUFF_DEPARTURE_SURPLUS_BYTES,
         DepartureKind::SurplusRestart => JPEGHUFF_DEPARTURE_SURPLUS_RESTART,
+        DepartureKind::ShortLength => JPEGHUFF_DEPARTURE_SHORT_LENGTH,
         DepartureKind::MissingEoi => JPEGHUFF_DEPARTURE_MISSING_EOI,
         DepartureKind::SamplesWrap => JPEGHUFF_DEPARTURE_SAMPLES_WRAP,
     }

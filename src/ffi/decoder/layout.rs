@@ -2,17 +2,17 @@
 
 use std::ptr;
 
-use super::jpeghuff_decoder;
-use crate::ScanInfo;
+use super::{FileSource, jpeghuff_decoder};
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{ListOutput, Output, input};
 use crate::ffi::scan::jpeghuff_scan_header;
 use crate::ffi::status::jpeghuff_status;
+use crate::{ScanInfo, Segment};
 
 /// An APPn or COM segment of the open file.
 #[repr(C)]
 pub struct jpeghuff_segment {
-    /// What follows the length field. It points into the bytes that you opened.
+    /// What follows the length field. It points into the bytes that you opened, or into the copy of those pushed.
     pub data: *const u8,
     /// Of `data`.
     pub size: usize,
@@ -47,6 +47,10 @@ impl From<ScanInfo> for jpeghuff_scan_info {
     }
 }
 
+fn first_metadata<'a>(from: usize, segment_from: impl Fn(usize) -> Option<Segment<'a>>) -> Option<Segment<'a>> {
+    std::iter::successors(segment_from(from), |previous| segment_from(previous.end())).find(Segment::is_metadata)
+}
+
 /// Walks the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
 /// until `segment->marker` is 0; each call advances the cursor.
 #[unsafe(no_mangle)]
@@ -56,10 +60,19 @@ pub unsafe extern "C" fn jpeghuff_decoder_next_segment(
     segment: *mut jpeghuff_segment,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        let (file, segment) = (decoder.file()?, Output::new("segment", segment)?);
-        let first = file.segment_from(*input("cursor", cursor)?);
-        let mut rest = std::iter::successors(first, |previous| file.segment_from(previous.end()));
-        let Some(found) = rest.find(|candidate| candidate.is_metadata()) else {
+        let (segment, from) = (Output::new("segment", segment)?, *input("cursor", cursor)?);
+        let found = match decoder.source {
+            FileSource::Pushed => {
+                let found = first_metadata(from, |offset| decoder.core.pushed_segment_from(offset));
+                found.map_or_else(|| decoder.core.require_walked(), |_| Ok(()))?;
+                found
+            }
+            _ => {
+                let file = decoder.file()?;
+                first_metadata(from, |offset| file.segment_from(offset))
+            }
+        };
+        let Some(found) = found else {
             return segment.set(jpeghuff_segment {
                 data: ptr::null(),
                 size: 0,
@@ -95,11 +108,15 @@ pub unsafe extern "C" fn jpeghuff_decoder_scans(
 }
 
 /// Gives the number of bytes that the open image takes, up to and including its EOI marker. Whatever follows, such as
-/// the next frame of a Motion JPEG stream, starts at that offset.
+/// the next frame of a Motion JPEG stream, starts at that offset. A whole picture without an EOI ends with its last
+/// block, or with the APPn and COM segments that directly follow that.
+///
+/// Fails with TRUNCATED or CORRUPT if the image has neither an EOI nor a whole picture, unless it is being salvaged.
+/// Fails with ARGUMENT if a pushed image has no EOI, and only some of its rows have been read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_image_size(
     decoder: *const jpeghuff_decoder,
     size: *mut usize,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Output::new("size", size)?.set(decoder.notes()?.image_size()?))
+    guard_context(decoder, |decoder| Output::new("size", size)?.set(decoder.notes()?.image_end()?))
 }

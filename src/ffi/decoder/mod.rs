@@ -4,6 +4,7 @@ mod options;
 
 mod file;
 mod layout;
+mod push;
 
 mod findings;
 mod tables;
@@ -17,14 +18,27 @@ use super::guard::{Context, guard};
 use super::last_error::LastError;
 use super::pointers::{Output, free_handle, input, input_slice, new_handle};
 use super::status::jpeghuff_status;
-use crate::{Decoder, OpenFile};
+use crate::{Decoder, Keep, OpenFile};
 
 /// The context for reading: options, tables, the open file, a scan under way, and working memory.
 pub struct jpeghuff_decoder {
     core: Decoder,
-    /// The bytes of the open file. The caller may have freed them, so only `file` makes a reference of them.
-    jpeg: Option<(*const u8, usize)>,
+    source: FileSource,
+    /// By component. In Rust each plane says this itself.
+    keeps: [Keep; 4],
     last_error: LastError,
+}
+
+/// Where the bytes of the open file are.
+#[derive(Clone, Copy)]
+enum FileSource {
+    None,
+    /// The caller may have freed them, so only `file` makes a reference of them.
+    Opened {
+        jpeg: *const u8,
+        size: usize,
+    },
+    Pushed,
 }
 
 const NO_FILE: Failure = Failure::Argument { name: "the decoder", fault: "has no open file" };
@@ -32,13 +46,16 @@ const NO_FILE: Failure = Failure::Argument { name: "the decoder", fault: "has no
 impl jpeghuff_decoder {
     /// The open file, for the calls during which the header demands that its bytes be valid.
     pub(super) unsafe fn file(&mut self) -> Outcome<OpenFile<'_>> {
-        let (jpeg, size) = self.jpeg.ok_or(NO_FILE)?;
-        Ok(self.core.resume(input_slice("jpeg", jpeg, size)?)?)
+        match self.source {
+            FileSource::None => Err(NO_FILE),
+            FileSource::Opened { jpeg, size } => Ok(self.core.resume(input_slice("jpeg", jpeg, size)?)?),
+            FileSource::Pushed => Ok(self.core.pushed()?),
+        }
     }
 
     /// What the core has noted of the open file, for the calls that must not touch its bytes.
     fn notes(&self) -> Outcome<&Decoder> {
-        self.jpeg.map(|_| &self.core).ok_or(NO_FILE)
+        if matches!(self.source, FileSource::None) { Err(NO_FILE) } else { Ok(&self.core) }
     }
 }
 
@@ -49,7 +66,7 @@ impl Context for jpeghuff_decoder {
 
     fn recover(&mut self) {
         self.core.reset();
-        self.jpeg = None;
+        self.source = FileSource::None;
     }
 }
 
@@ -58,7 +75,13 @@ impl Context for jpeghuff_decoder {
 pub unsafe extern "C" fn jpeghuff_decoder_new(decoder: *mut *mut jpeghuff_decoder) -> jpeghuff_status {
     guard(|| {
         let decoder = Output::new("decoder", decoder)?;
-        decoder.set(new_handle(jpeghuff_decoder { core: Decoder::new(), jpeg: None, last_error: LastError::NONE })?)
+        let (core, keeps) = (Decoder::new(), [Keep::All; 4]);
+        decoder.set(new_handle(jpeghuff_decoder {
+            core,
+            source: FileSource::None,
+            keeps,
+            last_error: LastError::NONE,
+        })?)
     })
 }
 

@@ -1,6 +1,7 @@
 //! The decoder's options.
 
 use super::jpeghuff_decoder;
+use crate::Keep;
 use crate::ffi::failure::Failure;
 use crate::ffi::guard::guard_context;
 use crate::ffi::options::{flag, order, threads};
@@ -17,7 +18,8 @@ pub const JPEGHUFF_DECODER_ORDER: u32 = 1;
 pub const JPEGHUFF_DECODER_MAX_PIXELS: u32 = 2;
 /// Decoder option: the most scans to accept in a file. Default 500.
 pub const JPEGHUFF_DECODER_MAX_SCANS: u32 = 3;
-/// Decoder option: the most bytes that a file's planes and the decoder's tables for it may take. Default UINT64_MAX.
+/// Decoder option: the most bytes that a file's planes and the decoder's tables for it may take, and the most pushed
+/// bytes that are kept. Default UINT64_MAX.
 pub const JPEGHUFF_DECODER_MAX_MEMORY: u32 = 4;
 /// Decoder option: 1 makes every departure from T.81 in a file fail: a missing EOI as TRUNCATED, and all else
 /// as CORRUPT. Default 0.
@@ -32,6 +34,36 @@ pub const JPEGHUFF_DECODER_OLD_DNG: u32 = 7;
 /// and no shift. It is for files that predict in a way of their own. Planes that reach to whole MCUs also get the
 /// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
 pub const JPEGHUFF_DECODER_DIFFERENCES: u32 = 8;
+
+/// Keep: all 64 coefficients of each block. The default.
+pub const JPEGHUFF_KEEP_ALL: u32 = 0;
+/// Keep: the DC values alone. The plane has one int16_t a block: that of block (x, y) is `data[y * stride + x]`.
+pub const JPEGHUFF_KEEP_DC: u32 = 1;
+/// Keep: nothing. The plane is still counted, and its fields are ignored.
+pub const JPEGHUFF_KEEP_NOTHING: u32 = 2;
+
+/// Says by a JPEGHUFF_KEEP_ constant how much of a component, 0 to 3, jpeghuff_decoder_read_planes and _read_rows give
+/// from now on. The less, the faster they are. It must stay the same through the rows of a picture. A scan that holds
+/// nothing that is kept is not decoded, so its damage goes unseen, unless the STRICT option is set.
+///
+/// It also applies to `scan->components[component]` in each later jpeghuff_decoder_begin_scan. Blocks keep their room
+/// there, and with less than ALL only their first value is written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jpeghuff_decoder_set_keep(
+    decoder: *mut jpeghuff_decoder,
+    component: u32,
+    keep: u32,
+) -> jpeghuff_status {
+    guard_context(decoder, |decoder| {
+        *decoder.keeps.get_mut(component as usize).ok_or(Failure::value("component", component))? = match keep {
+            JPEGHUFF_KEEP_ALL => Keep::All,
+            JPEGHUFF_KEEP_DC => Keep::Dc,
+            JPEGHUFF_KEEP_NOTHING => Keep::Nothing,
+            _ => return Err(Failure::value("keep", keep)),
+        };
+        Ok(())
+    })
+}
 
 /// Sets the JPEGHUFF_DECODER_ option named, for all later calls.
 ///

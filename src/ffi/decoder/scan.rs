@@ -1,16 +1,19 @@
 //! The decoder's scan calls.
 
 use super::jpeghuff_decoder;
+use crate::ErrorKind;
 use crate::ffi::failure::Outcome;
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{Output, buffer, input_slice};
 use crate::ffi::scan::{jpeghuff_scan, with_scan};
 use crate::ffi::status::jpeghuff_status;
-use crate::{Decoder, ErrorKind};
 
 /// Ends the scan on every failure, also one that the core never hears of.
-unsafe fn guard_scan(decoder: *mut jpeghuff_decoder, body: impl FnOnce(&mut Decoder) -> Outcome) -> jpeghuff_status {
-    guard_context(decoder, |decoder| body(&mut decoder.core).inspect_err(|_| decoder.core.abandon_scan()))
+unsafe fn guard_scan(
+    decoder: *mut jpeghuff_decoder,
+    body: impl FnOnce(&mut jpeghuff_decoder) -> Outcome,
+) -> jpeghuff_status {
+    guard_context(decoder, |decoder| body(decoder).inspect_err(|_| decoder.core.abandon_scan()))
 }
 
 /// Starts to decode a scan, in place of any that is under way. Nothing of `*scan` is needed after the call.
@@ -21,7 +24,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_begin_scan(
     decoder: *mut jpeghuff_decoder,
     scan: *const jpeghuff_scan,
 ) -> jpeghuff_status {
-    guard_scan(decoder, |core| with_scan(scan, |scan| core.begin_scan(scan)))
+    guard_scan(decoder, |decoder| with_scan(scan, decoder.keeps, |scan| decoder.core.begin_scan(scan)))
 }
 
 /// Decodes the scan's next bytes into at most `capacity` blocks. `*count` is the number of blocks written, and
@@ -31,7 +34,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_begin_scan(
 /// The call goes on until it has written `capacity` blocks, or else has taken all the bytes and cannot complete another
 /// block. In the first case the last byte taken is the one in which the last block ends, or the 00 stuffed after it.
 /// The decoder does not know how long the scan is: never ask for more blocks than remain, and the bytes taken then
-/// show you where it ends.
+/// show you where it ends. It looks ahead in the bytes, and keeps that work for later calls; so a few blocks a call are
+/// fast if you offer all the bytes that you have.
 ///
 /// Fails with CORRUPT for invalid data, or a restart marker out of place or of sequence. Fails with TRUNCATED if any
 /// other marker stands where a block should. Both failures do set `*consumed` and `*count`.
@@ -45,10 +49,10 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_blocks(
     consumed: *mut usize,
     count: *mut usize,
 ) -> jpeghuff_status {
-    guard_scan(decoder, |core| {
+    guard_scan(decoder, |decoder| {
         let (consumed, count) = (Output::new("consumed", consumed)?, Output::new("count", count)?);
         let (bytes, blocks) = (input_slice("bytes", bytes, size)?, buffer("blocks", blocks.cast(), capacity)?);
-        let (progress, result) = core.read_blocks(bytes, blocks);
+        let (progress, result) = decoder.core.read_blocks(bytes, blocks);
         if result.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Truncated)) {
             consumed.set(progress.consumed)?;
             count.set(progress.count)?;

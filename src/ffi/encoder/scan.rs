@@ -17,7 +17,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_begin_scan(
 ) -> jpeghuff_status {
     guard_step(encoder, |core| {
         core.abandon_scan();
-        with_scan(scan, |scan| core.begin_scan(scan))
+        with_scan(scan, Default::default(), |scan| core.begin_scan(scan))
     })
 }
 

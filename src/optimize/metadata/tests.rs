@@ -31,7 +31,7 @@ fn file(parts: &[Part], scan_size: usize, trailer: &[u8]) -> Vec<u8> {
 fn segments(file: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
     let first_from = move |offset: usize| {
         let marker = markers(file, offset).next().filter(|marker| marker.code != EOI)?;
-        Segment::read(file, marker).ok()
+        Segment::after(marker, &file[marker.end()..]).ok()
     };
     std::iter::successors(first_from(2), move |last| first_from(last.end()))
 }

@@ -1,144 +1,236 @@
 //! Decoding several stretches of a scan at once on one core, from guessed starts.
 //!
-//! One decoder waits on its own table loads and stumbles at the end of each block. A lane has no branch but for
-//! rare symbols, so many of them fill each other's waits. Lanes write lists of symbols and no blocks, as they know
-//! neither which block they are in nor whether they are in step yet.
+//! One decoder waits on its own table loads, and stumbles at the end of each block. A *lane* has no branch but for
+//! rare symbols, so several of them fill each other's waits. They all take one step, and then all take the next:
+//!
+//! ```text
+//!  data     | stretch 0           | stretch 1  RST | stretch 2 | stretch 3           |
+//!  lanes      lane 0 ->             lane 1 ->       (waits for 1) lane 2 ->
+//!
+//!  lists    lane 0   | symbols of stretch 0                  | idle |
+//!           lane 1   | symbols of stretch 1   | of stretch 2        |
+//!           lane 2   | symbols of stretch 3           | idle        |
+//! ```
+//!
+//! Each lane has an equal share of the chunk, which restart markers may part into several stretches. It writes a
+//! list of [symbols](super::symbols) and no blocks, as it knows neither which block it is in nor whether it is in
+//! step. [`stretch`](super::stretch) tells how that is found out.
 #![allow(unsafe_code)]
 
 mod scalar;
-pub(super) mod tables;
-#[allow(dead_code, reason = "not every CPU has a level with gathers")]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86 has a level with gathers"))]
 mod vector;
 
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::block::{BLOCK_END, Coding, place_after};
-use super::symbols::{MOST_LANES, Symbols};
+use super::block::Coding;
+use super::stretch::Stretch;
+use super::symbols::{Landing, Symbol};
 use crate::block::set_bits;
-use crate::simd::Cpu;
-use crate::simd::wide::{Row, WIDTH, with_wide_kernels};
+use crate::error::Result;
+use crate::memory::{OnDemand, Zeroable};
+use crate::simd::wide::{Row, WIDTH, WideCpu, with_wide_kernels};
+use crate::simd::{Cpu, with_narrow_kernels};
 use crate::table::lookup::{ENDS_BLOCK, Step};
-use tables::LaneTables;
 
-/// A burst is the steps between two looks at the lanes' ends.
+pub(super) const MOST_LANES: usize = WIDTH;
+/// In bytes. Larger chunks have fewer seams, and the symbols of smaller ones stay in the cache.
+pub(super) const LONGEST_CHUNK: usize = 64 << 10;
+/// The bytes by which a lane goes on into the next one's share.
+pub(super) const OVERLAP: usize = 96;
+
+/// The most bits in a code (T.81 Annex C), and in a code with its extra bits (Table F.6).
+const LONGEST_CODE: u32 = 16;
+const LONGEST_SYMBOL: u32 = LONGEST_CODE + 15;
+/// A *burst* is the steps between two looks at whether a lane has passed the end of its stretch.
 const LONGEST_BURST: usize = WIDTH;
-/// The spare bytes that must follow the data: a burst of the longest symbols, and a load.
-pub(super) const OVERRUN: usize = 4 * LONGEST_BURST + 16;
+/// The spare bytes that must follow the data: a burst of the longest symbols, and then one load.
+pub(super) const OVERRUN: usize = (LONGEST_BURST * LONGEST_SYMBOL as usize).div_ceil(8) + 2 * size_of::<u64>();
+/// Lanes count bits in 32-bit numbers, and compare them as signed ones.
+const MOST_DATA: usize = i32::MAX as usize / 8;
 
-/// Data without a marker in it, which a lane decodes as if an MCU started at its first bit.
-#[derive(Clone)]
-pub(super) struct Stretch {
-    /// Where it lies in the scan's stuffed bytes.
-    pub(super) source: Range<usize>,
-    /// Where it lies in the unstuffed data.
-    pub(super) data: Range<usize>,
-    pub(super) lane: usize,
-    /// The lane's symbols since the last one that made no sense. The final ones may lie past its end.
-    pub(super) symbols: Range<usize>,
+/// The room for each lane's list. Symbols of under two bits on average fill it early, and leave the rest of the
+/// share to the true decoder. An odd number of bursts keeps the lists from meeting in the same sets of the cache.
+const fn list_capacity(lanes: usize, burst: usize) -> usize {
+    const SYMBOLS_PER_BYTE: usize = 4;
+    ((SYMBOLS_PER_BYTE * (LONGEST_CHUNK.div_ceil(lanes) + OVERLAP)).div_ceil(burst) | 1) * burst
+}
+
+/// The lanes' lists, one after another.
+#[repr(C, align(64))]
+pub(super) struct Lists(pub(super) [Symbol; MOST_LANES * list_capacity(MOST_LANES, LONGEST_BURST)]);
+
+// SAFETY: an array of integers.
+unsafe impl Zeroable for Lists {}
+
+/// What the lanes look up, kept from scan to scan. Each kind of lanes has its own, made when it is first needed.
+#[derive(Default)]
+pub(super) struct LaneTables {
+    scalar: OnDemand<scalar::ScalarTables>,
+    vector: OnDemand<vector::VectorTables>,
+}
+
+/// A kind of lanes together with its own tables, so that neither can be run on the other's.
+enum LaneKind<'a> {
+    Scalar(&'a scalar::ScalarTables),
+    Vector(WideCpu, &'a vector::VectorTables),
+}
+
+/// Lanes whose tables are those of `coding`. Only [`LaneTables::lanes`] makes them.
+pub(super) struct Lanes<'a> {
+    pub(super) cpu: Cpu,
+    pub(super) coding: Coding<'a>,
+    kind: LaneKind<'a>,
+}
+
+impl LaneTables {
+    pub(super) fn lanes<'a>(&'a mut self, cpu: Cpu, coding: Coding<'a>) -> Result<Lanes<'a>> {
+        let kind = match cpu.wide() {
+            Some(wide) => LaneKind::Vector(wide, self.vector.get_or_zeroed()?.filled_for(&coding)),
+            None => LaneKind::Scalar(self.scalar.get_or_zeroed()?.filled_for(&coding)),
+        };
+        Ok(Lanes { cpu, coding, kind })
+    }
+}
+
+/// A chunk as the lanes see it.
+pub(super) struct LaneWork<'a> {
+    /// It ends with [`OVERRUN`] spare bytes.
+    pub(super) data: &'a [u8],
+    /// The lanes set their `list` and `nonsense`.
+    pub(super) stretches: &'a mut [Stretch],
+    /// The stretches of each lane.
+    pub(super) queues: [Range<usize>; MOST_LANES],
+    pub(super) lists: &'a mut Lists,
+}
+
+impl Lanes<'_> {
+    pub(super) fn count(&self) -> usize {
+        match self.kind {
+            LaneKind::Scalar(_) => scalar::LANES,
+            LaneKind::Vector(..) => WIDTH,
+        }
+    }
+
+    pub(super) fn run(&self, work: LaneWork<'_>) {
+        assert!((OVERRUN..=MOST_DATA).contains(&work.data.len()));
+        let mut run = Run { data: work.data, coding: &self.coding, ends: [0; _], first_sensible: Default::default() };
+        match self.kind {
+            LaneKind::Scalar(tables) => {
+                with_narrow_kernels!(self.cpu, scalar_lanes, |kernels| run
+                    .through(scalar::ScalarLanes::new(kernels, tables), work));
+            }
+            #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+            LaneKind::Vector(cpu, tables) => {
+                with_wide_kernels!(cpu, vector_lanes, |kernels| run
+                    .through(vector::VectorLanes::new(kernels, tables), work));
+            }
+        }
+    }
 }
 
 /// Where the lanes stand, and the loop that moves them.
-trait Lanes {
-    const COUNT: usize;
+trait Stepper {
+    const LANES: usize;
+    /// Of each list. It is a whole number of bursts.
+    const CAPACITY: usize;
 
-    /// Puts a lane at the start of an MCU, at this bit of the data.
-    fn start(&mut self, lane: usize, position: u32, tables: &LaneTables);
+    /// Puts a lane at the start of an MCU, at this byte of the data.
+    fn start(&mut self, lane: usize, offset: usize);
 
-    /// Lists symbols from index `first` on, until a lane is past its end or the lists are full. Returns their new
-    /// length, and the lanes that are past their ends.
+    /// Lists symbols from index `length` on, until a lane is past its end or the lists are full.
     ///
     /// # Safety
     /// Each lane must stand within its stretch, which must end [`OVERRUN`] bytes or more before the data does.
-    /// `first` is 0, or what the last call returned.
-    unsafe fn until_one_ends(&mut self, run: &Run<'_>, first: usize, symbols: &mut Symbols) -> (usize, u64);
+    /// `length` is 0, or what the last call gave.
+    unsafe fn until_one_ends(&mut self, run: &Run<'_>, length: usize, lists: &mut Lists) -> Halt;
 }
 
+/// Where [`Stepper::until_one_ends`] stopped.
+struct Halt {
+    /// Of every list.
+    length: usize,
+    /// Bit N is set if lane N is past its end.
+    ended: u64,
+}
+
+/// A lane that has met a symbol for which its entry does not hold.
+struct StuckLane {
+    number: usize,
+    /// The index that the symbol will have in the lane's list.
+    index: usize,
+    /// The symbol's first bit in the data.
+    bit: u32,
+    unit: usize,
+    last: Landing,
+}
+
+/// One run of the lanes over a chunk.
 struct Run<'a> {
     data: &'a [u8],
     coding: &'a Coding<'a>,
-    tables: &'a LaneTables,
     /// The bit at which each lane's stretch ends.
     ends: Row,
-    /// The first symbol of each lane's stretch that may be true.
-    firsts: [Cell<usize>; MOST_LANES],
-}
-
-pub(super) fn count(cpu: Cpu) -> usize {
-    if cpu.is_wide() { WIDTH } else { scalar::ScalarLanes::COUNT }
-}
-
-/// Decodes `stretches[queues[N]]` in lane N, and sets their `symbols`. `data` ends with [`OVERRUN`] spare bytes.
-pub(super) fn run(
-    cpu: Cpu,
-    data: &[u8],
-    (coding, tables): (&Coding<'_>, &LaneTables),
-    work: (&mut [Stretch], [Range<usize>; MOST_LANES]),
-    symbols: &mut Symbols,
-) {
-    assert!((OVERRUN..1 << 24).contains(&data.len()));
-    let mut run = Run { data, coding, tables, ends: [0; _], firsts: Default::default() };
-    with_wide_kernels!(
-        cpu,
-        |kernels| run.through(vector::VectorLanes::new(kernels), work, symbols),
-        run.through(scalar::ScalarLanes::default(), work, symbols)
-    );
+    /// The index in each lane's list from which its stretch may be true.
+    first_sensible: [Cell<usize>; MOST_LANES],
 }
 
 impl Run<'_> {
     #[inline(always)]
-    fn through<L: Lanes>(
-        &mut self,
-        mut lanes: L,
-        (stretches, mut queues): (&mut [Stretch], [Range<usize>; MOST_LANES]),
-        symbols: &mut Symbols,
-    ) {
-        let (whole, capacity, all_lanes) =
-            (0..self.data.len() - OVERRUN, Symbols::capacity(L::COUNT), (1 << L::COUNT) - 1);
-        symbols.lanes = L::COUNT;
-        let (mut current, mut count, mut ended) = ([None::<usize>; MOST_LANES], 0, all_lanes);
+    fn through<S: Stepper>(&mut self, mut stepper: S, work: LaneWork<'_>) {
+        const { assert!(S::LANES * S::CAPACITY * size_of::<Symbol>() <= size_of::<Lists>()) };
+        let LaneWork { stretches, mut queues, lists, .. } = work;
+        let (all_data, all_lanes) = (0..self.data.len() - OVERRUN, (1 << S::LANES) - 1);
+        let (mut current, mut halt) = ([None::<usize>; MOST_LANES], Halt { length: 0, ended: all_lanes });
         loop {
-            for lane in set_bits(ended) {
-                if let Some(done) = current[lane] {
-                    stretches[done].symbols = self.firsts[lane].get()..count;
+            for lane in set_bits(halt.ended) {
+                let list_end = lane * S::CAPACITY + halt.length;
+                if let Some(done) = current[lane].map(|index| &mut stretches[index]) {
+                    done.list.end = list_end;
+                    done.nonsense = lane * S::CAPACITY + self.first_sensible[lane].get() - done.list.start;
                 }
-                current[lane] = queues[lane].next().filter(|_| count < capacity);
+                current[lane] = queues[lane].next().filter(|_| halt.length < S::CAPACITY);
                 // A lane that is out of work keeps pace on data that no one asked for.
-                let data = current[lane].map_or(&whole, |next| &stretches[next].data);
-                assert!(data.start <= data.end && data.end <= whole.end);
-                lanes.start(lane, 8 * data.start as u32, self.tables);
+                let data = current[lane].map_or(all_data.clone(), |index| {
+                    stretches[index].list.start = list_end;
+                    stretches[index].data.clone()
+                });
+                assert!(data.start <= data.end && data.end <= all_data.end);
+                stepper.start(lane, data.start);
                 self.ends[lane] = 8 * data.end as u32;
-                self.firsts[lane].set(count);
+                self.first_sensible[lane].set(halt.length);
             }
             if current.iter().all(Option::is_none) {
                 return;
             }
-            // SAFETY: each lane stands within its stretch, which lies in `whole`.
-            (count, ended) = unsafe { lanes.until_one_ends(self, count, symbols) };
-            ended |= if count == capacity { all_lanes } else { 0 };
+            // SAFETY: each lane stands within its stretch, which lies in `all_data`.
+            halt = unsafe { stepper.until_one_ends(self, halt.length, lists) };
+            halt.ended |= if halt.length == S::CAPACITY { all_lanes } else { 0 };
         }
     }
 
-    /// At least 57 bits from `position` on.
+    /// At least 57 bits from `bit` on.
     #[inline(always)]
-    fn window(&self, position: u32) -> u64 {
-        let bytes = self.data[position as usize / 8..].first_chunk().expect("the data has spare bytes");
-        u64::from_be_bytes(*bytes) << (position % 8)
+    fn window(&self, bit: u32) -> u64 {
+        let bytes = self.data[bit as usize / 8..].first_chunk().expect("the data has spare bytes");
+        u64::from_be_bytes(*bytes) << (bit % 8)
     }
 
-    /// A step that holds for a lane's symbol number `index`, after `done` coefficients of a unit's block.
+    /// A step that holds where the lane's entry did not.
     #[inline(always)]
-    fn rare_step(&self, (lane, index): (usize, usize), position: u32, (unit, done): (usize, u32)) -> Step {
-        let window = self.window(position);
-        let step = self.coding.lookups[self.coding.shape.member(unit)][usize::from(done != 0)].resolve(window).ok();
-        let step = step.and_then(|step| Some(Step { advance: place_after(done, step)? - done, ..step }));
-        step.unwrap_or_else(|| {
-            // The lane was not in step, or the data is damaged: guess that a block starts 16 bits on. Near the end
-            // it may be mere padding; then the earlier symbols stay good, and all later ones start past the end.
-            if position + 16 <= self.ends[lane] {
-                self.firsts[lane].set(index + 1);
+    fn rare_step(&self, lane: &StuckLane) -> Step {
+        let step = self.coding.lookup(lane.unit, lane.last.class_of_next()).resolve(self.window(lane.bit)).ok();
+        let held = |step: Step, landing: Landing| Step { advance: landing.advance_from(lane.last), ..step };
+        step.and_then(|step| Some(held(step, lane.last.after_one_symbol(step.advance)?))).unwrap_or_else(|| {
+            // The lane is not in step, or the data is damaged. It guesses that a block starts one long code further
+            // on, and what it has listed so far is of no use. But if that guess passes the stretch's end, the bits
+            // may be mere padding; then the earlier symbols stay good, and the later ones are cut off in any case.
+            if lane.bit + LONGEST_CODE <= self.ends[lane.number] {
+                self.first_sensible[lane.number].set(lane.index + 1);
             }
-            Step { length: 16, advance: if done + 1 == BLOCK_END { 1 } else { 1 + u32::from(ENDS_BLOCK) }, value: 0 }
+            let eob = Step { length: LONGEST_CODE, advance: 1 + u32::from(ENDS_BLOCK), value: 0 };
+            held(eob, lane.last.after_one_symbol(eob.advance).expect("an EOB may come anywhere in a block"))
         })
     }
 }

@@ -1,36 +1,90 @@
-//! Lanes as the elements of a vector, for a CPU with gathers.
+//! Sixteen lanes as the elements of a vector, for a CPU with fast gathers.
 
-use std::mem::offset_of;
-
-use super::tables::{INDEX_BITS, LaneTables};
-use super::{LONGEST_BURST, Lanes, Run};
+use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
 use crate::block::set_bits;
-use crate::sequential::symbols::{Cells, Symbols};
+use crate::memory::Zeroable;
+use crate::sequential::block::Coding;
+use crate::sequential::symbols::{Landing, Symbol};
 use crate::simd::wide::{Row, WIDTH, Wide, WideKernels};
-use crate::table::lookup::{Entry, LONG_BITS, LONG_INDEX_BIAS, LOOKUP_BITS};
+use crate::syntax::frame::MAX_COMPONENTS;
+use crate::syntax::mcu::MAX_UNITS;
+use crate::table::Class;
+use crate::table::lookup::{ENDS_BLOCK, Entry, FIRST_LONG, LONG_BITS, LONG_ENTRIES, LONG_INDEX_BIAS, LOOKUP_BITS};
 
-const CAPACITY: usize = Symbols::capacity(WIDTH);
-/// Its symbols make a square.
-const BURST: usize = LONGEST_BURST;
+/// Steps in a burst. It equals the number of lanes, so that a burst's symbols form a square matrix, which one
+/// transpose turns from "a row a step" into "a row a lane".
+const BURST: usize = WIDTH;
+const CAPACITY: usize = list_capacity(WIDTH, BURST);
 /// The steps that one load of the data serves. It has 57 bits or more; a lane that needs more is mended.
 const STEPS_PER_LOAD: usize = 4;
-// An entry, gathered as a little-endian number. Its bias is the low half, so adding the whole gives the value there.
-const LENGTH_SHIFT: u32 = 8 * offset_of!(Entry, length) as u32;
-const ADVANCE_SHIFT: u32 = 8 * offset_of!(Entry, advance) as u32;
+const _: () = assert!(BURST <= LONGEST_BURST && BURST.is_multiple_of(STEPS_PER_LOAD));
+
+/// The bits of an index into one look-up's entries, the long ones included.
+const INDEX_BITS: u32 = LONG_ENTRIES.next_power_of_two().ilog2();
+const MOST_LOOKUPS: usize = 2 * MAX_COMPONENTS;
+/// How many bytes [`Wide::pick`] chooses from.
+const PICKS: usize = 16;
+const _: () = assert!(MAX_UNITS <= PICKS);
+
+/// The parts of an entry or a symbol, taken as one number.
+const LENGTH_MASK: u32 = 0xFF;
+const LANDING_MASK: u32 = 0xFF << Symbol::LANDING_SHIFT;
+
+/// All that the lanes look up. A gather needs the entries in one block of memory, so they are copied here.
+#[repr(C)]
+pub(super) struct VectorTables {
+    entries: [[Entry; 1 << INDEX_BITS]; MOST_LOOKUPS],
+    /// The serial number of the look-up that each has. Tiles and rows come back with the same.
+    copied: [u64; MOST_LOOKUPS],
+    /// By unit: the number of its AC look-up, and that of the next unit's DC look-up. An MCU starts with number 0.
+    ac: [u8; PICKS],
+    next_dc: [u8; PICKS],
+    /// By unit: what leads to the next one, modulo [`PICKS`].
+    unit_step: [u8; PICKS],
+}
+
+// SAFETY: arrays of integers.
+unsafe impl Zeroable for VectorTables {}
+
+impl VectorTables {
+    pub(super) fn filled_for(&mut self, coding: &Coding<'_>) -> &Self {
+        let (shape, indices) = (coding.shape, coding.indices.as_flattened());
+        // Members that share a look-up share its copy, so that the cache holds it once.
+        let first_same = |index: usize| indices.iter().take_while(|&&other| other != index).count();
+        for (number, &index) in indices.iter().enumerate().take(2 * shape.member_count()) {
+            let lookup = &coding.lookups[index];
+            if first_same(index) == number
+                && std::mem::replace(&mut self.copied[number], lookup.serial) != lookup.serial
+            {
+                let (usual, long) = lookup.entries();
+                self.entries[number][..FIRST_LONG].copy_from_slice(&usual[..FIRST_LONG]);
+                self.entries[number][FIRST_LONG..LONG_ENTRIES].copy_from_slice(long);
+            }
+        }
+        let number = |unit: usize, class: Class| first_same(coding.indices[shape.member(unit)][class as usize]) as u8;
+        for unit in 0..shape.units() {
+            let next = shape.unit_after(unit);
+            (self.ac[unit], self.next_dc[unit]) = (number(unit, Class::Ac), number(next, Class::Dc));
+            self.unit_step[unit] = ((PICKS + next - unit) % PICKS) as u8;
+        }
+        self
+    }
+}
 
 /// Where each lane stands, as vectors or as rows.
 #[derive(Clone, Copy, Default)]
-struct Places<T> {
-    /// In bits of the data.
-    position: T,
-    cell: T,
-    /// The zigzag position of the block's last symbol, or -1.
+struct LaneStates<T> {
+    /// The position in the data.
+    bit: T,
+    /// Modulo [`PICKS`].
+    unit: T,
+    /// The last landing, where a symbol has it, with the length's bits all set. Before a block it is so -1.
     last: T,
     /// Where the entries for the next symbol start.
     lookup: T,
 }
 
-/// The coming bits of each lane, from the top down, and the position at which they run out.
+/// The coming 64 bits of each lane, from the top down, and the position at which the true ones run out.
 #[derive(Clone, Copy)]
 struct Windows<T> {
     high: T,
@@ -38,55 +92,55 @@ struct Windows<T> {
     limit: T,
 }
 
-pub(super) struct VectorLanes<K> {
+pub(super) struct VectorLanes<'a, K> {
     kernels: K,
-    rows: Places<Row>,
+    tables: &'a VectorTables,
+    rows: LaneStates<Row>,
 }
 
-impl<K: WideKernels> Lanes for VectorLanes<K> {
-    const COUNT: usize = WIDTH;
+impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
+    const LANES: usize = WIDTH;
+    const CAPACITY: usize = CAPACITY;
 
     #[inline(always)]
-    fn start(&mut self, lane: usize, position: u32, _: &LaneTables) {
+    fn start(&mut self, lane: usize, offset: usize) {
         let rows = &mut self.rows;
-        (rows.position[lane], rows.cell[lane], rows.last[lane], rows.lookup[lane]) = (position, 0, u32::MAX, 0);
+        (rows.bit[lane], rows.unit[lane], rows.last[lane], rows.lookup[lane]) = (8 * offset as u32, 0, u32::MAX, 0);
     }
 
     #[inline(always)]
-    unsafe fn until_one_ends(&mut self, run: &Run<'_>, mut count: usize, symbols: &mut Symbols) -> (usize, u64) {
-        let (kernels, rows, tables) = (self.kernels, &self.rows, run.tables);
-        let mut places = Places {
-            position: kernels.load(&rows.position),
-            cell: kernels.load(&rows.cell),
+    unsafe fn until_one_ends(&mut self, run: &Run<'_>, mut length: usize, lists: &mut Lists) -> Halt {
+        let (kernels, rows) = (self.kernels, &self.rows);
+        let mut lanes = LaneStates {
+            bit: kernels.load(&rows.bit),
+            unit: kernels.load(&rows.unit),
             last: kernels.load(&rows.last),
             lookup: kernels.load(&rows.lookup),
         };
-        let (mut square, mut ended) = ([places.cell; BURST], 0);
-        while ended == 0 && count <= CAPACITY - BURST {
-            let starts = &mut symbols.starts.as_chunks_mut().0[count..][..BURST];
+        let (mut square, mut ended) = ([lanes.unit; BURST], 0);
+        while ended == 0 && length <= CAPACITY - BURST {
             for first in (0..BURST).step_by(STEPS_PER_LOAD) {
                 // SAFETY: a burst moves a lane less than OVERRUN past its end.
-                let mut windows = unsafe { self.windows(run.data, places.position) };
+                let mut windows = unsafe { self.windows(run.data, lanes.bit) };
                 for step in first..first + STEPS_PER_LOAD {
-                    starts[step] = places.position.row();
-                    let entry = self.entry((tables, run), &places, &mut windows, count + step);
-                    square[step] = self.step(tables, entry, &mut places, &mut windows);
+                    let entry = self.entry(run, &lanes, &mut windows, length + step);
+                    square[step] = self.step(entry, &mut lanes, &mut windows);
                 }
             }
-            for (lane, column) in Wide::transpose(&square).iter().enumerate() {
-                symbols.lists[lane * CAPACITY + count..][..BURST].copy_from_slice(column);
+            for (lane, column) in Wide::transpose(&square).into_iter().enumerate() {
+                lists.0[lane * CAPACITY + length..][..BURST].copy_from_slice(&column.map(Symbol::from_number));
             }
-            (count, ended) = (count + BURST, (kernels.load(&run.ends) - places.position).signs());
+            (length, ended) = (length + BURST, (kernels.load(&run.ends) - lanes.bit).signs());
         }
-        self.rows = places.rows();
-        (count, ended)
+        self.rows = lanes.rows();
+        Halt { length, ended }
     }
 }
 
-impl<K: WideKernels> VectorLanes<K> {
+impl<'a, K: WideKernels> VectorLanes<'a, K> {
     #[inline(always)]
-    pub(super) fn new(kernels: K) -> Self {
-        Self { kernels, rows: Places::default() }
+    pub(super) fn new(kernels: K, tables: &'a VectorTables) -> Self {
+        Self { kernels, tables, rows: LaneStates::default() }
     }
 
     #[inline(always)]
@@ -95,44 +149,46 @@ impl<K: WideKernels> VectorLanes<K> {
     }
 
     /// # Safety
-    /// Each position must be eight bytes or more before the end of the data.
+    /// Each lane must stand eight bytes or more before the end of the data.
     #[inline(always)]
-    unsafe fn windows(&self, data: &[u8], position: K::Wide) -> Windows<K::Wide> {
+    unsafe fn windows(&self, data: &[u8], bit: K::Wide) -> Windows<K::Wide> {
+        debug_assert!(bit.row().iter().all(|&bit| bit as usize / 8 + 8 <= data.len()));
         // SAFETY: the caller vouches for it.
-        let [high, low] = unsafe { (position >> self.all(3)).gather_be64(data) };
-        let used = position & self.all(7);
-        Windows { high: high.shift_in(low, used), low: low << used, limit: position - used + self.all(64) }
-    }
-
-    #[inline(always)]
-    fn length(&self, entry: K::Wide) -> K::Wide {
-        entry >> self.all(LENGTH_SHIFT) & self.all(31)
+        let [high, low] = unsafe { (bit >> self.all(u8::BITS.ilog2())).gather_be64(data) };
+        let taken = bit & self.all(u8::BITS - 1);
+        Windows { high: high.shift_in(low, taken), low: low << taken, limit: bit - taken + self.all(u64::BITS) }
     }
 
     /// The entry for symbol number `index` of each lane. All of them hold, and their bits are in the windows.
     #[inline(always)]
     fn entry(
         &self,
-        (tables, run): (&LaneTables, &Run<'_>),
-        places: &Places<K::Wide>,
+        run: &Run<'_>,
+        lanes: &LaneStates<K::Wide>,
         windows: &mut Windows<K::Wide>,
         index: usize,
     ) -> K::Wide {
-        let long_index = (windows.high >> self.all(32 - LONG_BITS)) - self.all(LONG_INDEX_BIAS);
-        let within_lookup = (windows.high >> self.all(32 - LOOKUP_BITS)).max(long_index);
+        let long_index = (windows.high >> self.all(u32::BITS - LONG_BITS)) - self.all(LONG_INDEX_BIAS);
+        let indices = lanes.lookup + (windows.high >> self.all(u32::BITS - LOOKUP_BITS)).max(long_index);
+        let entries = self.tables.entries.as_flattened();
+        debug_assert!(indices.row().iter().all(|&index| (index as usize) < entries.len()));
         // SAFETY: `lookup` is always the start of one of the look-ups, and each has room for any such index.
-        let entry = unsafe { (places.lookup + within_lookup).gather(tables.entries.as_flattened().as_ptr().cast()) };
+        let entry = unsafe { indices.gather(entries.as_ptr().cast()) };
 
-        // `entry_holds`, for a place less one: adding bit 7 carries into bit 6 only for an EOB after position 63.
-        let reached = places.last + (entry >> self.all(ADVANCE_SHIFT));
-        let misplaced = (reached + (reached >> self.all(7))) << self.all(31 - 6);
-        let troubled = (misplaced | (windows.limit - (places.position + self.length(entry)))).signs();
+        // This is `Landing::holds`. A landing is wrong if its position is 64 or more, or is 63 and has an EOB. Adding
+        // the EOB's bit to the set bits below the landing raises that by one, so both cases have the bit of 64.
+        const EOB_BIT: u32 = Symbol::LANDING_SHIFT + ENDS_BLOCK.ilog2();
+        const PAST_END_BIT: u32 = Symbol::LANDING_SHIFT + (Landing::LAST + 1).ilog2();
+        let landing = lanes.last + (entry & self.all(LANDING_MASK));
+        let sign_if_wrong = (landing + (landing >> self.all(EOB_BIT))) << self.all(u32::BITS - 1 - PAST_END_BIT);
+        let bits_to_spare = windows.limit - (lanes.bit + (entry & self.all(LENGTH_MASK)));
+        let troubled = (sign_if_wrong | bits_to_spare).signs();
         if troubled == 0 {
             return entry;
         }
         let mut entries = entry.row();
         let mut rows = Windows { high: windows.high.row(), low: windows.low.row(), limit: windows.limit.row() };
-        mend(run, (troubled, index), &places.rows(), &mut rows, &mut entries);
+        mend(run, troubled, index, &lanes.rows(), &mut rows, &mut entries);
         let kernels = self.kernels;
         *windows =
             Windows { high: kernels.load(&rows.high), low: kernels.load(&rows.low), limit: kernels.load(&rows.limit) };
@@ -141,61 +197,50 @@ impl<K: WideKernels> VectorLanes<K> {
 
     /// Moves each lane past its entry, and returns the symbols.
     #[inline(always)]
-    fn step(
-        &self,
-        LaneTables { by_cell, .. }: &LaneTables,
-        entry: K::Wide,
-        places: &mut Places<K::Wide>,
-        windows: &mut Windows<K::Wide>,
-    ) -> K::Wide {
-        let (length, reached) = (self.length(entry), places.last + (entry >> self.all(ADVANCE_SHIFT)));
-        let value = self.all(0).shift_in(windows.high, length) + entry;
-        let symbol = value << self.all(16) | places.cell << self.all(6) | (reached & self.all(63));
+    fn step(&self, entry: K::Wide, lanes: &mut LaneStates<K::Wide>, windows: &mut Windows<K::Wide>) -> K::Wide {
+        let (length, landing) = (entry & self.all(LENGTH_MASK), lanes.last + (entry & self.all(LANDING_MASK)));
+        // The last landing turns the entry's advance into a landing, and the symbol's bits turn its bias into a value.
+        let bits = self.all(0).shift_in(windows.high, length);
+        let symbol = entry + (lanes.last - self.all(LENGTH_MASK)) + (bits << self.all(Symbol::VALUE_SHIFT));
         (windows.high, windows.low) = (windows.high.shift_in(windows.low, length), windows.low << length);
 
-        let (cell, ends_block) = (places.cell, (self.all(62) - reached).where_negative());
-        let ac = cell.pick(&by_cell.ac) << self.all(INDEX_BITS);
-        let next_dc = cell.pick(&by_cell.next_dc) << self.all(INDEX_BITS);
-        *places = Places {
-            position: places.position + length,
-            cell: (cell + (cell.pick(&by_cell.cell_step) & ends_block)) & self.all(1023),
-            last: reached | ends_block,
+        let ends_block = (self.all(Landing::LAST << Symbol::LANDING_SHIFT) - landing).where_negative();
+        let (ac, next_dc) = (lanes.unit.pick(&self.tables.ac), lanes.unit.pick(&self.tables.next_dc));
+        let (ac, next_dc) = (ac << self.all(INDEX_BITS), next_dc << self.all(INDEX_BITS));
+        *lanes = LaneStates {
+            bit: lanes.bit + length,
+            unit: lanes.unit + (lanes.unit.pick(&self.tables.unit_step) & ends_block),
+            last: landing | ends_block,
             lookup: ac ^ ((ac ^ next_dc) & ends_block),
         };
         symbol
     }
 }
 
-/// Gives each troubled lane a full window, and an entry that holds.
+/// Gives each troubled lane a full window, and an entry that holds for symbol number `index`.
 #[cold]
 #[inline(never)]
 fn mend(
     run: &Run<'_>,
-    (troubled, index): (u64, usize),
-    places: &Places<Row>,
+    troubled: u64,
+    index: usize,
+    lanes: &LaneStates<Row>,
     windows: &mut Windows<Row>,
     entries: &mut Row,
 ) {
-    for lane in set_bits(troubled) {
-        let (position, done) = (places.position[lane], places.last[lane].wrapping_add(1));
-        let window = run.window(position);
-        (windows.high[lane], windows.low[lane]) = ((window >> 32) as u32, window as u32);
-        windows.limit[lane] = position / 8 * 8 + 64;
-        let unit = places.cell[lane] as usize & (Cells::per_mcu(&run.coding.shape) - 1);
-        let Entry { bias, length, advance } =
-            Entry::giving(run.rare_step((lane, index), position, (unit, done)), window);
-        entries[lane] = u32::from(bias) | u32::from(length) << LENGTH_SHIFT | u32::from(advance) << ADVANCE_SHIFT;
+    for number in set_bits(troubled) {
+        let (bit, unit) = (lanes.bit[number], lanes.unit[number] as usize % PICKS);
+        let window = run.window(bit);
+        (windows.high[number], windows.low[number]) = ((window >> u32::BITS) as u32, window as u32);
+        windows.limit[number] = bit - bit % u8::BITS + u64::BITS;
+        let last = Landing::BEFORE_BLOCK.after(lanes.last[number].wrapping_add(1) >> Symbol::LANDING_SHIFT);
+        entries[number] = Entry::giving(run.rare_step(&StuckLane { number, index, bit, unit, last }), window).number();
     }
 }
 
-impl<W: Wide> Places<W> {
+impl<W: Wide> LaneStates<W> {
     #[inline(always)]
-    fn rows(&self) -> Places<Row> {
-        Places {
-            position: self.position.row(),
-            cell: self.cell.row(),
-            last: self.last.row(),
-            lookup: self.lookup.row(),
-        }
+    fn rows(&self) -> LaneStates<Row> {
+        LaneStates { bit: self.bit.row(), unit: self.unit.row(), last: self.last.row(), lookup: self.lookup.row() }
     }
 }

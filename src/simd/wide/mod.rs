@@ -82,15 +82,36 @@ macro_rules! operators {
 #[cfg(target_arch = "x86_64")]
 use operators;
 
-/// Evaluates `$work` with `$kernels` bound to the wide kernels of `$cpu`, or `$twin` if it is not wide.
+/// A level whose gathers are to be used. On a target that has none, no value of this type exists.
+#[derive(Clone, Copy)]
+pub(crate) enum WideCpu {
+    #[cfg(target_arch = "x86_64")]
+    Avx2(super::avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(super::avx512::Avx512),
+}
+
+impl super::Cpu {
+    pub(crate) fn wide(self) -> Option<WideCpu> {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            super::Level::Avx2(kernels) => Some(WideCpu::Avx2(kernels)),
+            #[cfg(target_arch = "x86_64")]
+            super::Level::Avx512(kernels) => Some(WideCpu::Avx512(kernels)),
+            _ => None,
+        }
+        .filter(|_| self.is_wide())
+    }
+}
+
+/// Evaluates `$work` with `$kernels` bound to the kernels of a [`WideCpu`], in a function called `$name`.
 macro_rules! with_wide_kernels {
-    ($cpu:expr, |$kernels:ident| $work:expr, $twin:expr) => {
-        match $cpu.level {
+    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {
+        match $cpu {
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx2($kernels) if $cpu.is_wide() => $crate::simd::with_kernels!(@run $kernels, $work),
+            $crate::simd::wide::WideCpu::Avx2($kernels) => $crate::simd::apart!($kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx512($kernels) if $cpu.is_wide() => $crate::simd::with_kernels!(@run $kernels, $work),
-            _ => $twin,
+            $crate::simd::wide::WideCpu::Avx512($kernels) => $crate::simd::apart!($kernels, $name, $work),
         }
     };
 }

@@ -1,6 +1,7 @@
 //! For any bytes at all, what the library's answer must be. The tests and the fuzz targets both judge by these.
 
 pub mod optimize;
+pub mod push;
 pub mod read;
 pub mod scan_calls;
 pub mod tables;
@@ -19,7 +20,7 @@ pub struct Target {
     pub example: fn(&mut Rng) -> Vec<u8>,
 }
 
-pub const TARGETS: [Target; 4] = [read::TARGET, scan_calls::TARGET, tables::TARGET, optimize::TARGET];
+pub const TARGETS: [Target; 5] = [read::TARGET, push::TARGET, scan_calls::TARGET, tables::TARGET, optimize::TARGET];
 
 impl Target {
     /// An input is two bytes that seed the generator, and then the bytes to judge.

@@ -10,12 +10,12 @@ use crate::{Decoder, Departure, DepartureKind, ErrorKind, Result};
 
 pub const TARGET: Target = Target { name: "read", check, example };
 
-fn example(rng: &mut Rng) -> Vec<u8> {
+pub fn example(rng: &mut Rng) -> Vec<u8> {
     let (process, size) = (rng.pick(&PROCESSES), (rng.within(1..=6), rng.within(1..=6)));
     any_file(rng, process, size).0.bytes()
 }
 
-fn decoder(setup: &Setup, salvage: bool) -> Decoder {
+pub fn decoder(setup: &Setup, salvage: bool) -> Decoder {
     let mut decoder = setup.decoder();
     let options = decoder.options_mut();
     (options.salvage, options.max_pixels, options.max_scans) = (salvage, MAX_PIXELS as u64, u64::MAX);

@@ -15,7 +15,7 @@ pub struct Contents {
     pub tables: Vec<UsedTable>,
     /// The APPn and COM segments.
     pub metadata: Vec<(u8, Vec<u8>)>,
-    /// The offset after EOI.
+    /// The offset after the image.
     pub end: usize,
     /// Whether each interval ends in 1 bits and a marker, with at most fill bytes between.
     pub tidy: bool,
@@ -24,30 +24,17 @@ pub struct Contents {
 pub fn read(jpeg: &[u8], max_pixels: usize) -> Result<Contents, Fault> {
     require(jpeg.starts_with(&[0xFF, SOI]), "no SOI")?;
     let mut state = State { jpeg, offset: 2, max_pixels, tidy: true, ..State::default() };
-    let mut metadata = Vec::new();
     let (end, has_eoi) = loop {
-        let Some(at) = find_marker(jpeg, state.offset) else { break (jpeg.len(), false) };
-        state.offset = at + 1;
-        match jpeg[at] {
-            EOI => break (at + 1, true),
-            SOI => break (at - 1, false),
-            TEM | RST0..=RST7 => continue,
-            _ => {}
+        if state.is_whole() {
+            break (state.end_after_picture(), true);
         }
-        let data = segment_data(jpeg, at)?;
-        state.offset += 2 + data.len();
-        match jpeg[at] {
-            sof @ SOF0..=SOF3 => state.frame_header(sof, data)?,
-            DHT => state.huffman_tables(data)?,
-            DQT => state.quantization_tables(data)?,
-            DRI => state.restart_interval = only_number(data)?,
-            DNL | DAC => {}
-            SOS => state.scan(data)?,
-            marker @ (APP0..=APP15 | COM) => metadata.push((marker, data.to_vec())),
-            _ => return Err("a marker of no Huffman-coded process"),
+        match state.next_part()? {
+            Found::Segment => {}
+            Found::Eoi => break (state.offset, true),
+            Found::NoEoi(end) => break (end, false),
         }
     };
-    let State { image, sof, script, tables, progress, tidy, quant, quant_slots, .. } = state;
+    let State { image, sof, script, tables, metadata, progress, tidy, quant, quant_slots, .. } = state;
     let mut image = image.ok_or("no frame")?;
     let finished = progress.iter().flatten().all(|&al| al == Some(0));
     let may_stop_early = image.process == Process::Progressive && has_eoi && !script.is_empty();
@@ -73,6 +60,7 @@ fn nibbles(byte: u8) -> (usize, usize) {
 /// What follows the length of the segment whose marker code is at `at`.
 fn segment_data(jpeg: &[u8], at: usize) -> Result<&[u8], Fault> {
     let length = number(jpeg.get(at + 1..at + 3).ok_or("a segment is cut")?);
+    let length = if matches!(jpeg[at], APP0..=APP15 | COM | DNL) { length.max(2) } else { length };
     jpeg.get(at + 3..at + 1 + length).ok_or("a segment is cut")
 }
 
@@ -96,17 +84,93 @@ struct State<'a> {
     /// For each coefficient of each component, Al of its last scan.
     progress: Vec<[Option<u8>; 64]>,
     script: Vec<Scan>,
+    metadata: Vec<(u8, Vec<u8>)>,
     tidy: bool,
+    /// Whether bytes other than fill have stood before a marker.
+    has_stray_bytes: bool,
+}
+
+enum Found {
+    Segment,
+    Eoi,
+    /// The input ends here, or another image starts.
+    NoEoi(usize),
 }
 
 impl State<'_> {
+    fn is_whole(&self) -> bool {
+        !self.script.is_empty() && self.progress.iter().flatten().all(|&al| al == Some(0))
+    }
+
+    fn next_part(&mut self) -> Result<Found, Fault> {
+        let jpeg = self.jpeg;
+        let found = find_marker(jpeg, self.offset);
+        self.has_stray_bytes |= jpeg[self.offset..found.unwrap_or(jpeg.len())].iter().any(|&byte| byte != 0xFF);
+        let Some(at) = found else { return Ok(Found::NoEoi(jpeg.len())) };
+        self.offset = at + 1;
+        match jpeg[at] {
+            EOI => return Ok(Found::Eoi),
+            SOI => return Ok(Found::NoEoi(at - 1)),
+            TEM | RST0..=RST7 => {
+                self.has_stray_bytes = true;
+                return Ok(Found::Segment);
+            }
+            SOF0..=SOF3 | SOS => require(!self.is_whole(), "more after the picture")?,
+            _ => {}
+        }
+        let data = segment_data(jpeg, at)?;
+        self.offset += 2 + data.len();
+        match jpeg[at] {
+            sof @ SOF0..=SOF3 => self.frame_header(sof, data)?,
+            DHT => self.huffman_tables(data)?,
+            DQT => self.quantization_tables(data)?,
+            DRI => self.restart_interval = only_number(data)?,
+            DNL | DAC => {}
+            SOS => self.scan(data)?,
+            marker @ (APP0..=APP15 | COM) => self.metadata.push((marker, data.to_vec())),
+            _ => return Err("a marker of no Huffman-coded process"),
+        }
+        Ok(Found::Segment)
+    }
+
+    /// Where the image ends, once its last block has been read. The rules are those of docs/formats.md.
+    fn end_after_picture(&mut self) -> usize {
+        let (jpeg, last_block, mut has_surplus) = (self.jpeg, self.offset, false);
+        loop {
+            let end = find_marker(jpeg, self.offset).map_or(jpeg.len(), |at| at - 1);
+            has_surplus |= jpeg[self.offset..end].iter().any(|byte| !matches!(byte, 0 | 0xFF));
+            let is_restart = matches!(jpeg.get(end + 1), Some(RST0..=RST7));
+            self.offset = if is_restart { end + 2 } else { end };
+            if !is_restart {
+                break;
+            }
+        }
+        self.has_stray_bytes = false;
+        let own_metadata = self.metadata.len();
+        let (mut sound_end, mut sound_metadata) = (last_block, own_metadata);
+        let mut has_tables = false;
+        loop {
+            has_tables |= find_marker(jpeg, self.offset).is_some_and(|at| matches!(jpeg[at], DHT | DQT | DRI | DAC));
+            match self.next_part() {
+                Ok(Found::Segment) if self.has_stray_bytes || has_tables => {}
+                Ok(Found::Segment) => (sound_end, sound_metadata) = (self.offset, self.metadata.len()),
+                Ok(Found::Eoi) if !(has_surplus && self.has_stray_bytes) => return self.offset,
+                Ok(Found::NoEoi(end)) if !has_surplus && !self.has_stray_bytes && !has_tables => return end,
+                _ => break,
+            }
+        }
+        self.metadata.truncate(if has_surplus { own_metadata } else { sound_metadata });
+        if has_surplus { last_block } else { sound_end }
+    }
+
     /// B.2.2.
     fn frame_header(&mut self, sof: u8, mut data: &[u8]) -> Result<(), Fault> {
         require(self.image.is_none(), "a second frame")?;
         let head = take(&mut data, 6)?;
         let (precision, width, count) = (head[0], number(&head[3..5]), usize::from(head[5]));
         let stated = number(&head[1..3]);
-        let height = self.find_dnl().map_or(Ok(stated), |at| only_number(segment_data(self.jpeg, at)?))?;
+        let height =
+            self.find_dnl().and_then(|at| only_number(segment_data(self.jpeg, at).ok()?).ok()).unwrap_or(stated);
         let process = match (sof, precision) {
             (SOF0 | SOF1, 8 | 12) => Process::Sequential,
             (SOF2, 8 | 12) => Process::Progressive,

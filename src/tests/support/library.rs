@@ -184,15 +184,26 @@ pub fn read_by_rows(decoder: &mut Decoder, jpeg: &[u8], rng: &mut Rng) -> Result
     let (mut done, total) = (0, file.frame().mcu_rows());
     loop {
         let wanted = 1 + rng.piece(total);
-        let got = match image.process {
-            image::Process::Lossless => read_sample_rows(&mut file, &mut image, wanted, done)?,
-            _ => read_blocks(&mut image, order, wanted, done, |planes| file.read_rows(planes, wanted))?,
-        };
+        let got = read_some_rows(&mut file, &mut image, order, done, wanted)?;
         assert_eq!(got, wanted.min(total - done));
         if got == 0 {
             return Ok(image);
         }
         done += got;
+    }
+}
+
+/// Reads up to `wanted` MCU rows into the image, which has `done` already.
+pub fn read_some_rows(
+    file: &mut OpenFile,
+    image: &mut Image,
+    order: Order,
+    done: usize,
+    wanted: usize,
+) -> Result<usize> {
+    match image.process {
+        image::Process::Lossless => read_sample_rows(file, image, wanted, done),
+        _ => read_blocks(image, order, wanted, done, |planes| file.read_rows(planes, wanted)),
     }
 }
 
@@ -223,11 +234,11 @@ fn read_blocks(
 /// Reads `mcu_rows` into planes of that height, and copies them into the image from `first_mcu_row` on.
 fn read_sample_rows(file: &mut OpenFile, image: &mut Image, mcu_rows: usize, first_mcu_row: usize) -> Result<usize> {
     let frame = *file.frame();
-    let size = |c: usize| (frame.plane(c).0, frame.sampling(c).1);
+    let size = |c: usize| (frame.plane_size(c).unwrap().0, frame.rows_per_mcu(c).unwrap());
     let buffers: Vec<_> =
-        frame.component_indices().map(size).map(|(width, v)| vec![Cell::new(DIRT); width * v * mcu_rows]).collect();
+        (0..image.components.len()).map(size).map(|(width, v)| vec![Cell::new(DIRT); width * v * mcu_rows]).collect();
     let plane = |c: usize| SamplePlaneMut::new(&buffers[c], size(c).0, size(c).1 * mcu_rows, size(c).0, 1).unwrap();
-    let got = file.read_sample_rows(&mut frame.component_indices().map(plane).collect::<Vec<_>>(), mcu_rows)?;
+    let got = file.read_sample_rows(&mut (0..buffers.len()).map(plane).collect::<Vec<_>>(), mcu_rows)?;
     for (c, buffer) in buffers.iter().enumerate() {
         let per_mcu_row = size(c).0 * size(c).1;
         let (read, rest) = buffer.split_at(got * per_mcu_row);

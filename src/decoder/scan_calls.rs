@@ -1,0 +1,209 @@
+//! The scan calls: a bare sequential scan, whose bytes and blocks come in pieces of any size.
+//!
+//! The lanes need many bytes ahead of the blocks that are asked for, and the caller may reuse its buffer. So the
+//! offered bytes are copied, and the scan is decoded from the copy:
+//!
+//! ```text
+//!  copy     | decoded | taken, but no whole block | looked ahead           |
+//!  offered                                        | the same bytes again   | more ...
+//!                                                 ^ taken
+//! ```
+
+use super::DecoderOptions;
+use crate::bits::fault::{Failure, Fault};
+use crate::bits::observer::Unobserved;
+use crate::bits::reader::{offset_after, offset_of, position_of};
+use crate::bits::workplace::Workplace;
+use crate::block::{Block, Keep};
+use crate::error::{Error, Result};
+use crate::memory;
+use crate::planes::grid_mut::GridMut;
+use crate::sequential::decode::{ScanSetup, SequentialScan};
+use crate::syntax::mcu::UnitSet;
+use crate::syntax::scan::Scan;
+use crate::table::lookup::Lookups;
+use crate::threads;
+use crate::tuning::Tuning;
+
+/// How far a call of [`Decoder::read_blocks`](crate::Decoder::read_blocks) came.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Progress {
+    /// The bytes that it took. The caller offers the rest again.
+    pub consumed: usize,
+    /// The blocks that it wrote.
+    pub count: usize,
+}
+
+/// A block is at most 64 symbols of 31 bits, every byte of which may be stuffed.
+const LONGEST_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
+/// The most that one thread copies at a time: a chunk. Several copy more, so that they are not started so often.
+const LONGEST_COPY: usize = 64 << 10;
+const LONGEST_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
+/// Photos take about four bytes a block. A copy has twice that for each block that is asked for.
+const BYTES_PER_BLOCK: usize = 8;
+
+#[derive(Default)]
+pub(super) struct ScanCalls {
+    is_under_way: bool,
+    scan: SequentialScan,
+    lookups: Lookups,
+    units: usize,
+    /// The units whose AC coefficients are wanted.
+    whole: UnitSet,
+    copy: Vec<u8>,
+    /// How many bytes of the copy the caller has been told are taken.
+    taken: usize,
+    /// The bytes that were decoded since a look ahead was last in vain. The next looks no further than they pay for,
+    /// so a caller that begins a scan for every few blocks, or offers other bytes each time, loses little.
+    credit: usize,
+    blocks_done: u64,
+    /// It wraps, as the scan may be endless.
+    bytes_done: usize,
+}
+
+impl ScanCalls {
+    pub(super) fn begin(&mut self, description: &Scan<'_>) -> Result<()> {
+        self.end();
+        let (shape, tables) = (description.checked_shape()?, description.all_tables()?);
+        let keeps_all = |member: usize| description.components.get(member).is_none_or(|one| one.keep == Keep::All);
+        let skips_ac = std::array::from_fn(|member| !keeps_all(member));
+        self.lookups.start_over();
+        let setup = ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false };
+        self.scan.start(&setup, &mut self.lookups)?;
+        self.scan.cursor().start(usize::MAX, description.restart_interval, false);
+        (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
+        self.copy.clear();
+        (self.is_under_way, self.taken, self.credit, self.blocks_done, self.bytes_done) = (true, 0, 0, 0, 0);
+        Ok(())
+    }
+
+    pub(super) fn end(&mut self) {
+        self.is_under_way = false;
+    }
+
+    #[cfg(test)]
+    pub(super) fn blocks_from_lanes(&self) -> u64 {
+        self.scan.blocks_from_lanes()
+    }
+
+    #[inline(always)]
+    pub(super) fn read(
+        &mut self,
+        input: &[u8],
+        blocks: &mut [Block],
+        options: &DecoderOptions,
+        tuning: Tuning,
+    ) -> (Progress, Result<()>) {
+        if !self.is_under_way {
+            return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
+        }
+        let mut progress = Progress::default();
+        let result = self.fill(input, blocks, options, tuning, &mut progress);
+        self.is_under_way = result.is_ok();
+        self.blocks_done += progress.count as u64;
+        self.bytes_done = self.bytes_done.wrapping_add(progress.consumed);
+        (progress, result)
+    }
+
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        input: &[u8],
+        blocks: &mut [Block],
+        options: &DecoderOptions,
+        tuning: Tuning,
+        progress: &mut Progress,
+    ) -> Result<()> {
+        while progress.count < blocks.len() {
+            let (offered, room) = (&input[progress.consumed..], &mut blocks[progress.count..]);
+            if self.copy.len() == self.taken {
+                self.copy_more(offered, room.len(), options.threads, tuning)?;
+            }
+            let (mark, first) = (self.scan.mark(), self.scan.next_block());
+            let workplace =
+                Workplace { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+            self.scan.decode(
+                &self.copy,
+                &mut GridMut::in_line(room, first, self.units, self.whole),
+                &workplace,
+                Unobserved,
+            )?;
+
+            // The blocks count only if the bytes that they came from are really those on offer.
+            let failure = self.scan.cursor().failure.take();
+            let read =
+                if failure.is_some() { self.copy.len() } else { offset_after(&self.copy, self.scan.cursor().position) };
+            let fresh = &self.copy[self.taken..read.max(self.taken)];
+            if !offered.starts_with(fresh) {
+                self.scan.return_to(&mark);
+                self.copy.truncate(self.taken);
+                self.credit = 0;
+                continue;
+            }
+            progress.count += self.scan.next_block() - first;
+            let fresh = fresh.len();
+            if let Some(failure) = failure.filter(|failure| !self.wants_bytes(failure)) {
+                return Err(self.error(failure, progress));
+            }
+            (self.taken, self.credit) = (self.taken + fresh, self.credit.saturating_add(fresh));
+            progress.consumed += fresh;
+            if failure.is_some() {
+                self.pass_idle_bytes();
+                if progress.consumed == input.len() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops what has been decoded, and looks ahead in the bytes on offer. All of the copy has been taken.
+    #[inline(never)]
+    fn copy_more(&mut self, offered: &[u8], blocks: usize, threads: usize, tuning: Tuning) -> Result<()> {
+        self.scan.drop_chunk();
+        let done = self.scan.bytes_done();
+        self.scan.forget(done);
+        self.copy.drain(..done);
+        self.taken -= done;
+        // Block numbers start over too, so that they never overflow.
+        self.scan.cursor().mcu = 0;
+        let most = match threads::count(threads, offered.len() / LONGEST_COPY) {
+            1 => tuning.piece(LONGEST_COPY - LONGEST_BLOCK, 700),
+            threads => threads * LONGEST_COPY_FOR_EACH_OF_SEVERAL,
+        };
+        let wanted =
+            blocks.saturating_mul(BYTES_PER_BLOCK).max(self.credit.saturating_mul(2)).clamp(LONGEST_BLOCK, most);
+        memory::append(&mut self.copy, &offered[..wanted.min(offered.len())])
+    }
+
+    /// Whether the bytes have merely run out. FF bytes at their end may be the start of anything.
+    fn wants_bytes(&self, failure: &Failure) -> bool {
+        failure.fault == Fault::Starved && self.copy[failure.offset..].iter().all(|&byte| byte == 0xFF)
+    }
+
+    /// Any number of surplus and fill bytes may come before a marker. They are not kept, nor searched again.
+    #[cold]
+    fn pass_idle_bytes(&mut self) {
+        let cursor = self.scan.cursor();
+        if cursor.restarts.is_due() {
+            let last_ff = usize::from(self.copy.ends_with(&[0xFF]));
+            cursor.position = cursor.position.max(position_of(self.copy.len() - last_ff));
+        } else if self.copy.len() - offset_of(cursor.position) > 2 * LONGEST_BLOCK {
+            // No block is so long, so this is a run of fill bytes, which ends in an error whatever its length.
+            self.copy.truncate(offset_of(cursor.position) + 2 * LONGEST_BLOCK);
+            self.taken = self.copy.len();
+        }
+    }
+
+    /// Also counts the bytes before the fault as consumed.
+    #[cold]
+    fn error(&self, failure: Failure, progress: &mut Progress) -> Error {
+        let stopper = self.copy[failure.offset..].iter().enumerate().find(|(_, byte)| **byte != 0xFF);
+        let fill = stopper.filter(|_| failure.fault == Fault::Starved).map_or(0, |(index, _)| index.saturating_sub(1));
+        let offset = failure.offset + fill;
+        let in_scan = self.bytes_done.wrapping_add(progress.consumed).wrapping_add(offset).wrapping_sub(self.taken);
+        progress.consumed = (progress.consumed + offset).saturating_sub(self.taken);
+        let block = self.blocks_done + progress.count as u64;
+        failure.fault.to_error(stopper.map(|(_, &code)| code), format_args!("in block {block}")).at(in_scan)
+    }
+}
