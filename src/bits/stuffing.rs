@@ -8,12 +8,32 @@ use crate::syntax::marker::RST0;
 
 const STRIDE: usize = 64;
 
+/// The bits that do not yet fill a byte.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Pending {
+    /// They lie at its top, above zeros.
+    byte: u8,
+    count: u32,
+}
+
+impl Pending {
+    pub(crate) const NONE: Self = Self { byte: 0, count: 0 };
+
+    #[inline(always)]
+    pub(crate) fn count(self) -> u32 {
+        self.count
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_low_end(self) -> u64 {
+        u64::from(self.byte) >> (8 - self.count)
+    }
+}
+
 /// Joins strings of bits, of any length, into the bytes of a scan.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Stuffer {
-    /// The bits that do not yet fill a byte, at its top.
-    pending: u8,
-    pending_bits: u32,
+    pending: Pending,
     next_restart: u8,
 }
 
@@ -30,25 +50,43 @@ impl Stuffer {
         bits: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        let total = bits + self.pending_bits as usize;
-        if self.pending_bits != 0 {
-            let mut carry = u64::from(self.pending) << 56;
+        let Pending { byte, count } = self.pending;
+        let total = bits + count as usize;
+        if count != 0 {
+            let mut carry = u64::from(byte) << 56;
             for word in &mut string.as_chunks_mut::<8>().0[..=total / 64] {
                 let own = u64::from_be_bytes(*word);
-                *word = (carry | own >> self.pending_bits).to_be_bytes();
-                carry = own << (64 - self.pending_bits);
+                *word = (carry | own >> count).to_be_bytes();
+                carry = own << (64 - count);
             }
         }
-        self.pending_bits = (total % 8) as u32;
-        self.pending = string[total / 8] & !(0xFF >> self.pending_bits);
-        stuff(kernels, string, total / 8, out)
+        self.append_aligned(kernels, string, total, out)
+    }
+
+    #[inline(always)]
+    pub(crate) fn pending(&self) -> Pending {
+        self.pending
+    }
+
+    /// Appends the first `bits` of a string that starts with the [`pending`](Self::pending) ones.
+    #[inline(always)]
+    pub(crate) fn append_aligned(
+        &mut self,
+        kernels: impl Kernels,
+        string: &[u8],
+        bits: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let count = (bits % 8) as u32;
+        self.pending = Pending { byte: string[bits / 8] & !(0xFF >> count), count };
+        stuff(kernels, string, bits / 8, out)
     }
 
     /// Fills the last byte with 1 bits.
     pub(crate) fn pad(&mut self, out: &mut Vec<u8>) -> Result<()> {
-        let byte = self.pending | 0xFF >> self.pending_bits;
-        let length = if self.pending_bits == 0 { 0 } else { 1 + usize::from(byte == 0xFF) };
-        (self.pending, self.pending_bits) = (0, 0);
+        let Pending { byte, count } = std::mem::take(&mut self.pending);
+        let byte = byte | 0xFF >> count;
+        let length = if count == 0 { 0 } else { 1 + usize::from(byte == 0xFF) };
         memory::append(out, &[byte, 0][..length])
     }
 

@@ -6,26 +6,29 @@ use crate::bits::stuffing::Stuffer;
 use crate::block::{Block, Order};
 use crate::error::{Error, Result, require};
 use crate::memory::OnDemand;
-use crate::sequential::tokenize::BlockTokenizer;
-use crate::simd::{Cpu, with_kernels};
+use crate::sequential::tokenize::{Batch, BlockTokenizer};
+use crate::simd::{Cpu, prefetch, with_kernels};
 use crate::syntax::scan::Scan;
 use crate::table::Class;
 use crate::table::symbol::Alphabet;
 use crate::tokens::codebook::Codebook;
-use crate::tokens::strings::{BitStrings, ScanBytes, Uncoded};
+use crate::tokens::strings::{BitStrings, Uncoded};
 use crate::tokens::{TokenCounts, TokenList};
 
 /// So that memory stays the same however many blocks a call brings.
 const BLOCKS_AT_A_TIME: usize = 1024;
+/// How far ahead blocks are fetched into the cache. The next call's blocks often follow this one's.
+const BLOCKS_AHEAD: usize = 24;
 
 #[derive(Default)]
 pub(super) struct ScanCalls {
     scan: OnDemand<OpenScan>,
+    batch: OnDemand<Batch>,
     tokens: TokenList,
     strings: BitStrings,
 }
 
-/// A place in the scan. Counting and writing each have their own, so one scan can do both.
+/// How far the scan has come. Counting and writing each have their own, so one scan can do both.
 #[derive(Clone, Copy)]
 struct Pass {
     tokenizer: BlockTokenizer,
@@ -46,30 +49,44 @@ struct OpenScan {
     has_ended: bool,
 }
 
+/// What one call's blocks are tokenised with.
+struct Tools<'a> {
+    cpu: Cpu,
+    order: Order,
+    alphabets: [Alphabet; 2],
+    batch: &'a mut Batch,
+    list: &'a mut TokenList,
+}
+
 impl Pass {
     /// Gives `work` the tokens of `blocks`, a piece at a time.
+    #[inline(always)]
     fn run(
         &mut self,
-        (cpu, order, alphabets): (Cpu, Order, [Alphabet; 2]),
+        mut tools: Tools<'_>,
         blocks: &[Block],
-        list: &mut TokenList,
-        mut work: impl FnMut(&TokenList) -> Result<Option<Uncoded>>,
+        mut work: impl FnMut(&mut TokenList) -> Result<Option<Uncoded>>,
     ) -> Result<()> {
         for piece in blocks.chunks(BLOCKS_AT_A_TIME) {
-            list.clear();
-            self.tokenize(cpu, order, piece, list)?;
-            if let Some(uncoded) = work(list)? {
+            self.tokenize(&mut tools, piece)?;
+            if let Some(uncoded) = work(tools.list)? {
                 let block = self.blocks_done + uncoded.data_unit as u64;
-                return Err(uncoded.to_error(alphabets[uncoded.token.class() as usize], format_args!("block {block}")));
+                let alphabet = tools.alphabets[uncoded.token.class() as usize];
+                return Err(uncoded.to_error(alphabet, format_args!("block {block}")));
             }
             self.blocks_done += piece.len() as u64;
         }
         Ok(())
     }
 
-    fn tokenize(&mut self, cpu: Cpu, order: Order, blocks: &[Block], list: &mut TokenList) -> Result<()> {
-        with_kernels!(cpu, |kernels| self.tokenizer.tokenize(kernels, order.map(), blocks.iter(), list))?;
-        list.end_part(0, None)
+    #[inline(always)]
+    fn tokenize(&mut self, tools: &mut Tools<'_>, blocks: &[Block]) -> Result<()> {
+        let (order, tokenizer) = (tools.order, &mut self.tokenizer);
+        tools.list.clear();
+        with_kernels!(tools.cpu, sequential_blocks, |kernels| {
+            let ahead = blocks.iter().inspect(|&block| prefetch(std::ptr::from_ref(block).wrapping_add(BLOCKS_AHEAD)));
+            tokenizer.tokenize(kernels, order, ahead, blocks.len(), tools.batch, tools.list)
+        })
     }
 }
 
@@ -84,29 +101,24 @@ impl ScanCalls {
         self.scan.clear();
     }
 
+    #[inline(always)]
     fn write(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> Result<()> {
-        let scan = under_way(&mut self.scan)?;
-        let (codebook, strings) = (scan.codebook.as_ref().map_err(Error::clone)?, &mut self.strings);
+        let OpenScan { alphabets, writing, codebook, stuffer, .. } = under_way(&mut self.scan)?;
+        let (codebook, batch) = (codebook.as_ref().map_err(Error::clone)?, self.batch.get_or_make(Batch::default)?);
         out.clear();
-        let mut output = [ScanBytes { stuffer: scan.stuffer, bytes: std::mem::take(out) }];
-        let result = scan.writing.run((cpu, order, scan.alphabets), blocks, &mut self.tokens, |list| {
-            match strings.write(cpu, list, std::slice::from_ref(codebook))? {
-                None => strings.append_to(cpu, &mut output).map(|()| None),
-                uncoded => Ok(uncoded),
-            }
-        });
-        [ScanBytes { stuffer: scan.stuffer, bytes: *out }] = output;
-        result
+        let tools = Tools { cpu, order, alphabets: *alphabets, batch, list: &mut self.tokens };
+        writing.run(tools, blocks, |list| self.strings.write_through(cpu, list, codebook, stuffer, out))
     }
 
     fn count(&mut self, cpu: Cpu, order: Order, blocks: &[Block]) -> Result<()> {
         let OpenScan { alphabets, counting, counts, .. } = under_way(&mut self.scan)?;
-        counting.run((cpu, order, *alphabets), blocks, &mut self.tokens, |list| {
+        let batch = self.batch.get_or_make(Batch::default)?;
+        counting.run(Tools { cpu, order, alphabets: *alphabets, batch, list: &mut self.tokens }, blocks, |list| {
             let tokens = list.tokens(0..list.len());
             counts.add_tokens(tokens);
             let out_of_range =
                 tokens.iter().position(|token| alphabets[token.class() as usize].meaning(token.symbol()).is_none());
-            Ok(out_of_range.map(|index| Uncoded::at(list, 0, index)))
+            Ok(out_of_range.map(|index| Uncoded::last_of(&tokens[..=index], 0)))
         })
     }
 }
@@ -141,8 +153,9 @@ impl Encoder {
             }
             codebook
         });
+        let batch = self.scan_calls.batch.get_or_make(Batch::default)?;
         let start = Pass {
-            tokenizer: BlockTokenizer::new(shape, Default::default(), Restarts::new(scan.restart_interval)),
+            tokenizer: BlockTokenizer::new(shape, Default::default(), Restarts::new(scan.restart_interval), batch),
             blocks_done: 0,
         };
         self.scan_calls.scan.get_or_make(|| OpenScan {

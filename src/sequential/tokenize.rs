@@ -1,27 +1,83 @@
-//! How a block becomes symbols (T.81 F.1.2). Files, the scan calls, counting and the optimiser all come here.
+//! How blocks become symbols (T.81 F.1.2). Files, the scan calls, counting and the optimiser all come here.
 //!
-//! Each symbol belongs to one position of its block. So a block is first reduced to a list of positions and values,
-//! and the lists of many blocks then become tokens in one loop without a branch.
+//! Each symbol belongs to one position of its block: ZRL to the sixteenth zero of a run, and EOB to the first zero of
+//! the last run. So all symbols follow from one rule, and a batch of blocks goes through four loops that have no
+//! branch on the data. For a block with the DC difference 5, with -2 at position 1 and with 1 at position 20:
+//!
+//! | Step | Gives |
+//! |---|---|
+//! | 1. Narrow the block to bytes | the mask of positions 1 and 20 |
+//! | 2. Add DC, ZRL and EOB | positions 0, 1, 17, 20 and 21 |
+//! | 3. List each position with its value | (0, 5), (1, -2), (17, 0), (20, 1), (21, 0) |
+//! | 4. Take each run from the position before | DC size 3, then the AC symbols 02, F0, 21 and 00 |
 
 use super::block::Predictions;
 use crate::bits::cursor::Restarts;
-use crate::block::{Block, OrderMap};
+use crate::block::{Block, Order, set_bits};
 use crate::error::Result;
-use crate::simd::{Kernels, MOST_MASKS_AHEAD};
-use crate::syntax::mcu::McuShape;
+use crate::simd::Kernels;
+use crate::simd::batch::{
+    AC_LABEL, BATCH_BLOCKS, ENTRY_SLACK, EntriesAfterOne, Entry, LABEL_BITS, Labels, NarrowBatch, NarrowBlock,
+};
+use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
-use crate::tokens::entries::{Entries, with_zrl_positions};
-use crate::tokens::{Token, TokenList};
+use crate::tokens::entries::{needs_zrl, with_zrl_positions};
+use crate::tokens::{INDICES, Token, TokenList};
 
-/// The positions that give a symbol: DC, the coefficients that are not zero, ZRLs, and the first zero of the last
-/// run, which with its value 0 comes out as EOB.
-#[inline(always)]
-fn symbol_positions(nonzero: u64) -> u64 {
-    with_zrl_positions(nonzero | 1) | 2 << (nonzero | 1).ilog2()
+/// A batch may start at any unit of an MCU.
+const PATTERN_BLOCKS: usize = MAX_UNITS + BATCH_BLOCKS;
+/// Step 2 takes this many masks at a time, which is one vector of AVX2.
+const MASKS_AT_ONCE: usize = 4;
+/// The bits of a magnitude that does not fit a narrowed block.
+const PAST_A_BYTE: u16 = !(i8::MAX as u16);
+
+/// The label of a position, as [`Kernels::make_tokens`] reads it.
+const fn label(member: usize, position: usize) -> u8 {
+    let class = if position == 0 { Class::Dc } else { Class::Ac };
+    (Token::new(member as u16, class, (position as u16 % 16) << 4, 0).index() >> 4) as u8
+}
+const _: () = assert!(label(0, 16) == AC_LABEL && (LABEL_BITS as usize + 1) << 4 == INDICES);
+
+/// The blocks of a batch that need more than the four steps, with a bit for each block.
+#[derive(Default)]
+struct Exceptions {
+    after_restart: u32,
+    may_saturate: u32,
+}
+const _: () = assert!(BATCH_BLOCKS <= u32::BITS as usize);
+
+/// The buffers of the four steps.
+#[repr(C)]
+pub(crate) struct Batch {
+    blocks: [NarrowBlock; BATCH_BLOCKS],
+    /// The labels, members and units of a row of MCUs of this `shape`, block by block.
+    labels: [Labels; PATTERN_BLOCKS],
+    positions: [u64; BATCH_BLOCKS],
+    /// Copies of the blocks that may saturate, each with its DC difference.
+    wide_blocks: [Block; BATCH_BLOCKS],
+    entries: EntriesAfterOne,
+    members: [u8; PATTERN_BLOCKS],
+    units: [u8; PATTERN_BLOCKS],
+    shape: McuShape,
 }
 
-/// An encoder's place in a sequential scan.
+impl Default for Batch {
+    fn default() -> Self {
+        Self {
+            blocks: [NarrowBlock([0; 64]); _],
+            labels: [[0; 64]; _],
+            positions: [1; _],
+            entries: [Entry::BLANK; _],
+            members: [0; _],
+            units: [0; _],
+            shape: McuShape::default(),
+            wide_blocks: [[0; 64]; _],
+        }
+    }
+}
+
+/// Where an encoder is in a sequential scan.
 #[derive(Clone, Copy)]
 pub(crate) struct BlockTokenizer {
     shape: McuShape,
@@ -33,62 +89,171 @@ pub(crate) struct BlockTokenizer {
 }
 
 impl BlockTokenizer {
-    /// At the start of an MCU.
-    pub(crate) fn new(shape: McuShape, predictions: Predictions, mut restarts: Restarts) -> Self {
+    /// At the start of an MCU. All later calls must get this `batch`, and it must serve no other shape meanwhile.
+    pub(crate) fn new(shape: McuShape, predictions: Predictions, mut restarts: Restarts, batch: &mut Batch) -> Self {
+        batch.set_shape(shape);
         let blocks = |mcus: usize| if mcus == usize::MAX { u64::MAX } else { (mcus * shape.units()) as u64 };
         let until_restart = blocks(restarts.mcus_left());
         restarts.pass_marker();
         Self { shape, unit: 0, predictions, interval: blocks(restarts.mcus_left()), until_restart }
     }
 
+    /// Appends the tokens of `blocks`, of which there are `count`.
     #[inline(always)]
-    pub(crate) fn tokenize<'a, K: Kernels>(
+    pub(crate) fn tokenize<'a>(
         &mut self,
-        kernels: K,
-        order: &OrderMap,
+        kernels: impl Kernels,
+        order: Order,
         mut blocks: impl Iterator<Item = &'a Block>,
+        mut count: usize,
+        batch: &mut Batch,
         list: &mut TokenList,
     ) -> Result<()> {
-        let Self { shape, mut unit, mut predictions, interval, mut until_restart } = *self;
-        let (mut entries, mut count) = (Entries::new(), 0);
-        let mut group = [(&[0; 64], 0); MOST_MASKS_AHEAD];
-        loop {
-            let mut found = 0;
-            for (masked, block) in group[..K::MASKS_AHEAD].iter_mut().zip(&mut blocks) {
-                (*masked, found) = ((block, kernels.mask_where(block, order, u16::MAX)), found + 1);
+        debug_assert_eq!(batch.shape, self.shape);
+        while count != 0 {
+            let taken = count.min(BATCH_BLOCKS);
+            let exceptions = self.narrow(kernels, order, &mut blocks, taken, batch);
+            batch.add_symbol_positions(taken);
+            let narrowed = NarrowBatch {
+                blocks: &batch.blocks,
+                labels: batch.labels[self.unit..].first_chunk().expect("the pattern has room for any first unit"),
+                positions: &batch.positions,
+                count: taken,
+                order: order.map(),
+            };
+            let entries = kernels.list_entries(narrowed, batch.entries.last_chunk_mut().expect("it is one longer"));
+            let first = list.len();
+            batch.append_tokens(kernels, entries, list)?;
+            if exceptions.after_restart | exceptions.may_saturate != 0 {
+                batch.settle(kernels, order, exceptions, first, list)?;
             }
-            for &(block, nonzero) in &group[..found] {
-                if until_restart == 0 {
-                    list.restart_before(list.len() + count)?;
-                    (predictions, until_restart) = (Predictions::default(), interval);
-                }
-                let (member, positions) = (shape.member(unit), symbol_positions(nonzero));
-                let difference = Token::dc_difference(block[0], std::mem::replace(&mut predictions[member], block[0]));
-                count = entries.add(kernels, count, (block, order, positions), (64 * member as u8, difference));
-                if Entries::is_full(count) {
-                    append_tokens(&entries, std::mem::take(&mut count), list)?;
-                }
-                (unit, until_restart) = (shape.unit_after(unit), until_restart - 1);
-            }
-            if found < K::MASKS_AHEAD {
-                break;
-            }
+            (self.unit, count) = (batch.unit_at(self.unit + taken), count - taken);
         }
-        *self = Self { shape, unit, predictions, interval, until_restart };
-        append_tokens(&entries, count, list)
+        Ok(())
+    }
+
+    /// Step 1, for the next `count` blocks.
+    #[inline(always)]
+    fn narrow<'a>(
+        &mut self,
+        kernels: impl Kernels,
+        order: Order,
+        blocks: &mut impl Iterator<Item = &'a Block>,
+        count: usize,
+        batch: &mut Batch,
+    ) -> Exceptions {
+        let members: &[u8; BATCH_BLOCKS] = batch.members[self.unit..].first_chunk().expect("as for the labels");
+        let (mut done, mut exceptions) = (0, Exceptions::default());
+        while done < count {
+            if self.until_restart == 0 {
+                exceptions.after_restart |= 1 << done;
+                (self.predictions, self.until_restart) = (Predictions::default(), self.interval);
+            }
+            let end = done + self.until_restart.min((count - done) as u64) as usize;
+            for index in done..end.min(BATCH_BLOCKS) {
+                let block = blocks.next().expect("the caller has counted the blocks");
+                let member = usize::from(members[index]) % self.predictions.len();
+                let prediction = std::mem::replace(&mut self.predictions[member], block[0]);
+                let narrowed = kernels.narrow(block, prediction, order, &mut batch.blocks[index]);
+                batch.positions[index] = narrowed.nonzero;
+                if narrowed.may_saturate {
+                    exceptions.may_saturate |= 1 << index;
+                    batch.wide_blocks[index] = *block;
+                    batch.wide_blocks[index][0] = Token::dc_difference(block[0], prediction);
+                }
+            }
+            (self.until_restart, done) = (self.until_restart - (end - done) as u64, end);
+        }
+        exceptions
     }
 }
 
-#[inline(always)]
-fn append_tokens(entries: &Entries, count: usize, list: &mut TokenList) -> Result<()> {
-    for (token, (value, place, before)) in list.append(count)?.iter_mut().zip(entries.first(count)) {
-        let (member, run) = (place / 64, place.wrapping_sub(before).wrapping_sub(1) % 16);
-        let (size, bits) = size_and_bits(value);
-        // A mask and not a branch, so that the loop becomes vector code. No precision has AC size 15 or DC size 16,
-        // so values that are out of range find no code; but AC size 16 would spill into the run.
-        let if_ac = u16::from(place % 64 != 0).wrapping_neg();
-        let ac_offset = Token::new(0, Class::Ac, run << 4, 0).index() as u16 - size / 16;
-        *token = Token::new(member, Class::Dc, size + (ac_offset & if_ac), bits);
+impl Batch {
+    fn set_shape(&mut self, shape: McuShape) {
+        if self.shape != shape {
+            const BY_MEMBER: [Labels; 4] = {
+                let (mut labels, mut index) = ([[0; 64]; 4], 0);
+                while index < 4 * 64 {
+                    labels[index / 64][index % 64] = label(index / 64, index % 64);
+                    index += 1;
+                }
+                labels
+            };
+            self.shape = shape;
+            shape.repeat_members(&mut self.members);
+            self.labels = self.members.map(|member| BY_MEMBER[usize::from(member)]);
+            self.units = std::array::from_fn(|block| (block % shape.units()) as u8);
+        }
     }
-    Ok(())
+
+    #[inline(always)]
+    fn unit_at(&self, block: usize) -> usize {
+        self.units[block].into()
+    }
+
+    /// Step 2. Runs that need a ZRL are rare, so the vector loop only looks for them.
+    #[inline(always)]
+    fn add_symbol_positions(&mut self, count: usize) {
+        for masks in &mut self.positions.as_chunks_mut::<MASKS_AT_ONCE>().0[..count.div_ceil(MASKS_AT_ONCE)] {
+            let mut long_runs = 0;
+            for mask in &mut *masks {
+                let mut up_to_last = *mask | 1;
+                long_runs |= needs_zrl(up_to_last);
+                for distance in [1, 2, 4, 8, 16, 32] {
+                    up_to_last |= up_to_last >> distance;
+                }
+                *mask |= 1 | up_to_last.wrapping_add(1);
+            }
+            if long_runs != 0 {
+                masks.iter_mut().for_each(|mask| *mask = with_zrl_positions(*mask));
+            }
+        }
+    }
+
+    /// Step 4.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn append_tokens(&self, kernels: impl Kernels, count: usize, list: &mut TokenList) -> Result<()> {
+        let first = list.len();
+        let tokens = &mut list.with_room(count + ENTRY_SLACK)?[first..];
+        // SAFETY: the kernel makes each index of LABEL_BITS and four more, which is below INDICES.
+        kernels.make_tokens(&self.entries, count, unsafe { Token::as_pairs(tokens) });
+        list.set_len(first + count);
+        Ok(())
+    }
+
+    /// Notes the restarts, and puts the tokens of saturated values right. `first` is the batch's first token.
+    #[inline(always)]
+    fn settle(
+        &self,
+        kernels: impl Kernels,
+        order: Order,
+        exceptions: Exceptions,
+        mut first: usize,
+        list: &mut TokenList,
+    ) -> Result<()> {
+        let mut passed = 0;
+        for index in set_bits((exceptions.after_restart | exceptions.may_saturate).into()) {
+            while passed < index {
+                (first, passed) = (first + self.positions[passed].count_ones() as usize, passed + 1);
+            }
+            if exceptions.after_restart >> index & 1 != 0 {
+                list.restart_before(first)?;
+            }
+            if exceptions.may_saturate >> index & 1 == 0 {
+                continue;
+            }
+            let (block, order) = (&self.wide_blocks[index], order.map());
+            for position in set_bits(kernels.mask_where(block, order, PAST_A_BYTE)) {
+                let token = first + (self.positions[index] & !(u64::MAX << position)).count_ones() as usize;
+                let (old, (size, bits)) =
+                    (list.tokens(token..token + 1)[0], size_and_bits(block[order.index(position)]));
+                // No precision has size 15 in AC or 16 in DC, so values that are out of range find no code. An AC size of
+                // 16 would spill into the run.
+                let size = if position == 0 { size } else { size.min(15) };
+                list.replace(token, old.with_symbol(u16::from(old.symbol() & 0xF0) | size, bits));
+            }
+        }
+        Ok(())
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use super::batch::{AC_LABEL, Entries, EntriesAfterOne, Entry, LABEL_BITS, NarrowBatch, NarrowBlock, Narrowed};
+use super::octets::{self, OctetKernels, Shuffle};
 use super::x86_model::Model;
 use super::{Features, Kernels, portable, x86};
 use crate::block::{Block, Order, OrderMap};
@@ -46,43 +48,140 @@ const fn zigzag_shuffles(order: Order) -> ZigzagShuffles {
     shuffles
 }
 
+impl Avx2 {
+    #[inline(always)]
+    fn quarters(self, block: &Block) -> [__m256i; 4] {
+        // SAFETY: a block is four vectors.
+        unsafe { block.as_ptr().cast::<[__m256i; 4]>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    fn halves(self, bytes: &[u8; 64]) -> [__m256i; 2] {
+        // SAFETY: the bytes are two vectors.
+        unsafe { bytes.as_ptr().cast::<[__m256i; 2]>().read_unaligned() }
+    }
+
+    /// A block's values in zigzag order, saturated to bytes. What is not zero stays so.
+    #[inline(always)]
+    fn zigzag_bytes(self, quarters: [__m256i; 4], order: Order) -> [__m256i; 2] {
+        static SHUFFLES: [ZigzagShuffles; 2] = [zigzag_shuffles(Order::Natural), zigzag_shuffles(Order::Zigzag)];
+        const SWAP_LANES: i32 = 0b01_00_11_10;
+        // SAFETY: `self` proves the features, and each shuffle is one vector.
+        unsafe {
+            let (top, bottom) =
+                (_mm256_packs_epi16(quarters[0], quarters[1]), _mm256_packs_epi16(quarters[2], quarters[3]));
+            let sources = [
+                top,
+                _mm256_permute4x64_epi64::<SWAP_LANES>(top),
+                bottom,
+                _mm256_permute4x64_epi64::<SWAP_LANES>(bottom),
+            ];
+            let mut halves = [_mm256_setzero_si256(); 2];
+            for half in 0..2 {
+                for source in 0..4 {
+                    let shuffle = _mm256_loadu_si256(SHUFFLES[order as usize][half][source].as_ptr().cast());
+                    halves[half] = _mm256_or_si256(halves[half], _mm256_shuffle_epi8(sources[source], shuffle));
+                }
+            }
+            halves
+        }
+    }
+
+    /// Bit N says whether byte N is `byte`.
+    #[inline(always)]
+    fn mask_of(self, [low, high]: [__m256i; 2], byte: i8) -> u64 {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(low, _mm256_set1_epi8(byte)));
+            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(high, _mm256_set1_epi8(byte)));
+            u64::from(low as u32) | u64::from(high as u32) << 32
+        }
+    }
+}
+
+impl OctetKernels for Avx2 {
+    #[inline(always)]
+    fn occupied_octets(self, octets: &[u8; 64]) -> u64 {
+        !self.mask_of(self.halves(octets), 0)
+    }
+
+    #[inline(always)]
+    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [Entry; 8] {
+        // SAFETY: `self` proves the features. The loads have the sizes of their sources, and any bits are entries.
+        unsafe {
+            let entries = _mm_unpacklo_epi8(_mm_loadu_si64(labels.as_ptr()), _mm_loadu_si64(values.as_ptr().cast()));
+            std::mem::transmute(_mm_shuffle_epi8(entries, _mm_loadu_si128(shuffle.0.as_ptr().cast())))
+        }
+    }
+}
+
 impl Kernels for Avx2 {
     const FEATURES: Features = Features::Avx2;
 
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {
-        static SHUFFLES: [ZigzagShuffles; 2] = [zigzag_shuffles(Order::Natural), zigzag_shuffles(Order::Zigzag)];
-        // SAFETY: `self` proves the features. A block is four vectors, and each shuffle one.
+        let mut quarters = self.quarters(block);
+        for quarter in quarters.iter_mut().filter(|_| bits != u16::MAX) {
+            // SAFETY: `self` proves the features.
+            *quarter = unsafe { _mm256_and_si256(_mm256_abs_epi16(*quarter), _mm256_set1_epi16(bits as i16)) };
+        }
+        !self.mask_of(self.zigzag_bytes(quarters, order.order), 0)
+    }
+
+    #[inline(always)]
+    fn narrow(self, block: &Block, prediction: i16, order: Order, narrow: &mut NarrowBlock) -> Narrowed {
+        let mut quarters = self.quarters(block);
+        // SAFETY: `self` proves the features, and a narrow block is two vectors.
         unsafe {
-            let mut quarters = [_mm256_setzero_si256(); 4];
-            for (number, quarter) in quarters.iter_mut().enumerate() {
-                *quarter = _mm256_loadu_si256(block.as_ptr().cast::<__m256i>().add(number));
-                if bits != u16::MAX {
-                    *quarter = _mm256_and_si256(_mm256_abs_epi16(*quarter), _mm256_set1_epi16(bits as i16));
-                }
+            let prediction = _mm256_zextsi128_si256(_mm_cvtsi32_si128((prediction as u16).into()));
+            quarters[0] = _mm256_subs_epi16(quarters[0], prediction);
+            let halves = self.zigzag_bytes(quarters, order);
+            narrow.0.as_mut_ptr().cast::<[__m256i; 2]>().write(halves);
+            let largest = _mm256_max_epu8(_mm256_abs_epi8(halves[0]), _mm256_abs_epi8(halves[1]));
+            let may_saturate = _mm256_movemask_epi8(_mm256_add_epi8(largest, _mm256_set1_epi8(1))) != 0;
+            Narrowed { nonzero: !self.mask_of(halves, 0), may_saturate }
+        }
+    }
+
+    #[inline(always)]
+    fn list_entries(self, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
+        octets::list_entries(self, batch, entries)
+    }
+
+    #[inline(always)]
+    fn make_tokens(self, entries: &EntriesAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
+        const AT_ONCE: usize = 16;
+        /// The size of a magnitude is the greater of what its low and its high four bits look up.
+        const SIZES: [[u8; 16]; 2] =
+            [[0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4], [0, 5, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, 8, 8]];
+        const ONES_BY_SIZE: [u8; 16] = [0, 1, 3, 7, 15, 31, 63, 127, 255, 0, 0, 0, 0, 0, 0, 0];
+        let count = count.next_multiple_of(AT_ONCE);
+        let (entries, tokens) = (&entries[..count + 1], &mut tokens[..count]);
+        for first in (0..count / AT_ONCE).map(|vector| vector * AT_ONCE) {
+            // SAFETY: `self` proves the features. From `first` on there are seventeen entries and sixteen tokens.
+            unsafe {
+                let [low_sizes, high_sizes, ones]: [__m256i; 3] =
+                    std::mem::transmute([[SIZES[0]; 2], [SIZES[1]; 2], [ONES_BY_SIZE; 2]]);
+                let before = _mm256_loadu_si256(entries.as_ptr().add(first).cast());
+                let entry = _mm256_loadu_si256(entries.as_ptr().add(first + 1).cast());
+                let value = _mm256_srai_epi16::<8>(entry);
+                let magnitude = _mm256_abs_epi16(value);
+                let size = _mm256_max_epu8(
+                    _mm256_shuffle_epi8(low_sizes, magnitude),
+                    _mm256_shuffle_epi8(high_sizes, _mm256_srli_epi16::<4>(magnitude)),
+                );
+                let extra = _mm256_add_epi16(value, _mm256_srai_epi16::<15>(entry));
+                let extra = _mm256_and_si256(extra, _mm256_shuffle_epi8(ones, size));
+                // The run is the position less the one before, less one; which is the complement of the reverse.
+                let run = _mm256_andnot_si256(_mm256_sub_epi16(before, entry), _mm256_set1_epi16(15));
+                let run = _mm256_sign_epi16(run, _mm256_and_si256(entry, _mm256_set1_epi16(AC_LABEL.into())));
+                let label = _mm256_or_si256(_mm256_and_si256(entry, _mm256_set1_epi16((LABEL_BITS & !15).into())), run);
+                let index = _mm256_or_si256(_mm256_slli_epi16::<4>(label), size);
+                let (even, odd) = (_mm256_unpacklo_epi16(index, extra), _mm256_unpackhi_epi16(index, extra));
+                let fours = tokens.as_mut_ptr().add(first).cast::<__m128i>();
+                _mm256_storeu2_m128i(fours.add(2), fours, even);
+                _mm256_storeu2_m128i(fours.add(3), fours.add(1), odd);
             }
-            // Packing saturates, so what is not zero stays so.
-            let (top, bottom) =
-                (_mm256_packs_epi16(quarters[0], quarters[1]), _mm256_packs_epi16(quarters[2], quarters[3]));
-            let sources = [
-                top,
-                _mm256_permute4x64_epi64::<0b01_00_11_10>(top),
-                bottom,
-                _mm256_permute4x64_epi64::<0b01_00_11_10>(bottom),
-            ];
-            let mut clear = 0;
-            for (half, shuffles) in SHUFFLES[order.order as usize].iter().enumerate() {
-                let mut zigzag = _mm256_setzero_si256();
-                for (&source, shuffle) in sources.iter().zip(shuffles) {
-                    zigzag = _mm256_or_si256(
-                        zigzag,
-                        _mm256_shuffle_epi8(source, _mm256_loadu_si256(shuffle.as_ptr().cast())),
-                    );
-                }
-                clear |= u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(zigzag, _mm256_setzero_si256())) as u32)
-                    << (32 * half);
-            }
-            !clear
         }
     }
 
@@ -125,12 +224,6 @@ impl Kernels for Avx2 {
 
     #[inline(always)]
     fn ff_mask(self, bytes: &[u8; 64]) -> u64 {
-        // SAFETY: `self` proves the features, and the bytes are two vectors.
-        unsafe {
-            let (halves, ff) = (bytes.as_ptr().cast::<__m256i>(), _mm256_set1_epi8(-1));
-            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves), ff));
-            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves.add(1)), ff));
-            u64::from(low as u32) | u64::from(high as u32) << 32
-        }
+        self.mask_of(self.halves(bytes), -1)
     }
 }

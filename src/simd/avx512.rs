@@ -3,7 +3,8 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::{Features, Kernels, x86};
+use super::batch::{Entries, EntriesAfterOne, NarrowBatch, NarrowBlock, Narrowed};
+use super::{Features, Kernels, portable, x86};
 use crate::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +30,17 @@ impl Avx512 {
         // SAFETY: `self` proves the features, and a block is two vectors.
         unsafe { [_mm512_loadu_si512(block.as_ptr().cast()), _mm512_loadu_si512(block[32..].as_ptr().cast())] }
     }
+
+    /// A block's values in zigzag order, saturated to bytes. What is not zero stays so.
+    #[inline(always)]
+    fn zigzag_bytes(self, [low, high]: [__m512i; 2], order: Order) -> __m512i {
+        static PACKED_INDEX_OF: [[u8; 64]; 2] = [packed_index_of(Order::Natural), packed_index_of(Order::Zigzag)];
+        // SAFETY: `self` proves the features, and a shuffle is one vector.
+        unsafe {
+            let shuffle = _mm512_loadu_si512(PACKED_INDEX_OF[order as usize].as_ptr().cast());
+            _mm512_permutexvar_epi8(shuffle, _mm512_packs_epi16(low, high))
+        }
+    }
 }
 
 /// Where each zigzag position lies once a block is packed to bytes, which takes eight from each half in turn.
@@ -43,23 +55,70 @@ const fn packed_index_of(order: Order) -> [u8; 64] {
 }
 
 impl Kernels for Avx512 {
-    const MASKS_AHEAD: usize = 1;
     const FEATURES: Features = Features::Avx512;
 
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {
-        static PACKED_INDEX_OF: [[u8; 64]; 2] = [packed_index_of(Order::Natural), packed_index_of(Order::Zigzag)];
         let mut halves = self.halves(block);
-        // SAFETY: `self` proves the features, and a shuffle is one vector.
+        // SAFETY: `self` proves the features.
         unsafe {
             for half in halves.iter_mut().filter(|_| bits != u16::MAX) {
                 *half = _mm512_and_si512(_mm512_abs_epi16(*half), _mm512_set1_epi16(bits as i16));
             }
-            // Packing saturates, so what is not zero stays so.
-            let shuffle = _mm512_loadu_si512(PACKED_INDEX_OF[order.order as usize].as_ptr().cast());
-            let zigzag = _mm512_permutexvar_epi8(shuffle, _mm512_packs_epi16(halves[0], halves[1]));
+            let zigzag = self.zigzag_bytes(halves, order.order);
             _mm512_test_epi8_mask(zigzag, zigzag)
         }
+    }
+
+    #[inline(always)]
+    fn narrow(self, block: &Block, prediction: i16, order: Order, narrow: &mut NarrowBlock) -> Narrowed {
+        let [low, high] = self.halves(block);
+        // SAFETY: `self` proves the features, and a narrow block is one vector.
+        unsafe {
+            let prediction = _mm512_zextsi128_si512(_mm_cvtsi32_si128((prediction as u16).into()));
+            let zigzag = self.zigzag_bytes([_mm512_subs_epi16(low, prediction), high], order);
+            _mm512_storeu_si512(narrow.0.as_mut_ptr().cast(), zigzag);
+            let may_saturate = _mm512_cmpge_epu8_mask(_mm512_abs_epi8(zigzag), _mm512_set1_epi8(i8::MAX)) != 0;
+            Narrowed { nonzero: _mm512_test_epi8_mask(zigzag, zigzag), may_saturate }
+        }
+    }
+
+    #[inline(always)]
+    fn list_entries(self, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
+        /// For each half of a block's entries, where their bytes lie in a vector of labels and one of values.
+        static INTERLEAVED: [[u8; 64]; 2] = {
+            let (mut indices, mut byte) = ([[0; 64]; 2], 0);
+            while byte < 128 {
+                indices[byte / 64][byte % 64] = (byte / 2 + byte % 2 * 64) as u8;
+                byte += 1;
+            }
+            indices
+        };
+        let mut count = 0;
+        for ((block, labels), &positions) in batch.blocks.iter().zip(batch.labels).zip(&batch.positions[..batch.count])
+        {
+            debug_assert!(count + 64 <= entries.len());
+            // SAFETY: `self` proves the features, and each source is one vector. Every earlier block has added at most
+            // 64 entries, so two more vectors fit.
+            unsafe {
+                let labels = _mm512_maskz_compress_epi8(positions, _mm512_loadu_si512(labels.as_ptr().cast()));
+                let values = _mm512_maskz_compress_epi8(positions, _mm512_loadu_si512(block.0.as_ptr().cast()));
+                let [first, second] = INTERLEAVED.as_ptr().cast::<[__m512i; 2]>().read_unaligned();
+                let room = entries.as_mut_ptr().add(count).cast::<__m512i>();
+                _mm512_storeu_si512(room, _mm512_permutex2var_epi8(labels, first, values));
+                // Wide stores at any alignment are slow, and few blocks need the second half.
+                if positions.count_ones() > 32 {
+                    _mm512_storeu_si512(room.add(1), _mm512_permutex2var_epi8(labels, second, values));
+                }
+            }
+            count += positions.count_ones() as usize;
+        }
+        count
+    }
+
+    #[inline(always)]
+    fn make_tokens(self, entries: &EntriesAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
+        portable::make_tokens::<32>(entries, count, tokens, |ones| ones.count_ones() as u16);
     }
 
     #[inline(always)]

@@ -8,7 +8,10 @@
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
+pub(crate) mod batch;
 mod dispatch;
+#[cfg(target_arch = "x86_64")]
+mod octets;
 pub(crate) mod portable;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub(crate) mod wide;
@@ -21,9 +24,8 @@ pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
 
 use std::sync::OnceLock;
 
-use crate::block::{Block, OrderMap};
-
-pub(crate) const MOST_MASKS_AHEAD: usize = 12;
+use crate::block::{Block, Order, OrderMap};
+use batch::{Entries, EntriesAfterOne, NarrowBatch, NarrowBlock, Narrowed};
 
 /// A value of an implementing type proves that the CPU has the instructions that its kernels use.
 ///
@@ -31,14 +33,30 @@ pub(crate) const MOST_MASKS_AHEAD: usize = 12;
 pub(crate) trait Kernels: Copy + Send + Sync {
     const FEATURES: Features;
 
-    /// How many blocks' masks to take before [`compact`](Self::compact) gets the first. Where that branches on the
-    /// mask, a wrong guess costs less once the mask is at hand.
-    const MASKS_AHEAD: usize = MOST_MASKS_AHEAD;
 
     /// The coefficients whose magnitude has one of `bits` set.
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {
         portable::mask_where(block, order, bits)
+    }
+
+    /// Saturates a block to bytes, with its DC value less `prediction`.
+    #[inline(always)]
+    fn narrow(self, block: &Block, prediction: i16, order: Order, narrow: &mut NarrowBlock) -> Narrowed {
+        portable::narrow(block, prediction, order, narrow)
+    }
+
+    /// Lists the positions of blocks that this level has narrowed, and returns how many there are.
+    #[inline(always)]
+    fn list_entries(self, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
+        portable::list_entries(batch, entries)
+    }
+
+    /// Gives each of `count` entries its token's index and extra bits. It may write up to
+    /// [`ENTRY_SLACK`](batch::ENTRY_SLACK) more, which `tokens` must have room for.
+    #[inline(always)]
+    fn make_tokens(self, entries: &EntriesAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
+        portable::make_tokens::<8>(entries, count, tokens, portable::size_of_ones);
     }
 
     /// Lists the coefficients in `mask`, which has bit 0: their values, and their positions plus `tag`. The rest of both lists may

@@ -1,13 +1,20 @@
 //! From tokens to strings of bits.
 
+use std::ops::Range;
+
 use super::{INDICES, MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token};
+use crate::bits::stuffing::Pending;
 use crate::table::symbol::Alphabet;
 use crate::table::{Class, Table};
 
-/// As a length, it is more than any group of tokens may have; so the test for a long group finds it too.
-const NO_CODE: u8 = 64;
-/// The bits that can be added to the seven or fewer that wait for a whole byte.
-const BITS_PER_STORE: u32 = 56;
+/// This many tokens nearly always fit one store.
+pub(super) const TOKENS_PER_STORE: usize = 4;
+/// A code has at most 16 bits, and so have the extra bits.
+pub(super) const MOST_BYTES_PER_TOKEN: usize = 4;
+/// The most bits that one store takes, with the seven or fewer that waited for a whole byte.
+const BITS_PER_STORE: usize = 63;
+/// As a length, it is more than a store takes; so the test for a long group finds it too.
+const NO_CODE: u8 = BITS_PER_STORE as u8 + 1;
 
 /// For each token's index, its code with room for the extra bits, and the length of both.
 pub(crate) struct Codebook {
@@ -47,64 +54,89 @@ impl Codebook {
     }
 
     #[inline(always)]
-    fn bits(&self, token: Token) -> (u64, u32) {
-        ((self.codes[token.index()] | token.extra()).into(), self.lengths[token.index()].into())
+    fn bits(&self, token: Token) -> Bits {
+        Bits { value: (self.codes[token.index()] | token.extra()).into(), length: self.lengths[token.index()].into() }
     }
 
-    /// Writes the tokens' bits, and returns how many; or the index of a token without a code.
+    /// Writes the `pending` bits and the tokens', and returns how many those are; or the index of a token without a
+    /// code.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(super) fn write(&self, tokens: &[Token], out: &mut [u8]) -> Result<usize, usize> {
-        assert!(out.len() >= 4 * tokens.len() + 8);
-        let (mut writer, mut rest) = (BitWriter { out, bits: 0, length: 0 }, tokens);
-        while !rest.is_empty() {
-            // Four tokens nearly always fit one store.
-            while let Some((group, later)) = rest.split_first_chunk::<4>() {
-                let (mut bits, mut length) = self.bits(group[0]);
-                for &token in &group[1..] {
-                    let (more, more_length) = self.bits(token);
-                    (bits, length) = (bits.wrapping_shl(more_length) | more, length + more_length);
+    pub(super) fn write(&self, tokens: &[Token], pending: Pending, out: &mut [u8]) -> Result<usize, usize> {
+        assert!(out.len() >= MOST_BYTES_PER_TOKEN * tokens.len() + size_of::<u64>());
+        let waiting = Bits { value: pending.at_low_end(), length: pending.count() as usize };
+        let mut writer = BitWriter { next: out.as_mut_ptr(), waiting };
+        // SAFETY: `out` has eight bytes.
+        unsafe { writer.put(Bits { value: 0, length: 0 }) };
+        let Range { start: mut next, end } = tokens.as_ptr_range();
+        // Addresses leave more registers to the loop than slices would, and it needs them all.
+        let groups_end = end.addr().saturating_sub(size_of::<[Token; TOKENS_PER_STORE - 1]>());
+        // SAFETY: only tokens before `end` are read. `out` has room for the bits of all, and for one more store.
+        unsafe {
+            loop {
+                while next.addr() < groups_end {
+                    let mut bits = self.bits(*next);
+                    for later in 1..TOKENS_PER_STORE {
+                        bits = bits.then(self.bits(*next.add(later)));
+                    }
+                    if !writer.put(bits) {
+                        break;
+                    }
+                    next = next.add(TOKENS_PER_STORE);
                 }
-                if length > BITS_PER_STORE {
-                    break;
+                if next == end {
+                    let bytes = writer.next.offset_from_unsigned(out.as_ptr());
+                    debug_assert!(bytes + size_of::<u64>() <= out.len());
+                    return Ok(8 * bytes + writer.waiting.length);
                 }
-                // SAFETY: a token with a code has at most 32 bits, and `out` has room for those of all.
-                unsafe { writer.put(bits, length) };
-                rest = later;
-            }
-            if let Some((&token, later)) = rest.split_first() {
-                let (bits, length @ ..=BITS_PER_STORE) = self.bits(token) else {
-                    return Err(tokens.len() - rest.len());
-                };
-                // SAFETY: as above.
-                unsafe { writer.put(bits, length) };
-                rest = later;
+                if !writer.put(self.bits(*next)) {
+                    return Err(next.offset_from_unsigned(tokens.as_ptr()));
+                }
+                next = next.add(1);
             }
         }
-        Ok(writer.length)
     }
 }
 
-struct BitWriter<'a> {
-    out: &'a mut [u8],
-    /// The last bits written, at the low end.
-    bits: u64,
-    /// Of all that was written, in bits.
+/// The last `length` bits of `value`.
+#[derive(Clone, Copy)]
+struct Bits {
+    value: u64,
     length: usize,
 }
 
-impl BitWriter<'_> {
-    /// Always stores eight bytes from the unfinished one on, which saves a branch on whether any is full.
+impl Bits {
+    /// `later` has no other bits than its own.
+    #[inline(always)]
+    fn then(self, later: Self) -> Self {
+        Self { value: self.value.wrapping_shl(later.length as u32) | later.value, length: self.length + later.length }
+    }
+}
+
+struct BitWriter {
+    /// The first byte that is not whole.
+    next: *mut u8,
+    /// The seven or fewer bits of that byte.
+    waiting: Bits,
+}
+
+impl BitWriter {
+    /// Says whether the bits fitted one store. If not, it has taken none of them, and the next call mends what it
+    /// stored. It always stores eight bytes from the unfinished one on, which saves a branch on whether any is full.
     ///
     /// # Safety
-    /// `out` must have those eight bytes.
+    /// Those eight bytes must be writable.
     #[inline(always)]
     #[allow(unsafe_code)]
-    unsafe fn put(&mut self, bits: u64, length: u32) {
-        self.bits = self.bits.wrapping_shl(length) | bits;
-        let at_top = self.bits.wrapping_shl((self.length as u32 % 8 + length).wrapping_neg());
+    unsafe fn put(&mut self, bits: Bits) -> bool {
+        let all = self.waiting.then(bits);
+        let at_top = all.value.wrapping_shl((all.length as u32).wrapping_neg());
         // SAFETY: the caller vouches for it.
-        unsafe { self.out.as_mut_ptr().add(self.length / 8).cast::<[u8; 8]>().write(at_top.to_be_bytes()) };
-        self.length += length as usize;
+        unsafe { self.next.cast::<[u8; 8]>().write(at_top.to_be_bytes()) };
+        if all.length > BITS_PER_STORE {
+            return false;
+        }
+        (self.next, self.waiting) = (self.next.wrapping_add(all.length / 8), Bits { length: all.length % 8, ..all });
+        true
     }
 }

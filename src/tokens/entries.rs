@@ -3,6 +3,16 @@
 use crate::block::{Block, OrderMap};
 use crate::simd::Kernels;
 
+/// Not 0 if one of `positions`, which include 0, follows sixteen zeros.
+#[inline(always)]
+pub(crate) fn needs_zrl(positions: u64) -> u64 {
+    let mut within_reach = positions;
+    for distance in [1, 2, 4, 8] {
+        within_reach |= within_reach << distance;
+    }
+    positions >> 1 & !within_reach
+}
+
 /// Adds the sixteenth zero of each run that goes on to a coefficient. With its value 0, it comes out as ZRL by the
 /// same rule as any other position. The lowest bit of `positions` is where the first run starts from.
 #[inline(always)]

@@ -51,7 +51,25 @@ impl TokenList {
     /// The tokens so far, and room for `more`. [`set_len`](Self::set_len) then says how many were written.
     #[inline(always)]
     pub(crate) fn with_room(&mut self, more: usize) -> Result<&mut [Token]> {
-        memory::at_least(&mut self.tokens, self.length + more, || Token::NOTHING)
+        let length = self.length + more;
+        if self.tokens.len() < length {
+            self.grow(length)?;
+        }
+        Ok(&mut self.tokens[..length])
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) -> Result<()> {
+        memory::at_least(&mut self.tokens, length, || Token::NOTHING).map(drop)
+    }
+
+    /// Adds tokens without bits until the length is a multiple of `N`.
+    #[inline(always)]
+    pub(crate) fn pad<const N: usize>(&mut self) -> Result<()> {
+        let length = self.length;
+        self.with_room(N)?[length..].copy_from_slice(&[Token::NOTHING; N]);
+        self.length = length.next_multiple_of(N);
+        Ok(())
     }
 
     /// Lengthens the list, and returns the new tokens for the caller to set.
@@ -79,6 +97,11 @@ impl TokenList {
         let leading = self.tokens[tokens.clone()].first().filter(|_| self.restarts.get(first_restart) != Some(&first));
         let leading_run = leading.and_then(|token| token.eob_run_length()).unwrap_or(0);
         memory::push(&mut self.parts, Part { tokens, restarts, first_mcu, leading_run, open_run })
+    }
+
+    #[inline(always)]
+    pub(crate) fn restarts(&self) -> &[usize] {
+        &self.restarts
     }
 
     pub(crate) fn parts(&self) -> &[Part] {

@@ -38,6 +38,28 @@ impl Token {
         Self { index: (member << 9 | (class as u16) << 8 | symbol) % INDICES as u16, extra }
     }
 
+    /// A token of the same member and class.
+    #[inline(always)]
+    pub(crate) fn with_symbol(self, symbol: u16, extra: u16) -> Self {
+        Self::new(self.member(), self.class(), symbol, extra)
+    }
+
+    /// For a kernel to write tokens as pairs of an index and extra bits.
+    ///
+    /// # Safety
+    /// Every index that is written must be below [`INDICES`].
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) unsafe fn as_pairs(tokens: &mut [Self]) -> &mut [[u16; 2]] {
+        // SAFETY: a token has the layout of two u16.
+        unsafe { std::slice::from_raw_parts_mut(tokens.as_mut_ptr().cast(), tokens.len()) }
+    }
+
+    #[inline(always)]
+    fn member(self) -> u16 {
+        self.index >> 9
+    }
+
     #[inline(always)]
     pub(crate) fn difference(member: u16, difference: i16) -> Self {
         let (size, bits) = size_and_bits(difference);
@@ -75,8 +97,8 @@ impl Token {
 
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(crate) fn index(self) -> usize {
-        let index = usize::from(self.index);
+    pub(crate) const fn index(self) -> usize {
+        let index = self.index as usize;
         // SAFETY: every index is made modulo INDICES.
         unsafe { std::hint::assert_unchecked(index < INDICES) };
         index

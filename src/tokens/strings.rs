@@ -1,8 +1,8 @@
 //! The bits of a band, between its tokens and the bytes of its scans.
 
-use super::codebook::Codebook;
+use super::codebook::{Codebook, MOST_BYTES_PER_TOKEN, TOKENS_PER_STORE};
 use super::{Token, TokenList};
-use crate::bits::stuffing::{SLACK, Stuffer};
+use crate::bits::stuffing::{Pending, SLACK, Stuffer};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
@@ -18,8 +18,8 @@ pub(crate) struct Uncoded {
 }
 
 impl Uncoded {
-    pub(crate) fn at(list: &TokenList, part: usize, index: usize) -> Self {
-        let through = list.tokens(list.parts()[part].tokens.start..index + 1);
+    /// `through` has a part's tokens up to the one without a code.
+    pub(crate) fn last_of(through: &[Token], part: usize) -> Self {
         let started = through.iter().filter(|token| token.class() == Class::Dc).count();
         Self { part, token: through[through.len() - 1], data_unit: started.saturating_sub(1) }
     }
@@ -58,21 +58,63 @@ impl BitStrings {
         const SPARE: usize = 16;
         self.strings.clear();
         memory::reserve(&mut self.strings, list.interval_count())?;
-        let bytes = memory::at_least(&mut self.bytes, 4 * list.len() + SPARE * list.interval_count() + SLACK, || 0)?;
+        let bytes = memory::at_least(
+            &mut self.bytes,
+            MOST_BYTES_PER_TOKEN * list.len() + SPARE * list.interval_count() + SLACK,
+            || 0,
+        )?;
         let mut start = 0;
         for (number, (part, codebook)) in list.parts().iter().zip(codebooks).enumerate() {
             for (interval, tokens) in list.intervals(part).enumerate() {
-                let bits = match with_narrow_kernels!(cpu, pack_codes, |_kernels| codebook
-                    .write(list.tokens(tokens.clone()), &mut bytes[start..]))
-                {
+                let bits = match with_narrow_kernels!(cpu, pack_codes, |_kernels| codebook.write(
+                    list.tokens(tokens.clone()),
+                    Pending::NONE,
+                    &mut bytes[start..]
+                )) {
                     Ok(bits) => bits,
-                    Err(index) => return Ok(Some(Uncoded::at(list, number, tokens.start + index))),
+                    Err(index) => {
+                        return Ok(Some(Uncoded::last_of(
+                            list.tokens(part.tokens.start..tokens.start + index + 1),
+                            number,
+                        )));
+                    }
                 };
                 self.strings.push(BitString { part: number, follows_restart: interval != 0, start, bits });
                 start += bits / 8 + SPARE;
             }
         }
         Ok(None)
+    }
+
+    /// Does the work of [`write`](Self::write) and [`append_to`](Self::append_to) for a list that has no parts, and whose
+    /// scan has come as far as its first token. The bits then need no shift, and a short list costs little.
+    #[inline(always)]
+    pub(crate) fn write_through(
+        &mut self,
+        cpu: Cpu,
+        list: &mut TokenList,
+        codebook: &Codebook,
+        stuffer: &mut Stuffer,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<Uncoded>> {
+        list.pad::<TOKENS_PER_STORE>()?;
+        let string = memory::at_least(&mut self.bytes, MOST_BYTES_PER_TOKEN * list.len() + SLACK, || 0)?;
+        with_narrow_kernels!(cpu, pack_and_stuff, |kernels| {
+            let (mut start, mut restarts) = (0, list.restarts().iter().copied());
+            loop {
+                let restart = restarts.next();
+                let end = restart.unwrap_or(list.len());
+                match codebook.write(list.tokens(start..end), stuffer.pending(), string) {
+                    Ok(bits) => stuffer.append_aligned(kernels, string, bits, out)?,
+                    Err(index) => return Ok(Some(Uncoded::last_of(list.tokens(0..start + index + 1), 0))),
+                }
+                if restart.is_none() {
+                    return Ok(None);
+                }
+                stuffer.restart(out)?;
+                start = end;
+            }
+        })
     }
 
     /// Appends each string to the scan of its part. This uses the strings up.

@@ -15,7 +15,7 @@ use crate::planes::samples::SamplePlane;
 use crate::progressive::bit_planes::BitPlanes;
 use crate::progressive::eob_runs::{RunRules, RunSoFar};
 use crate::progressive::tokenize::ScanPart;
-use crate::sequential::tokenize::BlockTokenizer;
+use crate::sequential::tokenize::{Batch, BlockTokenizer};
 use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::layout::{ScanLayout, piece_of};
@@ -31,6 +31,7 @@ const SAMPLES_PER_BAND: usize = 96 << 10;
 #[derive(Default)]
 pub(crate) struct Scratch {
     rows: RowBuffer,
+    batch: Batch,
     bit_planes: [BitPlanes; MAX_COMPONENTS],
     lines: SampleLines,
     /// By scan. Only a serial source carries them from band to band.
@@ -207,11 +208,13 @@ impl BandSource for BlockBands<'_> {
                 let (predictions, restarts) =
                     (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
                 let (mut tokenizer, mut grid) =
-                    (BlockTokenizer::new(layout.shape, predictions, restarts), rows.grid(layout));
+                    (BlockTokenizer::new(layout.shape, predictions, restarts, &mut scratch.batch), rows.grid(layout));
                 with_kernels!(self.cpu, sequential_scan, |kernels| tokenizer.tokenize(
                     kernels,
-                    order,
+                    self.order,
                     grid.blocks(mcus.clone()),
+                    mcus.len() * layout.shape.units(),
+                    &mut scratch.batch,
                     list
                 ))?;
                 list.end_part(mcus.start, None)?;
