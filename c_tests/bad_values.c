@@ -21,7 +21,7 @@ static void options_have_a_range(void) {
         {JPEGHUFF_ENCODER_MODE, 2},  {JPEGHUFF_ENCODER_EFFORT, 2},    {JPEGHUFF_ENCODER_STRIP, 2},
         {JPEGHUFF_ENCODER_FORCE, 1}, {JPEGHUFF_ENCODER_PREDICTOR, 7}, {JPEGHUFF_ENCODER_POINT_TRANSFORM, 15},
         {JPEGHUFF_ENCODER_ABBREVIATED, 1}, {JPEGHUFF_ENCODER_HOLD_ROWS, 1}, {JPEGHUFF_ENCODER_LIKE_LIBJPEG, 1},
-        {JPEGHUFF_ENCODER_RESTART_ROWS, 65535}};
+        {JPEGHUFF_ENCODER_RESTART_ROWS, 65535}, {JPEGHUFF_ENCODER_SEARCH_SCANS, 1}};
     for (const range *r = of_decoder; r < of_decoder + LENGTH(of_decoder); r++) {
         OK(jpeghuff_decoder_set_option(decoder, r->option, r->largest));
         OK(jpeghuff_decoder_set_option(decoder, r->option, 0));
@@ -35,10 +35,11 @@ static void options_have_a_range(void) {
         FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, r->option, r->largest + WRAPS_32));
     }
     FAILS(ARGUMENT, jpeghuff_decoder_set_option(decoder, JPEGHUFF_DECODER_DIFFERENCES + 1, 0));
-    FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, JPEGHUFF_ENCODER_RESTART_ROWS + 1, 0));
-    CONTAINS(jpeghuff_encoder_error(encoder), "option cannot be 14");
+    FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, JPEGHUFF_ENCODER_MAX_KEPT_BYTES + 1, 0));
+    CONTAINS(jpeghuff_encoder_error(encoder), "option cannot be 16");
     SET_DECODER(THREADS, UINT64_MAX);
     SET_ENCODER(THREADS, UINT64_MAX);
+    SET_ENCODER(MAX_KEPT_BYTES, UINT64_MAX);
     check_contexts_work();
 }
 

@@ -94,6 +94,7 @@ static void held_rows_get_optimal_tables_and_progressive_scans(void) {
         for (size_t step = 1, while_rows_came; step <= MCU_ROWS; step++) {
             SET_ENCODER(RESTART_ROWS, step / 2);
             SET_ENCODER(LIKE_LIBJPEG, step == 2);
+            SET_ENCODER(SEARCH_SCANS, step == 3);
             bytes jpeg = write_in_steps(&p, step, &while_rows_came);
             EQUAL(while_rows_came, 0);
             EQUAL(has_marker(borrow(jpeg), RST0), step > 1);

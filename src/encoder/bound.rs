@@ -4,6 +4,7 @@ use super::Encoder;
 use super::planning::scans_of;
 use crate::block::{max_ac_size, max_dc_size};
 use crate::error::{Error, Result};
+use crate::optimize::MOST_SCANS;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::progression::MAX_AL;
 use crate::writer::plan::{ScanPlan, scans_of_all};
@@ -81,6 +82,10 @@ impl Encoder {
         let cost = |header| style.plan(frame, header).map(|plan| ScanCost::of(&plan).in_bytes());
         let scans = if frame.is_lossless() {
             scans_of_all(frame, [1, 0, 0, self.options.point_transform], false).map(cost).sum::<Result<u64>>()?
+        } else if self.searches(frame) {
+            // No scan costs more than a band of all positions, of the largest component.
+            let mut bands = scans_of_all(frame, [1, 63, 0, 0], true).map(cost);
+            MOST_SCANS as u64 * bands.try_fold(0, |most, cost| cost.map(|cost| cost.max(most)))?
         } else {
             scans_of(frame, &self.extras.script, style.run_rules())?.map(cost).sum::<Result<u64>>()?
         };

@@ -5,6 +5,7 @@ use super::planning::{Style, scans_of};
 use crate::block::Order;
 use crate::error::Result;
 use crate::memory;
+use crate::optimize::{ScanRequest, ScanSearch};
 use crate::planes::blocks::Plane;
 use crate::planes::picture::Picture;
 use crate::planes::rows::{DcEdge, Rows};
@@ -129,10 +130,32 @@ impl Encoder {
     fn code_planes(&mut self, frame: &Frame, planes: &[Plane<'_>], out: &mut dyn Output) -> Result<()> {
         let mut rows = Rows::new(frame, planes, 0..frame.mcu_rows(), DcEdge::default())?;
         let (style, order) = (self.style(frame, false)?, self.options.order);
-        style.plan_all(frame, scans_of(frame, &self.extras.script, style.run_rules())?, &mut self.plans)?;
+        if self.searches(frame) {
+            self.plan_by_search(frame, &style, &mut rows, order)?;
+        } else {
+            style.plan_all(frame, scans_of(frame, &self.extras.script, style.run_rules())?, &mut self.plans)?;
+        }
         self.start_file(frame, &style, out.pending())?;
         self.code_blocks(frame, &style, &mut rows, order, out)?;
         write::marker(out.pending(), EOI)
+    }
+
+    /// Replaces the plans with the best scans for the supply's blocks.
+    pub(super) fn plan_by_search(
+        &mut self,
+        frame: &Frame,
+        style: &Style,
+        supply: &mut dyn RowSupply,
+        order: Order,
+    ) -> Result<()> {
+        let (effort, restart_interval) = (self.options.effort, style.frame_interval());
+        let request = ScanRequest { frame, order, effort, restart_interval, crew: self.crew() };
+        self.search.get_or_make(ScanSearch::default)?.plan(request, supply, &mut self.writer, &mut self.plans)?;
+        for plan in &mut self.plans {
+            *plan = style.plan(frame, plan.header)?;
+        }
+        chain_plans(&mut self.plans, style.frame_interval());
+        Ok(())
     }
 
     /// Appends the planned scans.
@@ -147,8 +170,9 @@ impl Encoder {
         // Progressive scans go side by side, so that each block is fetched once.
         let (crew, together) = (self.crew(), if frame.process() == Process::Progressive { usize::MAX } else { 1 });
         for plans in self.plans.chunks(together) {
-            let mut source =
-                BlockBands::new(frame, plans, supply, order, self.tuning).with_run_rules(style.run_rules());
+            let mut source = BlockBands::new(frame, plans, supply, order, self.tuning)
+                .with_run_rules(style.run_rules())
+                .keeping_at_most(self.options.max_kept_bytes);
             self.writer.scans(&mut source, style.headers(), true, crew, out)?;
         }
         Ok(())

@@ -12,7 +12,7 @@ pub use options::{EncoderOptions, Tables};
 use crate::decoder::OpenFile;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::memory::{self, OnDemand};
-use crate::optimize::{Optimized, Optimizer, Request, Verdict};
+use crate::optimize::{Optimized, Optimizer, Request, ScanSearch, Verdict};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::marker::{MAX_SEGMENT_DATA, is_metadata};
@@ -53,6 +53,7 @@ pub struct Encoder {
     scan_calls: ScanCalls,
     file_in_rows: OnDemand<FileInRows>,
     held_rows: HeldRows,
+    search: OnDemand<ScanSearch>,
     optimizer: OnDemand<Optimizer>,
 }
 

@@ -53,6 +53,12 @@ pub struct EncoderOptions {
     /// The restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535 MCUs. It overrides
     /// [`restart_interval`](Self::restart_interval), unless it is 0, the default.
     pub restart_rows: u16,
+    /// Gives a progressive file from planes or rows the scans that the optimiser would search out for it, with its
+    /// [`effort`](Self::effort), unless a script is set.
+    pub search_scans: bool,
+    /// The most bytes of symbols that a file from planes keeps between counting and writing them. The rest of the
+    /// planes is read a second time, which is slower and gives the same file. By default there is no limit.
+    pub max_kept_bytes: usize,
 }
 
 impl Default for EncoderOptions {
@@ -72,6 +78,8 @@ impl Default for EncoderOptions {
             hold_rows: false,
             like_libjpeg: false,
             restart_rows: 0,
+            search_scans: false,
+            max_kept_bytes: usize::MAX,
         }
     }
 }

@@ -92,6 +92,11 @@ impl Encoder {
         Ok(Style { tables, restart_interval, restart_rows: self.options.restart_rows })
     }
 
+    /// Whether the frame's scans are left to the search.
+    pub(super) fn searches(&self, frame: &Frame) -> bool {
+        self.options.search_scans && frame.process() == Process::Progressive && self.extras.script.is_empty()
+    }
+
     /// Writes all that comes before the first scan's own segments.
     pub(super) fn start_file(&self, frame: &Frame, style: &Style, out: &mut Vec<u8>) -> Result<()> {
         write::marker(out, SOI)?;

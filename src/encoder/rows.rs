@@ -2,6 +2,7 @@
 
 use super::Encoder;
 use super::planning::{Style, scans_of};
+use crate::block::Order;
 use crate::error::{Error, Result, require};
 use crate::planes::blocks::Plane;
 use crate::planes::rows::{DcEdge, Rows};
@@ -9,6 +10,7 @@ use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::EOI;
 use crate::syntax::write;
 use crate::tokens::TokenCounts;
+use crate::writer::packed_rows::PackedRows;
 use crate::writer::plan::{ScanPlan, Scans};
 use crate::writer::sources::BlockBands;
 use crate::writer::{RunningScan, Writer};
@@ -28,6 +30,8 @@ enum Flow {
     Written(RunningScan),
     /// The scans are known, and their tables are not: their tokens are held.
     Tokens,
+    /// The scans are yet to be searched for: the coefficients that are not zero are held.
+    Coefficients,
 }
 
 /// The buffers of a file in rows. It has its own, as whole files may be written between its calls.
@@ -35,6 +39,7 @@ enum Flow {
 pub(super) struct HeldRows {
     plans: Vec<ScanPlan>,
     writer: Writer,
+    packed: PackedRows,
 }
 
 fn no_file() -> Error {
@@ -77,9 +82,11 @@ impl Encoder {
                      to write it in rows, set the option to hold rows",
                 ));
             }
+            _ if self.searches(frame) => Flow::Coefficients,
             _ => Flow::Tokens,
         };
         self.held_rows.writer.begin_holding();
+        self.held_rows.packed.clear();
         let file = FileInRows { frame: *frame, style, flow, edge: DcEdge::default(), next_row: 0 };
         self.file_in_rows.get_or_make(|| file).map(drop)
     }
@@ -105,7 +112,10 @@ impl Encoder {
             return Ok(());
         }
         (*edge, *next_row) = (rows.last_edge(frame), *next_row + mcu_rows);
-        let HeldRows { plans, writer } = &mut self.held_rows;
+        let HeldRows { plans, writer, packed } = &mut self.held_rows;
+        if let Flow::Coefficients = flow {
+            return (0..mcu_rows).try_for_each(|_| packed.push_row(frame, &rows, order, crew.tuning.cpu));
+        }
         let source = BlockBands::new(frame, plans, &mut rows, order, crew.tuning).with_run_rules(style.run_rules());
         match flow {
             Flow::Written(scan) => self.writer.continue_scan(&source, scan, crew, &mut self.output),
@@ -137,6 +147,11 @@ impl Encoder {
             Flow::Written(scan) => scan.end(out)?,
             Flow::Tokens => {
                 held.writer.release(Scans { frame, plans: &held.plans }, style.headers(), self.crew(), out)?
+            }
+            Flow::Coefficients => {
+                let mut supply = held.packed.supply(frame);
+                self.plan_by_search(frame, style, &mut supply, Order::Zigzag)?;
+                self.code_blocks(frame, style, &mut supply, Order::Zigzag, out)?;
             }
         }
         write::marker(out, EOI)

@@ -10,7 +10,6 @@ mod scan_search;
 mod supply;
 
 pub use options::{Effort, LeftReason, Mode, Optimized, Strip};
-#[allow(unused_imports)]
 pub(crate) use scan_search::{MOST_SCANS, ScanRequest, ScanSearch};
 
 use crate::decoder::{Decoder, OpenFile};

@@ -25,6 +25,7 @@ fn a_buffer_gets_the_file_or_its_size() {
         let (picture, mut encoder) = (picture_of(&image, setup.order), setup.encoder());
         let options = encoder.options_mut();
         (options.restart_rows, options.like_libjpeg) = (rng.below(3) as u16, rng.one_in(3));
+        options.search_scans = rng.one_in(2);
         if process == Process::Progressive && rng.one_in(2) {
             let script = generate::any_script(rng, &image);
             encoder.set_script(&script.iter().map(|scan| header_of(scan).unwrap()).collect::<Vec<_>>()).unwrap();
@@ -33,6 +34,7 @@ fn a_buffer_gets_the_file_or_its_size() {
         let wanted = encoder.write_picture(&picture).unwrap().to_vec();
         assert!(wanted.len() <= encoder.bound(picture.frame()).unwrap());
 
+        encoder.options_mut().max_kept_bytes = rng.pick(&[0, 4 * wanted.len(), usize::MAX]);
         for capacity in [0, rng.below(wanted.len()), wanted.len() - 1] {
             let written = write_into(&mut encoder, &picture, &mut vec![0; capacity]);
             let error = assert_fails(written, ErrorKind::BufferTooSmall, &[&wanted.len().to_string()]);

@@ -63,6 +63,7 @@ fn assert_bytes_of_jpegtran(source: &[u8], request: &Request, setups: &[Setup], 
         let options = encoder.options_mut();
         (options.like_libjpeg, options.hold_rows, options.tables) = (true, true, request.tables);
         (options.restart_interval, options.restart_rows) = (Some(request.restart_interval), request.restart_rows);
+        options.max_kept_bytes = rng.below(8 * wanted.len());
         encoder.set_script(&script).unwrap();
         assert_same_items(encoder.write_picture(&picture).unwrap(), &wanted, (setup, request));
         assert_same_items(&write_picture_by_rows(&mut encoder, &picture, rng).unwrap(), &wanted, (setup, request));

@@ -7,7 +7,7 @@ use super::support::library::{
 };
 use super::support::rng::Rng;
 use super::{assert_fails, property};
-use crate::{Encoder, ErrorKind, Picture, Plane, Result, Tables};
+use crate::{Effort, Encoder, ErrorKind, Picture, Plane, Result, Tables};
 
 #[test]
 fn reading_by_rows_gives_the_picture() {
@@ -85,10 +85,12 @@ fn held_rows_give_the_bytes_of_whole_planes() {
         let script =
             if process == Process::Progressive && rng.one_in(2) { generate::any_script(rng, &image) } else { vec![] };
         let (interval, restart_rows) = (generate::any_restart_interval(rng) as u16, rng.pick(&[0, 0, 2]));
+        let (search_scans, effort) = (rng.one_in(2), rng.pick(&[Effort::Fast, Effort::Default, Effort::Max]));
         for setup in Setup::some(rng) {
             let mut encoder = setup.encoder();
             let options = encoder.options_mut();
             (options.hold_rows, options.restart_interval, options.restart_rows) = (true, Some(interval), restart_rows);
+            (options.search_scans, options.effort) = (search_scans, effort);
             encoder.set_script(&script.iter().map(|scan| header_of(scan).unwrap()).collect::<Vec<_>>()).unwrap();
             let whole = write(&mut encoder, &image).unwrap();
             let read = read_by_rows(&mut setup.decoder(), &whole, rng).unwrap();
@@ -137,4 +139,19 @@ fn a_held_block_that_is_out_of_range_is_named() {
         assert_fails(write_by_rows(&mut encoder, &image, &mut Rng(1)), ErrorKind::Unencodable, &["(3, 1)"]);
         assert_fails(encoder.end_file(), ErrorKind::Argument, &["no file"]);
     }
+}
+
+#[test]
+fn the_search_gives_planes_the_scans_of_the_optimiser() {
+    let image = photo(Process::Progressive, (400, 304), YUV420);
+    let mut encoder = Encoder::new();
+    let plain = write(&mut encoder, &image).unwrap();
+    (encoder.options_mut().search_scans, encoder.options_mut().mode) = (true, crate::Mode::Progressive);
+    let searched = write(&mut encoder, &image).unwrap();
+    assert!(searched.len() < plain.len());
+    assert_same_items(
+        encoder.optimize(&crate::Decoder::new().open(&plain).unwrap()).unwrap().jpeg,
+        &searched,
+        "search",
+    );
 }

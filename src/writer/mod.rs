@@ -3,6 +3,7 @@
 pub(crate) mod headers;
 pub(crate) mod libjpeg;
 pub(crate) mod output;
+pub(crate) mod packed_rows;
 mod passes;
 pub(crate) mod plan;
 mod seams;
@@ -78,14 +79,10 @@ impl Writer {
         crew: Crew,
         out: &mut dyn Output,
     ) -> Result<()> {
-        let keep_tokens = keep_tokens || source.is_serial();
         let is_counted =
             source.is_serial() || source.scans().plans.iter().any(|plan| headers.needs_counts(&plan.header));
         if is_counted {
             self.passes.count(source, crew, keep_tokens)?;
-        }
-        if is_counted && keep_tokens {
-            return self.write_scans(Tokens::Kept(source.scans()), headers, crew, out);
         }
         source.rewind()?;
         let tokens = if is_counted { Tokens::Counted(source) } else { Tokens::Uncounted(source) };

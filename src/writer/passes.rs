@@ -2,6 +2,7 @@
 //!
 //! Bands are coded apart, on any thread. They are joined in order, at whatever bit the last one ended.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::Crew;
@@ -11,6 +12,7 @@ use super::seams::{self, Seam};
 use super::sources::{BandSource, Scratch};
 use crate::error::{Error, Result};
 use crate::memory;
+use crate::progressive::eob_runs::RunSoFar;
 use crate::threads::{self, Conveyor, Tray, lock};
 use crate::tokens::codebook::Codebook;
 use crate::tokens::strings::{BitStrings, ScanBytes, Uncoded};
@@ -26,9 +28,9 @@ const TRAYS_FOR_A_THREAD: usize = 3;
 pub(super) enum Tokens<'a> {
     /// From a source that was not counted.
     Uncounted(&'a dyn BandSource),
-    /// From the source that was counted, once more.
+    /// From the source that was counted, once more; but for the bands that were kept.
     Counted(&'a dyn BandSource),
-    /// The counting pass kept them.
+    /// The counting pass kept them all.
     Kept(Scans<'a>),
 }
 
@@ -53,7 +55,10 @@ pub(super) struct Destination<'a> {
 struct Band {
     /// By scan.
     seams: Vec<Seam>,
+    is_kept: bool,
     tokens: TokenList,
+    /// What a serial source needs to give the band again.
+    runs_above: Vec<RunSoFar>,
 }
 
 #[derive(Default)]
@@ -112,16 +117,23 @@ impl Passes {
         let all_bands = memory::at_least(&mut self.bands, self.bands_counted + band_count, Mutex::default)?;
         let bands = &all_bands[self.bands_counted..];
         self.bands_counted += band_count;
+        let room = AtomicUsize::new(source.most_kept_bytes());
         threads::run(workers, band_count, &|Worker { scratch, tokens, counts }, job| {
+            let band = &mut *lock(&bands[job.number]);
+            if source.is_serial() {
+                band.runs_above.clear();
+                memory::append(&mut band.runs_above, &scratch.runs)?;
+            }
             tokens.clear();
             source.tokenize(job, scratch, tokens)?;
-            let band = &mut *lock(&bands[job.number]);
             band.seams.clear();
             for (part, counts) in tokens.parts().iter().zip(counts) {
                 counts.add_tokens(tokens.tokens(part.tokens.clone()));
                 memory::push(&mut band.seams, Seam::of(part, job.number == 0 && source.starts_within_a_band()))?;
             }
-            if keep_tokens { band.tokens.copy_from(tokens) } else { Ok(()) }
+            let take_room = |room: usize| room.checked_sub(size_of_val(tokens.tokens(0..tokens.len())));
+            band.is_kept = keep_tokens && room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_room).is_ok();
+            if band.is_kept { band.tokens.copy_from(tokens) } else { Ok(()) }
         })
     }
 
@@ -155,16 +167,19 @@ impl Passes {
         threads::run(workers, band_count, &|Worker { scratch, tokens, .. }, job| {
             let code_band = |strings: &mut BitStrings| {
                 let mut band = (!matches!(input, Tokens::Uncounted(_))).then(|| lock(&bands[job.number]));
-                let (kept, seams) = band.as_deref_mut().map(|band| (&mut band.tokens, &band.seams)).unzip();
-                let list = match input {
-                    Tokens::Kept(_) => kept.expect("the band was counted"),
-                    Tokens::Uncounted(source) | Tokens::Counted(source) => {
+                let list = match (input, band.as_deref_mut()) {
+                    (_, Some(Band { is_kept: true, tokens, seams, .. })) => seams::applied(seams, tokens),
+                    (Tokens::Kept(_), _) => unreachable!("every band was kept"),
+                    (Tokens::Uncounted(source) | Tokens::Counted(source), band) => {
+                        if let Some(band) = band.as_deref().filter(|_| source.is_serial()) {
+                            scratch.runs.clear();
+                            memory::append(&mut scratch.runs, &band.runs_above)?;
+                        }
                         tokens.clear();
                         source.tokenize(job, scratch, tokens)?;
-                        tokens
+                        seams::applied(band.map_or(&[], |band| &band.seams), tokens)
                     }
                 };
-                seams.into_iter().flatten().for_each(|seam| seam.apply(list));
                 let uncoded = strings.write(cpu, list, codebooks)?;
                 uncoded.map_or(Ok(()), |uncoded| Err(name_the_unit(input.scans(), list, &uncoded)))
             };

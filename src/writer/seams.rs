@@ -38,16 +38,19 @@ impl Seam {
     fn is_one_run(&self) -> bool {
         self.open_run.is_some_and(|run| run.token == self.first_token)
     }
+}
 
-    /// Changes the band's tokens as [`join`] has decided.
-    pub(super) fn apply(&self, list: &mut TokenList) {
-        if self.is_joined {
-            list.replace(self.first_token, Token::NOTHING);
+/// A band's tokens, changed as [`join`] has decided for its seams.
+pub(super) fn applied<'a>(seams: &[Seam], list: &'a mut TokenList) -> &'a TokenList {
+    for seam in seams {
+        if seam.is_joined {
+            list.replace(seam.first_token, Token::NOTHING);
         }
-        if let Some(OpenRun { token, blocks }) = self.open_run {
+        if let Some(OpenRun { token, blocks }) = seam.open_run {
             list.replace(token, Token::eob_run(blocks as u16));
         }
     }
+    list
 }
 
 /// Readies [`join`], so that it decides on a band that came in pieces as it would on the whole.

@@ -35,7 +35,7 @@ pub(crate) struct Scratch {
     bit_planes: [BitPlanes; MAX_COMPONENTS],
     lines: SampleLines,
     /// By scan. Only a serial source carries them from band to band.
-    runs: Vec<RunSoFar>,
+    pub(super) runs: Vec<RunSoFar>,
 }
 
 pub(crate) trait BandSource: Sync {
@@ -43,9 +43,14 @@ pub(crate) trait BandSource: Sync {
 
     fn band_count(&self) -> usize;
 
-    /// Whether its bands must be tokenised in order, with one [`Scratch`], and only once.
+    /// Whether its bands need the [`Scratch::runs`] that the band above has left.
     fn is_serial(&self) -> bool {
         false
+    }
+
+    /// The most bytes of its tokens to keep, if any are kept. With a limit, it must be able to give any band again.
+    fn most_kept_bytes(&self) -> usize {
+        usize::MAX
     }
 
     /// Whether its first band is the rest of one that an earlier source began.
@@ -111,6 +116,7 @@ pub(crate) struct BlockBands<'a> {
     cpu: Cpu,
     cut: Cut,
     run_rules: RunRules,
+    most_kept_bytes: usize,
 }
 
 impl<'a> BlockBands<'a> {
@@ -128,11 +134,24 @@ impl<'a> BlockBands<'a> {
             }
             _ => Cut::McuRows(frame.mcu_rows_holding(blocks)),
         };
-        Self { frame, plans, supply, order, cpu: tuning.cpu, cut, run_rules: RunRules::Own }
+        Self {
+            frame,
+            plans,
+            supply,
+            order,
+            cpu: tuning.cpu,
+            cut,
+            run_rules: RunRules::Own,
+            most_kept_bytes: usize::MAX,
+        }
     }
 
     pub(crate) fn with_run_rules(self, run_rules: RunRules) -> Self {
         Self { run_rules, ..self }
+    }
+
+    pub(crate) fn keeping_at_most(self, most_kept_bytes: usize) -> Self {
+        Self { most_kept_bytes, ..self }
     }
 
     /// The MCU rows that a band needs.
@@ -184,6 +203,10 @@ impl BandSource for BlockBands<'_> {
 
     fn is_serial(&self) -> bool {
         self.run_rules == RunRules::Libjpeg && self.frame.process() == Process::Progressive
+    }
+
+    fn most_kept_bytes(&self) -> usize {
+        self.most_kept_bytes
     }
 
     fn starts_within_a_band(&self) -> bool {

@@ -140,9 +140,10 @@ pub fn salvaging(side: u32) -> Vec<Job> {
     PROCESSES.map(job).into()
 }
 
-fn encode_rows(picture: Picture) -> Job {
+fn encode_rows(picture: Picture, hold_rows: bool, search_scans: bool) -> Job {
     let (frame, (width, height)) = (*picture.frame(), picture.frame().plane_size(0).unwrap());
-    Job::new("encode in rows", move |_, encoder| {
+    Job::new(format!("encode in rows, held: {hold_rows}, searched: {search_scans}"), move |_, encoder| {
+        (encoder.options_mut().hold_rows, encoder.options_mut().search_scans) = (hold_rows, search_scans);
         let mut digest = hash(encoder.begin_file(&frame)?);
         for row in 0..height {
             let planes = [0, 1, 2].map(|c| Plane::new(&picture.blocks(c)[row * width..], width, 1, width).unwrap());
@@ -184,7 +185,9 @@ pub fn encoding(side: u32) -> Vec<Job> {
     let sequential = picture(Process::Sequential, side);
     let mut jobs = vec![
         scan_calls(sequential.blocks(0).to_vec()),
-        encode_rows(sequential),
+        encode_rows(sequential, false, false),
+        encode_rows(picture(Process::Progressive, side), true, false),
+        encode_rows(picture(Process::Progressive, side), true, true),
         encode_with_presets(picture(Process::Progressive, side)),
     ];
     let forms = PROCESSES.map(|process| (process, Tables::Optimal));

@@ -19,7 +19,7 @@ pub const JPEGHUFF_ENCODER_TABLES: u32 = 2;
 pub const JPEGHUFF_ENCODER_RESTART_INTERVAL: u32 = 3;
 /// Encoder option: a JPEGHUFF_MODE_ constant, for jpeghuff_encoder_optimize.
 pub const JPEGHUFF_ENCODER_MODE: u32 = 4;
-/// Encoder option: a JPEGHUFF_EFFORT_ constant, for jpeghuff_encoder_optimize.
+/// Encoder option: a JPEGHUFF_EFFORT_ constant, for jpeghuff_encoder_optimize and SEARCH_SCANS.
 pub const JPEGHUFF_ENCODER_EFFORT: u32 = 5;
 /// Encoder option: a JPEGHUFF_STRIP_ constant, for jpeghuff_encoder_optimize.
 pub const JPEGHUFF_ENCODER_STRIP: u32 = 6;
@@ -47,6 +47,13 @@ pub const JPEGHUFF_ENCODER_LIKE_LIBJPEG: u32 = 12;
 /// Encoder option: the restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535. An
 /// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
 pub const JPEGHUFF_ENCODER_RESTART_ROWS: u32 = 13;
+/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would search
+/// out for it, with the EFFORT option, unless a script is set. Default 0.
+pub const JPEGHUFF_ENCODER_SEARCH_SCANS: u32 = 14;
+/// Encoder option: the most bytes of symbols that jpeghuff_encoder_write_planes keeps between counting and writing them,
+/// for optimal tables. The rest of the planes is read a second time, which is slower and gives the same file. The
+/// default, UINT64_MAX, keeps all, which is about ten times the file.
+pub const JPEGHUFF_ENCODER_MAX_KEPT_BYTES: u32 = 15;
 
 /// Tables: the best for each picture. The default.
 pub const JPEGHUFF_TABLES_OPTIMAL: u32 = 0;
@@ -129,6 +136,8 @@ pub unsafe extern "C" fn jpeghuff_encoder_set_option(
             JPEGHUFF_ENCODER_HOLD_ROWS => options.hold_rows = flag(value)?,
             JPEGHUFF_ENCODER_LIKE_LIBJPEG => options.like_libjpeg = flag(value)?,
             JPEGHUFF_ENCODER_RESTART_ROWS => options.restart_rows = narrow("the rows between restarts", value)?,
+            JPEGHUFF_ENCODER_SEARCH_SCANS => options.search_scans = flag(value)?,
+            JPEGHUFF_ENCODER_MAX_KEPT_BYTES => options.max_kept_bytes = value.try_into().unwrap_or(usize::MAX),
             _ => return Err(Failure::value("option", option)),
         }
         Ok(())
