@@ -224,7 +224,7 @@
 /// Encoder option: a JPEGHUFF_MODE_ constant, for jpeghuff_encoder_optimize.
 #define JPEGHUFF_ENCODER_MODE 4
 
-/// Encoder option: a JPEGHUFF_EFFORT_ constant, for jpeghuff_encoder_optimize.
+/// Encoder option: a JPEGHUFF_EFFORT_ constant, for jpeghuff_encoder_optimize and SEARCH_SCANS.
 #define JPEGHUFF_ENCODER_EFFORT 5
 
 /// Encoder option: a JPEGHUFF_STRIP_ constant, for jpeghuff_encoder_optimize.
@@ -260,6 +260,15 @@
 /// Encoder option: the restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535. An
 /// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
 #define JPEGHUFF_ENCODER_RESTART_ROWS 13
+
+/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would search
+/// out for it, with the EFFORT option, unless a script is set. Default 0.
+#define JPEGHUFF_ENCODER_SEARCH_SCANS 14
+
+/// Encoder option: the most bytes of symbols that jpeghuff_encoder_write_planes keeps between counting and writing them,
+/// for optimal tables. The rest of the planes is read a second time, which is slower and gives the same file. The
+/// default, UINT64_MAX, keeps all, which is about ten times the file.
+#define JPEGHUFF_ENCODER_MAX_KEPT_BYTES 15
 
 /// Tables: the best for each picture. The default.
 #define JPEGHUFF_TABLES_OPTIMAL 0

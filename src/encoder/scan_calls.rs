@@ -6,14 +6,14 @@ use crate::bits::stuffing::Stuffer;
 use crate::block::{Block, Order};
 use crate::error::{Error, Result, require};
 use crate::memory::OnDemand;
-use crate::sequential::tokenize::{Batch, BlockTokenizer};
-use crate::simd::{Cpu, prefetch, with_kernels};
+use crate::sequential::tokenize::{BlockRun, BlockTokenizer, Workspace};
+use crate::simd::{Cpu, prefetch};
 use crate::syntax::scan::Scan;
 use crate::table::Class;
 use crate::table::symbol::Alphabet;
 use crate::tokens::codebook::Codebook;
 use crate::tokens::strings::{BitStrings, Uncoded};
-use crate::tokens::{TokenCounts, TokenList};
+use crate::tokens::{Token, TokenCounts, TokenList};
 
 /// So that memory stays the same however many blocks a call brings.
 const BLOCKS_AT_A_TIME: usize = 1024;
@@ -23,7 +23,6 @@ const BLOCKS_AHEAD: usize = 24;
 #[derive(Default)]
 pub(super) struct ScanCalls {
     scan: OnDemand<OpenScan>,
-    batch: OnDemand<Batch>,
     tokens: TokenList,
     strings: BitStrings,
 }
@@ -39,6 +38,7 @@ struct OpenScan {
     /// By class.
     alphabets: [Alphabet; 2],
     component_count: usize,
+    workspace: Workspace,
     counting: Pass,
     counts: TokenCounts,
     writing: Pass,
@@ -49,47 +49,31 @@ struct OpenScan {
     has_ended: bool,
 }
 
-/// What one call's blocks are tokenised with.
-struct Tools<'a> {
-    cpu: Cpu,
-    order: Order,
-    alphabets: [Alphabet; 2],
-    batch: &'a mut Batch,
-    list: &'a mut TokenList,
-}
-
 impl Pass {
-    /// Gives `work` the tokens of `blocks`, a piece at a time.
+    /// Replaces `list` with the tokens of the next blocks.
     #[inline(always)]
-    fn run(
+    fn tokenize(
         &mut self,
-        mut tools: Tools<'_>,
+        cpu: Cpu,
+        order: Order,
         blocks: &[Block],
-        mut work: impl FnMut(&mut TokenList) -> Result<Option<Uncoded>>,
+        space: &mut Workspace,
+        list: &mut TokenList,
     ) -> Result<()> {
-        for piece in blocks.chunks(BLOCKS_AT_A_TIME) {
-            self.tokenize(&mut tools, piece)?;
-            if let Some(uncoded) = work(tools.list)? {
-                let block = self.blocks_done + uncoded.data_unit as u64;
-                let alphabet = tools.alphabets[uncoded.token.class() as usize];
-                return Err(uncoded.to_error(alphabet, format_args!("block {block}")));
-            }
-            self.blocks_done += piece.len() as u64;
-        }
-        Ok(())
+        let ahead = blocks.iter().inspect(|&block| prefetch(std::ptr::from_ref(block).wrapping_add(BLOCKS_AHEAD)));
+        list.clear();
+        self.tokenizer.tokenize(cpu, BlockRun { blocks: ahead, count: blocks.len(), order }, space, list)
     }
 
-    #[inline(always)]
-    fn tokenize(&mut self, tools: &mut Tools<'_>, blocks: &[Block]) -> Result<()> {
-        let (order, tokenizer) = (tools.order, &mut self.tokenizer);
-        tools.list.clear();
-        with_kernels!(tools.cpu, sequential_blocks, |kernels| {
-            let ahead = blocks.iter().inspect(|&block| prefetch(std::ptr::from_ref(block).wrapping_add(BLOCKS_AHEAD)));
-            tokenizer.tokenize(kernels, order, ahead, blocks.len(), tools.batch, tools.list)
-        })
+    /// The error for a token of the blocks that were tokenised last.
+    #[cold]
+    fn name_the_block(&self, uncoded: &Uncoded, alphabets: [Alphabet; 2]) -> Error {
+        let block = self.blocks_done + uncoded.data_unit as u64;
+        uncoded.to_error(alphabets[uncoded.token.class() as usize], format_args!("block {block}"))
     }
 }
 
+#[inline(always)]
 fn under_way(scan: &mut OnDemand<OpenScan>) -> Result<&mut OpenScan> {
     scan.get_mut()
         .filter(|scan| !scan.has_ended)
@@ -103,23 +87,32 @@ impl ScanCalls {
 
     #[inline(always)]
     fn write(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> Result<()> {
-        let OpenScan { alphabets, writing, codebook, stuffer, .. } = under_way(&mut self.scan)?;
-        let (codebook, batch) = (codebook.as_ref().map_err(Error::clone)?, self.batch.get_or_make(Batch::default)?);
+        let OpenScan { alphabets, workspace, writing, codebook, stuffer, .. } = under_way(&mut self.scan)?;
+        let codebook = codebook.as_ref().map_err(Error::clone)?;
         out.clear();
-        let tools = Tools { cpu, order, alphabets: *alphabets, batch, list: &mut self.tokens };
-        writing.run(tools, blocks, |list| self.strings.write_through(cpu, list, codebook, stuffer, out))
+        for piece in blocks.chunks(BLOCKS_AT_A_TIME) {
+            writing.tokenize(cpu, order, piece, workspace, &mut self.tokens)?;
+            if let Some(uncoded) = self.strings.write_through(cpu, &mut self.tokens, codebook, stuffer, out)? {
+                return Err(writing.name_the_block(&uncoded, *alphabets));
+            }
+            writing.blocks_done += piece.len() as u64;
+        }
+        Ok(())
     }
 
     fn count(&mut self, cpu: Cpu, order: Order, blocks: &[Block]) -> Result<()> {
-        let OpenScan { alphabets, counting, counts, .. } = under_way(&mut self.scan)?;
-        let batch = self.batch.get_or_make(Batch::default)?;
-        counting.run(Tools { cpu, order, alphabets: *alphabets, batch, list: &mut self.tokens }, blocks, |list| {
-            let tokens = list.tokens(0..list.len());
+        let OpenScan { alphabets, workspace, counting, counts, .. } = under_way(&mut self.scan)?;
+        for piece in blocks.chunks(BLOCKS_AT_A_TIME) {
+            counting.tokenize(cpu, order, piece, workspace, &mut self.tokens)?;
+            let tokens = self.tokens.tokens(0..self.tokens.len());
             counts.add_tokens(tokens);
-            let out_of_range =
-                tokens.iter().position(|token| alphabets[token.class() as usize].meaning(token.symbol()).is_none());
-            Ok(out_of_range.map(|index| Uncoded::last_of(&tokens[..=index], 0)))
-        })
+            let is_out_of_range = |token: &Token| alphabets[token.class() as usize].meaning(token.symbol()).is_none();
+            if let Some(index) = tokens.iter().position(is_out_of_range) {
+                return Err(counting.name_the_block(&Uncoded::last_of(&tokens[..=index], 0), *alphabets));
+            }
+            counting.blocks_done += piece.len() as u64;
+        }
+        Ok(())
     }
 }
 
@@ -153,14 +146,20 @@ impl Encoder {
             }
             codebook
         });
-        let batch = self.scan_calls.batch.get_or_make(Batch::default)?;
+        let mut workspace = Workspace::default();
         let start = Pass {
-            tokenizer: BlockTokenizer::new(shape, Default::default(), Restarts::new(scan.restart_interval), batch),
+            tokenizer: BlockTokenizer::new(
+                shape,
+                Default::default(),
+                Restarts::new(scan.restart_interval),
+                &mut workspace,
+            ),
             blocks_done: 0,
         };
         self.scan_calls.scan.get_or_make(|| OpenScan {
             alphabets,
             component_count: shape.member_count(),
+            workspace,
             counting: start,
             counts: TokenCounts::ZERO,
             writing: start,
@@ -177,6 +176,7 @@ impl Encoder {
     /// # Errors
     /// `Unencodable`, with the block's number, for a value out of range or a symbol that a table lacks. `Argument`
     /// if no scan is under way, or it lacks a table. An error ends the scan.
+    #[inline]
     pub fn write_blocks(&mut self, blocks: &[Block]) -> Result<&[u8]> {
         let result = self.scan_calls.write(self.tuning.cpu, self.options.order, blocks, &mut self.output);
         result.inspect_err(|_| self.scan_calls.abandon())?;

@@ -1,11 +1,8 @@
 //! The magnitudes of some blocks as masks, one for each bit. All AC scans of those blocks are made from them.
 
-use std::ops::Range;
-
-use crate::block::OrderMap;
+use crate::block::{Block, OrderMap};
 use crate::error::Result;
 use crate::memory;
-use crate::planes::rows::Rows;
 use crate::simd::Kernels;
 
 /// For each `Al` from 0 to a top one, a mask of zigzag positions for each visible block, row by row.
@@ -19,20 +16,22 @@ pub(crate) struct BitPlanes {
 }
 
 impl BitPlanes {
+    /// All `rows` have the same length.
     #[inline(always)]
-    pub(crate) fn fill(
+    pub(crate) fn fill<'a>(
         &mut self,
         kernels: impl Kernels,
-        (rows, order): (&Rows<'_>, &OrderMap),
-        (component, width, block_rows): (usize, usize, Range<usize>),
+        rows: impl ExactSizeIterator<Item = &'a [Block]> + Clone,
+        order: &OrderMap,
         top: u8,
     ) -> Result<()> {
-        let (top, blocks) = (usize::from(top), width * block_rows.len());
+        let width = rows.clone().next().map_or(0, <[Block]>::len);
+        let (top, blocks) = (usize::from(top), width * rows.len());
         self.blocks = blocks;
         let reaching = memory::at_least(&mut self.reaching, (top + 1) * blocks, || 0)?;
         let odd = memory::at_least(&mut self.odd, top * blocks, || 0)?;
-        for (row, y) in block_rows.enumerate() {
-            for (index, block) in (row * width..).zip(&rows.row(component, y)[..width]) {
+        for (y, row) in rows.enumerate() {
+            for (index, block) in (y * width..).zip(row) {
                 let mut mask = kernels.mask_where(block, order, u16::MAX << top);
                 reaching[top * blocks + index] = mask;
                 for al in (0..top).rev() {

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::simd::Kernels;
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
-use crate::tokens::entries::{Entries, with_zrl_positions};
+use crate::tokens::entries::{Entries, Head, ListedEntry, with_zrl_positions};
 use crate::tokens::list::OpenRun;
 use crate::tokens::{Token, TokenList};
 
@@ -27,7 +27,7 @@ impl ScanPart<'_> {
     ) -> Result<()> {
         let (ss, se, order) = (self.header.ss(), self.header.se(), self.order);
         let (band, before_band, reaching) = (band_mask(ss, se), 1 << (ss - 1), planes.reaching(self.header.al()));
-        let (mut entries, mut count, mut run) = (Entries::new(), 0, 0);
+        let (mut entries, mut count, mut run) = (Entries::default(), 0, 0);
         // `run` counts this part's blocks alone. Those of the parts above count only towards the limit.
         let (mut groups, mut above) = (self.groups(), so_far.blocks);
         while let Some(group) = groups.next(room_in_run(above + run)) {
@@ -41,12 +41,8 @@ impl ScanPart<'_> {
             for offset in set_bits(occupied(masks, band)) {
                 let nonzero = masks[offset] & band;
                 let positions = with_zrl_positions(nonzero | before_band) & band | 1;
-                count = entries.add(
-                    kernels,
-                    count,
-                    (&group.blocks[offset], order, positions),
-                    (0, (run + (offset - next) as u32) as i16),
-                );
+                let head = Head { member: 0, value: (run + (offset - next) as u32) as i16 };
+                count = entries.add(kernels, count, &group.blocks[offset], order, positions, head);
                 (run, next) = (u32::from(nonzero >> se == 0), offset + 1);
                 if Entries::is_full(count) {
                     self.append_first_ac(&entries, std::mem::take(&mut count), list)?;
@@ -70,11 +66,11 @@ impl ScanPart<'_> {
     #[inline(always)]
     fn append_first_ac(&self, entries: &Entries, count: usize, list: &mut TokenList) -> Result<()> {
         let (before_band, al, mut largest) = (u16::from(self.header.ss()) - 1, self.header.al() % 16, 0);
-        for (token, (value, place, before)) in list.append(count)?.iter_mut().zip(entries.first(count)) {
-            // The point transform of an AC coefficient rounds towards zero, which also clears the place of a ZRL.
+        for (token, entry @ ListedEntry { value, .. }) in list.append(count)?.iter_mut().zip(entries.first(count)) {
+            // The point transform of an AC coefficient rounds towards zero, which also clears the value of a ZRL.
             let (size, bits) = size_and_bits(value.wrapping_add(value >> 15 & ((1 << al) - 1)) >> al);
-            let run = place.wrapping_sub(before.max(before_band)).wrapping_sub(1);
-            let if_ac = u16::from(place != 0).wrapping_neg();
+            let run = entry.gap_after(before_band);
+            let if_ac = u16::from(entry.position() != 0).wrapping_neg();
             *token =
                 Token::new(0, Class::Ac, run << 4 & 0xF0 | size, bits).or_else(if_ac, Token::eob_run(value as u16));
             largest = largest.max(size & if_ac);

@@ -2,7 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use super::batch::{AC_LABEL, Entries, EntriesAfterOne, Entry, LABEL_BITS, NarrowBatch, NarrowBlock, Narrowed};
+use super::batch::{
+    AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, Entry, EntryList, EntryListAfterOne, LABEL_BITS,
+};
 use super::octets::{self, OctetKernels, Shuffle};
 use super::x86_model::Model;
 use super::{Features, Kernels, portable, x86};
@@ -18,6 +20,11 @@ impl Avx2 {
     #[inline(always)]
     pub(super) fn within(_: super::avx512::Avx512) -> Self {
         Self { fast_deposit: true }
+    }
+
+    #[cfg(any(test, fuzzing))]
+    pub(super) fn with_deposit(self, is_fast: bool) -> Self {
+        Self { fast_deposit: is_fast }
     }
 
     pub(super) fn detect() -> Option<Self> {
@@ -129,27 +136,72 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn narrow(self, block: &Block, prediction: i16, order: Order, narrow: &mut NarrowBlock) -> Narrowed {
-        let mut quarters = self.quarters(block);
-        // SAFETY: `self` proves the features, and a narrow block is two vectors.
+    fn nth_set_bit(self, mask: u64, rank: u32) -> u64 {
+        // SAFETY: `self` proves the features.
+        if self.fast_deposit { unsafe { x86::nth_set_bit(mask, rank) } } else { portable::nth_set_bit(mask, rank) }
+    }
+
+    #[inline(always)]
+    fn pick_bits(self, bits: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves the features.
+        if self.fast_deposit { unsafe { x86::pick_bits(bits, mask) } } else { portable::pick_bits(bits, mask) }
+    }
+
+    #[inline(always)]
+    fn correct(self, block: &mut Block, order: &OrderMap, history: u64, corrections: u64, step: i16) {
+        if !self.fast_deposit {
+            return portable::correct(block, order, history, corrections, step);
+        }
+        // SAFETY: `self` proves the features. A block is four vectors, and `position_of` four half vectors.
         unsafe {
-            let prediction = _mm256_zextsi128_si256(_mm_cvtsi32_si128((prediction as u16).into()));
-            quarters[0] = _mm256_subs_epi16(quarters[0], prediction);
-            let halves = self.zigzag_bytes(quarters, order);
-            narrow.0.as_mut_ptr().cast::<[__m256i; 2]>().write(halves);
-            let largest = _mm256_max_epu8(_mm256_abs_epi8(halves[0]), _mm256_abs_epi8(halves[1]));
-            let may_saturate = _mm256_movemask_epi8(_mm256_add_epi8(largest, _mm256_set1_epi8(1))) != 0;
-            Narrowed { nonzero: !self.mask_of(halves, 0), may_saturate }
+            let mask = _mm256_set1_epi64x(x86::corrected_positions(history, corrections) as i64);
+            let bit_in_byte = _mm256_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
+            for quarter in 0..4 {
+                // Each coefficient fetches the byte of the mask that holds its position, and tests its own bit.
+                let positions = _mm_loadu_si128(order.position_of.as_ptr().cast::<__m128i>().add(quarter));
+                let positions = _mm256_mullo_epi16(_mm256_cvtepu8_epi16(positions), _mm256_set1_epi16(0x0101));
+                let seven = _mm256_set1_epi8(7);
+                let byte = _mm256_shuffle_epi8(mask, _mm256_and_si256(_mm256_srli_epi16::<3>(positions), seven));
+                let bit = _mm256_shuffle_epi8(bit_in_byte, _mm256_and_si256(positions, seven));
+                let change =
+                    _mm256_and_si256(_mm256_cmpeq_epi8(_mm256_and_si256(byte, bit), bit), _mm256_set1_epi16(step));
+                let vector = block.as_mut_ptr().cast::<__m256i>().add(quarter);
+                let values = _mm256_loadu_si256(vector);
+                _mm256_storeu_si256(vector, _mm256_add_epi16(values, _mm256_sign_epi16(change, values)));
+            }
         }
     }
 
     #[inline(always)]
-    fn list_entries(self, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
+    fn ff_mask(self, bytes: &[u8; 64]) -> u64 {
+        self.mask_of(self.halves(bytes), -1)
+    }
+}
+
+// SAFETY: `make_tokens` makes each index of LABEL_BITS and a size of at most 8.
+unsafe impl BatchKernels for Avx2 {
+    #[inline(always)]
+    fn to_bytes(self, block: &Block, prediction: i16, order: Order, bytes: &mut ByteBlock) -> BlockFacts {
+        let mut quarters = self.quarters(block);
+        // SAFETY: `self` proves the features, and a block of bytes is two vectors.
+        unsafe {
+            let prediction = _mm256_zextsi128_si256(_mm_cvtsi32_si128((prediction as u16).into()));
+            quarters[0] = _mm256_subs_epi16(quarters[0], prediction);
+            let halves = self.zigzag_bytes(quarters, order);
+            bytes.0.as_mut_ptr().cast::<[__m256i; 2]>().write(halves);
+            let largest = _mm256_max_epu8(_mm256_abs_epi8(halves[0]), _mm256_abs_epi8(halves[1]));
+            let may_saturate = _mm256_movemask_epi8(_mm256_add_epi8(largest, _mm256_set1_epi8(1))) != 0;
+            BlockFacts { nonzero: !self.mask_of(halves, 0), may_saturate }
+        }
+    }
+
+    #[inline(always)]
+    fn list_entries(self, batch: ByteBatch<'_>, entries: &mut EntryList) -> usize {
         octets::list_entries(self, batch, entries)
     }
 
     #[inline(always)]
-    fn make_tokens(self, entries: &EntriesAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
+    fn make_tokens(self, entries: &EntryListAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
         const AT_ONCE: usize = 16;
         /// The size of a magnitude is the greater of what its low and its high four bits look up.
         const SIZES: [[u8; 16]; 2] =
@@ -183,47 +235,5 @@ impl Kernels for Avx2 {
                 _mm256_storeu2_m128i(fours.add(3), fours.add(1), odd);
             }
         }
-    }
-
-    #[inline(always)]
-    fn nth_set_bit(self, mask: u64, rank: u32) -> u64 {
-        // SAFETY: `self` proves the features.
-        if self.fast_deposit { unsafe { x86::nth_set_bit(mask, rank) } } else { portable::nth_set_bit(mask, rank) }
-    }
-
-    #[inline(always)]
-    fn pick_bits(self, bits: u64, mask: u64) -> u64 {
-        // SAFETY: `self` proves the features.
-        if self.fast_deposit { unsafe { x86::pick_bits(bits, mask) } } else { portable::pick_bits(bits, mask) }
-    }
-
-    #[inline(always)]
-    fn correct(self, block: &mut Block, order: &OrderMap, history: u64, corrections: u64, step: i16) {
-        if !self.fast_deposit {
-            return portable::correct(block, order, history, corrections, step);
-        }
-        // SAFETY: `self` proves the features. A block is four vectors, and `position_of` four half vectors.
-        unsafe {
-            let mask = _mm256_set1_epi64x(x86::corrected_positions(history, corrections) as i64);
-            let bit_in_byte = _mm256_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
-            for quarter in 0..4 {
-                // Each coefficient fetches the byte of the mask that holds its position, and tests its own bit.
-                let positions = _mm_loadu_si128(order.position_of.as_ptr().cast::<__m128i>().add(quarter));
-                let positions = _mm256_mullo_epi16(_mm256_cvtepu8_epi16(positions), _mm256_set1_epi16(0x0101));
-                let seven = _mm256_set1_epi8(7);
-                let byte = _mm256_shuffle_epi8(mask, _mm256_and_si256(_mm256_srli_epi16::<3>(positions), seven));
-                let bit = _mm256_shuffle_epi8(bit_in_byte, _mm256_and_si256(positions, seven));
-                let change =
-                    _mm256_and_si256(_mm256_cmpeq_epi8(_mm256_and_si256(byte, bit), bit), _mm256_set1_epi16(step));
-                let place = block.as_mut_ptr().cast::<__m256i>().add(quarter);
-                let values = _mm256_loadu_si256(place);
-                _mm256_storeu_si256(place, _mm256_add_epi16(values, _mm256_sign_epi16(change, values)));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn ff_mask(self, bytes: &[u8; 64]) -> u64 {
-        self.mask_of(self.halves(bytes), -1)
     }
 }

@@ -5,9 +5,13 @@
 
 /// The instructions that a copy of a loop is compiled with.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 pub(crate) enum Features {
-    /// Those of the build's target. On aarch64 they include NEON.
+    /// Those of the build's target.
     Target,
+    /// The same on aarch64, under another name in a profile.
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -51,7 +55,13 @@ macro_rules! apart {
                 work()
             }
 
-            /// The conditions are constants, so only one of the three functions is compiled for each `K`.
+            #[cfg(target_arch = "aarch64")]
+            #[inline(never)]
+            fn neon<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+
+            /// The conditions are constants, so only one of the functions is compiled for each `K`.
             #[inline(always)]
             pub(super) fn call<K: $crate::simd::Kernels, R>(_: K, work: impl FnOnce() -> R) -> R {
                 #[cfg(target_arch = "x86_64")]
@@ -61,6 +71,10 @@ macro_rules! apart {
                 } else if const { matches!(K::FEATURES, $crate::simd::Features::Avx2) } {
                     // SAFETY: as above.
                     return unsafe { avx2(work) };
+                }
+                #[cfg(target_arch = "aarch64")]
+                if const { matches!(K::FEATURES, $crate::simd::Features::Neon) } {
+                    return neon(work);
                 }
                 portable(work)
             }
@@ -85,6 +99,8 @@ macro_rules! with_kernels {
             $crate::simd::Level::Avx2($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Level::Avx512($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Level::Neon($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
         }
     }};
 }
@@ -99,6 +115,8 @@ macro_rules! with_narrow_kernels {
             $crate::simd::NarrowLevel::Portable($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::NarrowLevel::Avx2($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::NarrowLevel::Neon($kernels) => $crate::simd::apart!(@call $kernels, $name, $work),
         }
     }};
 }

@@ -8,9 +8,12 @@
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 pub(crate) mod batch;
 mod dispatch;
-#[cfg(target_arch = "x86_64")]
+#[cfg(target_arch = "aarch64")]
+pub(crate) mod neon;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod octets;
 pub(crate) mod portable;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
@@ -24,13 +27,13 @@ pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
 
 use std::sync::OnceLock;
 
-use crate::block::{Block, Order, OrderMap};
-use batch::{Entries, EntriesAfterOne, NarrowBatch, NarrowBlock, Narrowed};
+use crate::block::{Block, OrderMap};
 
 /// A value of an implementing type proves that the CPU has the instructions that its kernels use.
 ///
 /// Masks have bit K for zigzag position K. The provided methods are the portable twins.
 pub(crate) trait Kernels: Copy + Send + Sync {
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
     const FEATURES: Features;
 
 
@@ -40,30 +43,19 @@ pub(crate) trait Kernels: Copy + Send + Sync {
         portable::mask_where(block, order, bits)
     }
 
-    /// Saturates a block to bytes, with its DC value less `prediction`.
+    /// Lists the coefficients in `mask`, which has bit 0: their values, and their positions plus `tag`. The rest of
+    /// both lists may be overwritten.
     #[inline(always)]
-    fn narrow(self, block: &Block, prediction: i16, order: Order, narrow: &mut NarrowBlock) -> Narrowed {
-        portable::narrow(block, prediction, order, narrow)
-    }
-
-    /// Lists the positions of blocks that this level has narrowed, and returns how many there are.
-    #[inline(always)]
-    fn list_entries(self, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
-        portable::list_entries(batch, entries)
-    }
-
-    /// Gives each of `count` entries its token's index and extra bits. It may write up to
-    /// [`ENTRY_SLACK`](batch::ENTRY_SLACK) more, which `tokens` must have room for.
-    #[inline(always)]
-    fn make_tokens(self, entries: &EntriesAfterOne, count: usize, tokens: &mut [[u16; 2]]) {
-        portable::make_tokens::<8>(entries, count, tokens, portable::size_of_ones);
-    }
-
-    /// Lists the coefficients in `mask`, which has bit 0: their values, and their positions plus `tag`. The rest of both lists may
-    /// be overwritten.
-    #[inline(always)]
-    fn compact(self, block: &Block, order: &OrderMap, mask: u64, tag: u8, values: &mut Block, places: &mut [u8; 64]) {
-        portable::compact(block, order, mask, tag, values, places);
+    fn compact(
+        self,
+        block: &Block,
+        order: &OrderMap,
+        mask: u64,
+        tag: u8,
+        values: &mut Block,
+        positions: &mut [u8; 64],
+    ) {
+        portable::compact(block, order, mask, tag, values, positions);
     }
 
     /// The set bit of `mask` that has `rank` set bits below it, or 0 if there is none. `rank` is below 64.
@@ -113,6 +105,8 @@ pub(crate) enum Level {
     Avx2(avx2::Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(avx512::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
 }
 
 /// The levels that [`with_narrow_kernels`] compiles for.
@@ -120,6 +114,8 @@ pub(crate) enum NarrowLevel {
     Portable(portable::Portable),
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
 }
 
 /// An instruction set that this CPU has.
@@ -134,7 +130,7 @@ impl Cpu {
     const PORTABLE: Self = Self::at(Level::Portable(portable::Portable));
 
     const fn at(level: Level) -> Self {
-        Self { level, gathers: !matches!(level, Level::Portable(_)) }
+        Self { level, gathers: cfg!(target_arch = "x86_64") && !matches!(level, Level::Portable(_)) }
     }
 
     /// From the lowest up, each with its name for `JPEGHUFF_CPU`.
@@ -145,6 +141,8 @@ impl Cpu {
             ("avx2", avx2::Avx2::detect().map(Level::Avx2).map(Self::at)),
             #[cfg(target_arch = "x86_64")]
             ("avx512", avx512::Avx512::detect().map(Level::Avx512).map(Self::at)),
+            #[cfg(target_arch = "aarch64")]
+            ("neon", neon::Neon::detect().map(Level::Neon).map(Self::at)),
         ]
         .into_iter()
     }
@@ -157,6 +155,8 @@ impl Cpu {
             Level::Avx2(kernels) => NarrowLevel::Avx2(kernels),
             #[cfg(target_arch = "x86_64")]
             Level::Avx512(kernels) => NarrowLevel::Avx2(avx2::Avx2::within(kernels)),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon(kernels) => NarrowLevel::Neon(kernels),
         }
     }
 
@@ -164,15 +164,26 @@ impl Cpu {
         self.gathers
     }
 
-    #[cfg(any(test, target_arch = "x86_64"))]
-    pub(crate) fn without_gathers(self) -> Self {
+    #[cfg(target_arch = "x86_64")]
+    fn without_gathers(self) -> Self {
         Self { gathers: false, ..self }
     }
 
-    /// Every level that this CPU has.
+    /// Every way that some CPU would run this one's instructions, from the lowest up. Besides the levels, those are the
+    /// paths for CPUs with slow gathers, and with a slow PDEP too. Each is forced, whatever this CPU's own speeds are.
     #[cfg(any(test, fuzzing))]
     pub fn available() -> Vec<Self> {
-        Self::levels().filter_map(|(_, level)| level).collect()
+        let ways = |cpu: Self| match cpu.level {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(kernels) => {
+                let with_deposit = |is_fast| Self::at(Level::Avx2(kernels.with_deposit(is_fast)));
+                vec![with_deposit(false).without_gathers(), with_deposit(true)]
+            }
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(_) => vec![cpu.without_gathers(), cpu],
+            _ => vec![cpu],
+        };
+        Self::levels().filter_map(|(_, level)| level).flat_map(ways).collect()
     }
 
     /// The highest level that the CPU has and `JPEGHUFF_CPU` allows. An unknown name there caps nothing.
@@ -195,3 +206,6 @@ impl Cpu {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -7,13 +7,13 @@
 //! block of a photo has something in two or three of its eight. So one loop goes through the occupied octets of eight
 //! blocks, and ends only once for all of them.
 
-use super::batch::{Entries, Entry, NarrowBatch};
+use super::batch::{ByteBatch, Entry, EntryList};
 use crate::block::set_bits;
 
 /// Their octets make one mask.
 const BLOCKS_AT_ONCE: usize = 8;
 
-/// A level whose narrow blocks are in zigzag order.
+/// A level that is little-endian, so that byte N of a mask is octet N.
 pub(super) trait OctetKernels: Copy {
     /// Bit N says whether byte N is not zero.
     fn occupied_octets(self, octets: &[u8; 64]) -> u64;
@@ -42,9 +42,18 @@ static SHUFFLES: [Shuffle; 256] = {
     shuffles
 };
 
+/// The set bits of a byte. aarch64 can count them only by way of a vector.
+static COUNTS: [u8; 256] = {
+    let (mut counts, mut set) = ([0; 256], 0_usize);
+    while set < 256 {
+        counts[set] = set.count_ones() as u8;
+        set += 1;
+    }
+    counts
+};
+
 #[inline(always)]
-pub(super) fn list_entries(kernels: impl OctetKernels, batch: NarrowBatch<'_>, entries: &mut Entries) -> usize {
-    const { assert!(cfg!(target_endian = "little"), "byte N of a mask must be octet N") };
+pub(super) fn list_entries(kernels: impl OctetKernels, batch: ByteBatch<'_>, entries: &mut EntryList) -> usize {
     let mut count = 0;
     for (number, positions) in batch.positions.as_chunks::<BLOCKS_AT_ONCE>().0.iter().enumerate() {
         let first = number * BLOCKS_AT_ONCE;
@@ -66,7 +75,7 @@ pub(super) fn list_entries(kernels: impl OctetKernels, batch: NarrowBatch<'_>, e
             debug_assert!(count + picked.len() <= entries.len());
             // SAFETY: each earlier octet has added at most eight, and `entries` has room for eight of every octet.
             unsafe { entries.as_mut_ptr().add(count).cast::<[Entry; 8]>().write(picked) };
-            count += set.count_ones() as usize;
+            count += usize::from(COUNTS[set]);
         }
     }
     count

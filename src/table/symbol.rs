@@ -12,7 +12,7 @@ pub(crate) const MAX_EOB_RUN: u32 = 0x7FFF;
 /// SSSS and the extra bits of a value: the value itself, or its one's complement if it is negative.
 #[inline(always)]
 pub(crate) fn size_and_bits(value: i16) -> (u16, u16) {
-    // Only operations that the target's vector unit has on 16 bits, so that loops over this become vector code.
+    // Only operations that every vector unit has on 16 bits.
     let mut ones = value.unsigned_abs();
     for distance in [1, 2, 4, 8] {
         ones |= ones >> distance;

@@ -121,7 +121,7 @@ fn lanes_with_the_shortest_and_the_longest_symbols() {
     let widest = paint(rng, blank(Process::Sequential, 12, (240, 160), &[(3, 1), (2, 2), (1, 2)]), Texture::Dense);
     for (image, style) in [(only_zrls, Style::PLAIN), (widest, Style { table: tables::sixteen_bits, ..Style::PLAIN })] {
         let (jpeg, wanted) = (usual_file(&image, &style).bytes(), image.as_coded(&generate::usual_script(&image)));
-        for cpu in Cpu::available().into_iter().flat_map(|cpu| [cpu, cpu.without_gathers()]) {
+        for cpu in Cpu::available() {
             let setup = Setup::new(cpu, true, false, 1, Order::Zigzag);
             assert_same_image(&read(&mut setup.decoder(), &jpeg).unwrap().image, &wanted, setup);
         }

@@ -61,3 +61,18 @@ fn a_marker_where_a_block_is_wanted() {
         assert_eq!((&got[..], verdict.unwrap_err().kind()), (&blocks[..sound], kind));
     }
 }
+
+/// The vector levels hold values as bytes, and mend the tokens of those that do not fit.
+#[test]
+fn values_around_the_limits_of_a_byte_equal_the_reference() {
+    const EDGES: [i16; 12] = [0, 0, 0, 1, 126, 127, 128, 256, -127, -128, -129, -256];
+    property(30, |rng, (width, height)| {
+        let layout = ScanLayout::any(rng);
+        let mut blocks = generate::blocks(rng, Texture::Sparse, layout.precision, width * height * layout.mcu.len());
+        for block in &mut blocks {
+            (block[0], block[rng.below(64)]) = (rng.pick(&EDGES), rng.pick(&EDGES));
+        }
+        let setups = Setup::all(rng);
+        check_write(rng, &setups, &layout, &blocks);
+    });
+}

@@ -24,14 +24,14 @@ impl Uncoded {
         Self { part, token: through[through.len() - 1], data_unit: started.saturating_sub(1) }
     }
 
-    pub(crate) fn to_error(&self, alphabet: Alphabet, place: std::fmt::Arguments<'_>) -> Error {
+    pub(crate) fn to_error(&self, alphabet: Alphabet, unit: std::fmt::Arguments<'_>) -> Error {
         let (class, symbol) = (self.token.class(), self.token.symbol());
         Error::unencodable(match (alphabet.meaning(symbol), class) {
             (Some(_), _) => {
-                format!("the {} table has no code for symbol 0x{symbol:02X}, which {place} needs", class.name())
+                format!("the {} table has no code for symbol 0x{symbol:02X}, which {unit} needs", class.name())
             }
-            (None, Class::Dc) => format!("the DC difference of {place} is out of range for the precision"),
-            (None, Class::Ac) => format!("an AC coefficient of {place} is out of range for the precision"),
+            (None, Class::Dc) => format!("the DC difference of {unit} is out of range for the precision"),
+            (None, Class::Ac) => format!("an AC coefficient of {unit} is out of range for the precision"),
         })
     }
 }
@@ -98,7 +98,11 @@ impl BitStrings {
         out: &mut Vec<u8>,
     ) -> Result<Option<Uncoded>> {
         list.pad::<TOKENS_PER_STORE>()?;
-        let string = memory::at_least(&mut self.bytes, MOST_BYTES_PER_TOKEN * list.len() + SLACK, || 0)?;
+        let most_bytes = MOST_BYTES_PER_TOKEN * list.len() + SLACK;
+        if self.bytes.len() < most_bytes {
+            memory::at_least(&mut self.bytes, most_bytes, || 0)?;
+        }
+        let (string, list) = (&mut self.bytes[..], &*list);
         with_narrow_kernels!(cpu, pack_and_stuff, |kernels| {
             let (mut start, mut restarts) = (0, list.restarts().iter().copied());
             loop {

@@ -15,7 +15,7 @@ use crate::planes::samples::SamplePlane;
 use crate::progressive::bit_planes::BitPlanes;
 use crate::progressive::eob_runs::{RunRules, RunSoFar};
 use crate::progressive::tokenize::ScanPart;
-use crate::sequential::tokenize::{Batch, BlockTokenizer};
+use crate::sequential::tokenize::{BlockRun, BlockTokenizer, Workspace};
 use crate::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::layout::{ScanLayout, piece_of};
@@ -31,7 +31,7 @@ const SAMPLES_PER_BAND: usize = 96 << 10;
 #[derive(Default)]
 pub(crate) struct Scratch {
     rows: RowBuffer,
-    batch: Batch,
+    sequential: Workspace,
     bit_planes: [BitPlanes; MAX_COMPONENTS],
     lines: SampleLines,
     /// By scan. Only a serial source carries them from band to band.
@@ -171,13 +171,10 @@ impl<'a> BlockBands<'a> {
                 .filter(|header| header.ss() != 0 && header.indices().eq([component]));
             if let Some(top) = scans.map(|header| header.al().max(header.ah())).max() {
                 let ((width, height), v) = (self.frame.visible(component), self.frame.sampling(component).1);
-                let blocks = (component, width, mcu_rows.start * v..height.min(mcu_rows.end * v));
-                with_kernels!(self.cpu, bit_planes, |kernels| planes.fill(
-                    kernels,
-                    (rows, self.order.map()),
-                    blocks,
-                    top
-                ))?;
+                let blocks =
+                    (mcu_rows.start * v..height.min(mcu_rows.end * v)).map(|y| &rows.row(component, y)[..width]);
+                let order = self.order.map();
+                with_kernels!(self.cpu, bit_planes, |kernels| planes.fill(kernels, blocks, order, top))?;
             }
         }
         Ok(())
@@ -230,16 +227,10 @@ impl BandSource for BlockBands<'_> {
             if is_sequential(header) {
                 let (predictions, restarts) =
                     (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
-                let (mut tokenizer, mut grid) =
-                    (BlockTokenizer::new(layout.shape, predictions, restarts, &mut scratch.batch), rows.grid(layout));
-                with_kernels!(self.cpu, sequential_scan, |kernels| tokenizer.tokenize(
-                    kernels,
-                    self.order,
-                    grid.blocks(mcus.clone()),
-                    mcus.len() * layout.shape.units(),
-                    &mut scratch.batch,
-                    list
-                ))?;
+                let mut tokenizer = BlockTokenizer::new(layout.shape, predictions, restarts, &mut scratch.sequential);
+                let (mut grid, count) = (rows.grid(layout), mcus.len() * layout.shape.units());
+                let run = BlockRun { blocks: grid.blocks(mcus.clone()), count, order: self.order };
+                tokenizer.tokenize(self.cpu, run, &mut scratch.sequential, list)?;
                 list.end_part(mcus.start, None)?;
             } else if header.ss() == 0 {
                 with_narrow_kernels!(self.cpu, dc_scan, |_kernels| part.tokenize_dc(list))?;

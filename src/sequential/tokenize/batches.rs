@@ -1,24 +1,14 @@
-//! How blocks become symbols (T.81 F.1.2). Files, the scan calls, counting and the optimiser all come here.
-//!
-//! Each symbol belongs to one position of its block: ZRL to the sixteenth zero of a run, and EOB to the first zero of
-//! the last run. So all symbols follow from one rule, and a batch of blocks goes through four loops that have no
-//! branch on the data. For a block with the DC difference 5, with -2 at position 1 and with 1 at position 20:
-//!
-//! | Step | Gives |
-//! |---|---|
-//! | 1. Narrow the block to bytes | the mask of positions 1 and 20 |
-//! | 2. Add DC, ZRL and EOB | positions 0, 1, 17, 20 and 21 |
-//! | 3. List each position with its value | (0, 5), (1, -2), (17, 0), (20, 1), (21, 0) |
-//! | 4. Take each run from the position before | DC size 3, then the AC symbols 02, F0, 21 and 00 |
+//! The four steps, each for a whole batch of blocks. Step 1 also saturates the blocks to bytes.
 
-use super::block::Predictions;
-use crate::bits::cursor::Restarts;
+use super::{BlockRun, BlockTokenizer};
 use crate::block::{Block, Order, set_bits};
 use crate::error::Result;
-use crate::simd::Kernels;
+use crate::sequential::block::Predictions;
 use crate::simd::batch::{
-    AC_LABEL, BATCH_BLOCKS, ENTRY_SLACK, EntriesAfterOne, Entry, LABEL_BITS, Labels, NarrowBatch, NarrowBlock,
+    AC_LABEL, BATCH_BLOCKS, BatchKernels, ByteBatch, ByteBlock, ENTRY_SLACK, Entry, EntryListAfterOne, LABEL_BITS,
+    Labels,
 };
+use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
@@ -29,10 +19,10 @@ use crate::tokens::{INDICES, Token, TokenList};
 const PATTERN_BLOCKS: usize = MAX_UNITS + BATCH_BLOCKS;
 /// Step 2 takes this many masks at a time, which is one vector of AVX2.
 const MASKS_AT_ONCE: usize = 4;
-/// The bits of a magnitude that does not fit a narrowed block.
+/// The bits of a magnitude that does not fit a byte.
 const PAST_A_BYTE: u16 = !(i8::MAX as u16);
 
-/// The label of a position, as [`Kernels::make_tokens`] reads it.
+/// The label of a position, as [`BatchKernels::make_tokens`] reads it.
 const fn label(member: usize, position: usize) -> u8 {
     let class = if position == 0 { Class::Dc } else { Class::Ac };
     (Token::new(member as u16, class, (position as u16 % 16) << 4, 0).index() >> 4) as u8
@@ -49,14 +39,14 @@ const _: () = assert!(BATCH_BLOCKS <= u32::BITS as usize);
 
 /// The buffers of the four steps.
 #[repr(C)]
-pub(crate) struct Batch {
-    blocks: [NarrowBlock; BATCH_BLOCKS],
+pub(super) struct Batch {
+    blocks: [ByteBlock; BATCH_BLOCKS],
     /// The labels, members and units of a row of MCUs of this `shape`, block by block.
     labels: [Labels; PATTERN_BLOCKS],
     positions: [u64; BATCH_BLOCKS],
     /// Copies of the blocks that may saturate, each with its DC difference.
     wide_blocks: [Block; BATCH_BLOCKS],
-    entries: EntriesAfterOne,
+    entries: EntryListAfterOne,
     members: [u8; PATTERN_BLOCKS],
     units: [u8; PATTERN_BLOCKS],
     shape: McuShape,
@@ -65,7 +55,7 @@ pub(crate) struct Batch {
 impl Default for Batch {
     fn default() -> Self {
         Self {
-            blocks: [NarrowBlock([0; 64]); _],
+            blocks: [ByteBlock([0; 64]); _],
             labels: [[0; 64]; _],
             positions: [1; _],
             entries: [Entry::BLANK; _],
@@ -77,51 +67,28 @@ impl Default for Batch {
     }
 }
 
-/// Where an encoder is in a sequential scan.
-#[derive(Clone, Copy)]
-pub(crate) struct BlockTokenizer {
-    shape: McuShape,
-    unit: usize,
-    predictions: Predictions,
-    /// In blocks. Without restarts both are more than any scan has.
-    interval: u64,
-    until_restart: u64,
-}
-
 impl BlockTokenizer {
-    /// At the start of an MCU. All later calls must get this `batch`, and it must serve no other shape meanwhile.
-    pub(crate) fn new(shape: McuShape, predictions: Predictions, mut restarts: Restarts, batch: &mut Batch) -> Self {
-        batch.set_shape(shape);
-        let blocks = |mcus: usize| if mcus == usize::MAX { u64::MAX } else { (mcus * shape.units()) as u64 };
-        let until_restart = blocks(restarts.mcus_left());
-        restarts.pass_marker();
-        Self { shape, unit: 0, predictions, interval: blocks(restarts.mcus_left()), until_restart }
-    }
-
-    /// Appends the tokens of `blocks`, of which there are `count`.
     #[inline(always)]
-    pub(crate) fn tokenize<'a>(
+    pub(super) fn in_batches<'a>(
         &mut self,
-        kernels: impl Kernels,
-        order: Order,
-        mut blocks: impl Iterator<Item = &'a Block>,
-        mut count: usize,
+        kernels: impl BatchKernels,
+        run: BlockRun<impl Iterator<Item = &'a Block>>,
         batch: &mut Batch,
         list: &mut TokenList,
     ) -> Result<()> {
         debug_assert_eq!(batch.shape, self.shape);
+        let BlockRun { mut blocks, mut count, order } = run;
         while count != 0 {
             let taken = count.min(BATCH_BLOCKS);
-            let exceptions = self.narrow(kernels, order, &mut blocks, taken, batch);
+            let exceptions = self.fill(kernels, order, &mut blocks, taken, batch);
             batch.add_symbol_positions(taken);
-            let narrowed = NarrowBatch {
+            let bytes = ByteBatch {
                 blocks: &batch.blocks,
                 labels: batch.labels[self.unit..].first_chunk().expect("the pattern has room for any first unit"),
                 positions: &batch.positions,
                 count: taken,
-                order: order.map(),
             };
-            let entries = kernels.list_entries(narrowed, batch.entries.last_chunk_mut().expect("it is one longer"));
+            let entries = kernels.list_entries(bytes, batch.entries.last_chunk_mut().expect("it is one longer"));
             let first = list.len();
             batch.append_tokens(kernels, entries, list)?;
             if exceptions.after_restart | exceptions.may_saturate != 0 {
@@ -134,9 +101,9 @@ impl BlockTokenizer {
 
     /// Step 1, for the next `count` blocks.
     #[inline(always)]
-    fn narrow<'a>(
+    fn fill<'a>(
         &mut self,
-        kernels: impl Kernels,
+        kernels: impl BatchKernels,
         order: Order,
         blocks: &mut impl Iterator<Item = &'a Block>,
         count: usize,
@@ -154,9 +121,9 @@ impl BlockTokenizer {
                 let block = blocks.next().expect("the caller has counted the blocks");
                 let member = usize::from(members[index]) % self.predictions.len();
                 let prediction = std::mem::replace(&mut self.predictions[member], block[0]);
-                let narrowed = kernels.narrow(block, prediction, order, &mut batch.blocks[index]);
-                batch.positions[index] = narrowed.nonzero;
-                if narrowed.may_saturate {
+                let facts = kernels.to_bytes(block, prediction, order, &mut batch.blocks[index]);
+                batch.positions[index] = facts.nonzero;
+                if facts.may_saturate {
                     exceptions.may_saturate |= 1 << index;
                     batch.wide_blocks[index] = *block;
                     batch.wide_blocks[index][0] = Token::dc_difference(block[0], prediction);
@@ -169,11 +136,11 @@ impl BlockTokenizer {
 }
 
 impl Batch {
-    fn set_shape(&mut self, shape: McuShape) {
+    pub(super) fn set_shape(&mut self, shape: McuShape) {
         if self.shape != shape {
-            const BY_MEMBER: [Labels; 4] = {
-                let (mut labels, mut index) = ([[0; 64]; 4], 0);
-                while index < 4 * 64 {
+            const BY_MEMBER: [Labels; MAX_COMPONENTS] = {
+                let (mut labels, mut index) = ([[0; 64]; MAX_COMPONENTS], 0);
+                while index < MAX_COMPONENTS * 64 {
                     labels[index / 64][index % 64] = label(index / 64, index % 64);
                     index += 1;
                 }
@@ -213,7 +180,7 @@ impl Batch {
     /// Step 4.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn append_tokens(&self, kernels: impl Kernels, count: usize, list: &mut TokenList) -> Result<()> {
+    fn append_tokens(&self, kernels: impl BatchKernels, count: usize, list: &mut TokenList) -> Result<()> {
         let first = list.len();
         let tokens = &mut list.with_room(count + ENTRY_SLACK)?[first..];
         // SAFETY: the kernel makes each index of LABEL_BITS and four more, which is below INDICES.
@@ -226,7 +193,7 @@ impl Batch {
     #[inline(always)]
     fn settle(
         &self,
-        kernels: impl Kernels,
+        kernels: impl BatchKernels,
         order: Order,
         exceptions: Exceptions,
         mut first: usize,
