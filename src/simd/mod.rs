@@ -36,7 +36,6 @@ pub(crate) trait Kernels: Copy + Send + Sync {
     #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
     const FEATURES: Features;
 
-
     /// The coefficients whose magnitude has one of `bits` set.
     #[inline(always)]
     fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {

@@ -96,7 +96,7 @@ impl RowSupply for Unpacked<'_> {
             (self.packed.masks[start.mask..].iter(), self.packed.values[start.value..].iter());
         let mut rows = buffer.rows(self.frame, mcu_rows.clone())?;
         for (component, y) in mcu_rows.flat_map(|mcu_row| block_rows(self.frame, mcu_row)) {
-            for (block, &mask) in rows.row(component, y).iter_mut().zip(&mut masks) {
+            for (block, &mask) in rows.row(component, y).into_iter().flatten().zip(&mut masks) {
                 *block = [0; 64];
                 set_bits(mask).zip(&mut values).for_each(|(position, &value)| block[position % 64] = value);
             }
