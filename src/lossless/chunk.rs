@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use super::lane_tables::LaneTables;
-use super::lanes::{DATA_SLACK, LANES, LaneLists, Pace, window_at};
+use super::lane_tables::DifferenceTables;
+use super::lanes::{DATA_SLACK, DifferenceLists, LANES, RoundPlan, window_at};
 use super::pacing::INTERVALS_PER_CHUNK;
 use crate::bits::reader::{BitPosition, offset_of, position_of};
 use crate::bits::stuffing::unstuff;
@@ -23,24 +23,24 @@ const PATIENCE: usize = 64;
 
 /// One byte, by its offset in the scan and in the unstuffed data.
 #[derive(Clone, Copy)]
-struct Offsets {
+struct ByteOffsets {
     stuffed: usize,
     data: usize,
 }
 
 /// The bytes between two markers. The lanes run over the joints, and fall into step again after each.
 #[derive(Clone, Copy)]
-struct Span {
+struct MarkerFreeSpan {
     /// At first the span's start. It moves on with each position that is converted, so that no byte is counted twice.
-    known: Offsets,
-    end: Offsets,
+    known: ByteOffsets,
+    end: ByteOffsets,
 }
 
 #[derive(Default)]
-pub(super) struct Chunk {
+pub(super) struct DifferenceChunk {
     data: Vec<u8>,
-    spans: Vec<Span>,
-    lists: LaneLists,
+    spans: Vec<MarkerFreeSpan>,
+    lists: DifferenceLists,
 }
 
 /// A true position in a chunk.
@@ -59,15 +59,15 @@ pub(super) struct Follower {
     pub(super) taken: usize,
 }
 
-impl Chunk {
+impl DifferenceChunk {
     /// Runs the lanes over `bytes[range]`.
     pub(super) fn decode_ahead(
         &mut self,
         cpu: Cpu,
         bytes: &[u8],
         range: Range<usize>,
-        tables: &LaneTables,
-        pace: Pace,
+        tables: &DifferenceTables,
+        pace: RoundPlan,
     ) -> Result<()> {
         self.data.clear();
         self.spans.clear();
@@ -77,10 +77,10 @@ impl Chunk {
         // The byte after an FF is a stuffed zero or a marker's code.
         let mut from = range.start + usize::from(bytes[..range.start].ends_with(&[0xFF]));
         while from < range.end && self.spans.len() < MOST_SPANS {
-            let known = Offsets { stuffed: from, data: self.data.len() };
+            let known = ByteOffsets { stuffed: from, data: self.data.len() };
             let stuffed = from
                 + with_kernels!(cpu, unstuff_span, |kernels| unstuff(kernels, &bytes[from..range.end], &mut self.data));
-            self.spans.push(Span { known, end: Offsets { stuffed, data: self.data.len() } });
+            self.spans.push(MarkerFreeSpan { known, end: ByteOffsets { stuffed, data: self.data.len() } });
             // A marker has two bytes, and a fill byte before it one.
             from = stuffed + if bytes.get(stuffed + 1) == Some(&0xFF) { 1 } else { 2 };
         }
@@ -95,26 +95,26 @@ impl Chunk {
         let span = self.spans.partition_point(|span| span.end.stuffed <= offset);
         let known = &mut self.spans.get_mut(span)?.known;
         let between = bytes.get(known.stuffed..offset)?;
-        *known = Offsets { stuffed: offset, data: known.data + between.len() - count_ff(between) };
+        *known = ByteOffsets { stuffed: offset, data: known.data + between.len() - count_ff(between) };
         let bit = 8 * known.data as u32 + (position % 8) as u32;
         Some(Follower { span, lane: 0, ahead: 0..0, bit, phase, taken: 0 })
     }
 
     /// Where a follower stands in the scan. Those of one span must be asked for in order.
-    pub(super) fn position_of(&mut self, follower: &Follower, tables: &LaneTables) -> BitPosition {
+    pub(super) fn position_of(&mut self, follower: &Follower, tables: &DifferenceTables) -> BitPosition {
         let bit = self.bit_of(follower, tables);
-        let (Span { known, end }, data) = (&mut self.spans[follower.span], bit as usize / 8);
+        let (MarkerFreeSpan { known, end }, data) = (&mut self.spans[follower.span], bit as usize / 8);
         let stuffed_length = |range: Range<usize>| range.len() + count_ff(&self.data[range]);
         let stuffed = match data - known.data < end.data - data {
             true => known.stuffed + stuffed_length(known.data..data),
             false => end.stuffed - stuffed_length(data..end.data),
         };
-        *known = Offsets { stuffed, data };
+        *known = ByteOffsets { stuffed, data };
         position_of(stuffed) + u64::from(bit % 8)
     }
 
     /// Within a list only the marks have positions, so this reads on from the last one.
-    fn bit_of(&self, follower: &Follower, tables: &LaneTables) -> u32 {
+    fn bit_of(&self, follower: &Follower, tables: &DifferenceTables) -> u32 {
         if follower.ahead.is_empty() {
             return follower.bit;
         }
@@ -129,7 +129,7 @@ impl Chunk {
     }
 
     /// Fills `out` with the next differences, as far as it can. Returns how many.
-    pub(super) fn follow(&self, follower: &mut Follower, tables: &LaneTables, out: &mut [u16]) -> usize {
+    pub(super) fn follow(&self, follower: &mut Follower, tables: &DifferenceTables, out: &mut [u16]) -> usize {
         let mut done = 0;
         while done < out.len() {
             if follower.ahead.is_empty() {
@@ -149,7 +149,7 @@ impl Chunk {
     }
 
     /// Reads single symbols into `out` until a lane's list can be taken, or it must stop. Returns how many.
-    fn cross_seam(&self, follower: &mut Follower, tables: &LaneTables, out: &mut [u16]) -> usize {
+    fn cross_seam(&self, follower: &mut Follower, tables: &DifferenceTables, out: &mut [u16]) -> usize {
         let span_end = 8 * self.spans[follower.span].end.data as u32;
         // The first mark of the lane that is not behind the follower, once that has been searched for.
         let mut next_mark = None;
@@ -183,7 +183,7 @@ impl Chunk {
     }
 
     /// Puts as much of its lane's list ahead of a follower that stands on `mark` as is true. False if that is nothing.
-    fn join(&self, follower: &mut Follower, mark: usize, span_end: u32, tables: &LaneTables) -> bool {
+    fn join(&self, follower: &mut Follower, mark: usize, span_end: u32, tables: &DifferenceTables) -> bool {
         let lane = follower.lane;
         let mut marks = &self.lists.marks(lane)[mark..=self.lists.last_sound_mark(lane, mark)];
         marks = &marks[..marks.partition_point(|mark| mark.positions[lane] <= span_end)];

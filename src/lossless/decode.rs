@@ -1,8 +1,8 @@
 //! Decoding a lossless scan. It can stop and resume between any two MCU rows.
 
-use super::chunk::Chunk;
+use super::chunk::DifferenceChunk;
 use super::differences::DifferenceReader;
-use super::lane_tables::LaneTables;
+use super::lane_tables::DifferenceTables;
 use super::lines::Lines;
 use super::pacing::{Covered, Leg, Pacer, Remainder};
 use super::rows::{PartDecoder, RowFiller};
@@ -47,7 +47,7 @@ pub(crate) struct LosslessScan {
     lookup_of_unit: [usize; MAX_UNITS],
     /// `None` until the first start.
     lines: Option<Lines>,
-    lane_tables: LaneTables,
+    lane_tables: DifferenceTables,
     pacer: Pacer,
     /// What they hold is of no use after a call.
     parts: Vec<Tray<DecodedPart>>,
@@ -96,7 +96,7 @@ impl LosslessScan {
         let lookups = self.lookup_of_unit.map(|index| &self.lookups.as_slice()[index]);
         let differences = DifferenceReader::new(&lookups[..units], tuning.cpu, observer);
         let filler = RowFiller { differences, lines, rows, tuning, filled: 0, row_start: 0, from_lanes: 0 };
-        let mut call = Call { cursor: &mut self.cursor, filler, bytes, tables: &self.lane_tables, end, units };
+        let mut call = DecodeCall { cursor: &mut self.cursor, filler, bytes, tables: &self.lane_tables, end, units };
 
         // After a marker, a whole interval is left.
         let mut restarts = call.cursor.restarts;
@@ -137,23 +137,23 @@ pub(crate) struct LaneEffort {
 /// A part of the scan that the lanes have been over.
 #[derive(Default)]
 struct DecodedPart {
-    chunk: Chunk,
+    chunk: DifferenceChunk,
     /// Where the next part starts. The chunk reaches a little further.
     end: BitPosition,
 }
 
 /// The true decoder's way through one call. It gets the parts in order, on whichever thread is free.
-struct Call<'a, 'planes, O> {
+struct DecodeCall<'a, 'planes, O> {
     cursor: &'a mut ScanCursor,
     filler: RowFiller<'a, 'planes, O>,
     bytes: &'a [u8],
-    tables: &'a LaneTables,
+    tables: &'a DifferenceTables,
     /// The MCU before which it ends.
     end: usize,
     units: usize,
 }
 
-impl<O: Observer> Call<'_, '_, O> {
+impl<O: Observer> DecodeCall<'_, '_, O> {
     /// From the start of the scan, or of its bytes.
     fn covered(&self) -> Covered {
         let symbols = self.cursor.mcu as u64 * self.units as u64 + self.filler.filled as u64;
@@ -166,7 +166,7 @@ impl<O: Observer> Call<'_, '_, O> {
     }
 
     #[inline(never)]
-    fn advance(&mut self, chunk: Option<&mut Chunk>, part_end: BitPosition) {
+    fn advance(&mut self, chunk: Option<&mut DifferenceChunk>, part_end: BitPosition) {
         let mut decoder = PartDecoder::new(&mut self.filler, self.bytes, chunk, self.tables, part_end);
         self.cursor.advance(self.bytes, self.end, &mut decoder);
     }

@@ -19,7 +19,7 @@ pub(super) const LONGEST_SYMBOL: u32 = 16 + 16;
 /// -5 - 0b110010. The same entry serves `110 011`, which is one more as a number, and stands for -4.
 #[derive(Clone, Copy)]
 #[repr(C, align(4))]
-pub(super) struct LaneEntry {
+pub(super) struct DifferenceEntry {
     /// The code and its extra bits.
     pub(super) length: u8,
     /// 64 less the length: the shift that leaves only the symbol of a window.
@@ -28,7 +28,7 @@ pub(super) struct LaneEntry {
     pub(super) bias: u16,
 }
 
-impl LaneEntry {
+impl DifferenceEntry {
     /// For a code that is too long for the index, and for bits that are no code. Its length empties a lane's window,
     /// so the test for a window that ran out finds it too.
     const UNKNOWN: Self = Self { length: 63, rest: 1, bias: 0 };
@@ -47,17 +47,17 @@ pub(super) struct CodedDifference {
     pub(super) difference: u16,
 }
 
-pub(super) struct LaneTable {
-    pub(super) entries: [LaneEntry; 1 << MOST_INDEX_BITS],
+pub(super) struct DifferenceTable {
+    pub(super) entries: [DifferenceEntry; 1 << MOST_INDEX_BITS],
     table: Table,
 }
 
 /// The tables of a scan. They take turns in a cycle, which is an MCU, or one symbol if all units share a table. A
 /// symbol's *phase* is its number within that cycle.
 #[derive(Default)]
-pub(super) struct LaneTables {
+pub(super) struct DifferenceTables {
     /// The different ones come first. Any others are left from earlier scans.
-    tables: Vec<LaneTable>,
+    tables: Vec<DifferenceTable>,
     table_of_phase: [usize; MAX_UNITS],
     pub(super) cycle: usize,
     /// A window shifted right by this is an index.
@@ -69,7 +69,7 @@ pub(super) struct LaneTables {
     pub(super) expected_bits: f32,
 }
 
-impl LaneTables {
+impl DifferenceTables {
     pub(super) fn prepare(&mut self, shape: McuShape, tables: &ScanTables<'_>, old_dng: bool) -> Result<()> {
         let (mut different, mut count) = ([None; MAX_COMPONENTS], 0);
         for unit in 0..shape.units() {
@@ -82,7 +82,7 @@ impl LaneTables {
         self.index_shift = 64 - index_bits;
         let (alphabet, different) = (self.alphabet(), different.into_iter().flatten());
         for (index, table) in different.clone().enumerate() {
-            let blank = || LaneTable { entries: [LaneEntry::UNKNOWN; _], table: table.clone() };
+            let blank = || DifferenceTable { entries: [DifferenceEntry::UNKNOWN; _], table: table.clone() };
             memory::at_least(&mut self.tables, index + 1, blank)?[index].fill(table, alphabet, index_bits);
         }
 
@@ -106,7 +106,7 @@ impl LaneTables {
     }
 
     #[inline(always)]
-    pub(super) fn of_phase(&self, phase: usize) -> &LaneTable {
+    pub(super) fn of_phase(&self, phase: usize) -> &DifferenceTable {
         &self.tables[self.table_of_phase[phase]]
     }
 
@@ -118,9 +118,9 @@ impl LaneTables {
     /// The symbol at the top of `window`, which holds [`LONGEST_SYMBOL`] bits. `None` if there is no such symbol.
     #[inline(always)]
     pub(super) fn decode(&self, phase: usize, window: u64) -> Option<CodedDifference> {
-        let LaneTable { entries, table } = self.of_phase(phase);
+        let DifferenceTable { entries, table } = self.of_phase(phase);
         let entry = &entries[(window >> self.index_shift) as usize];
-        if entry.length != LaneEntry::UNKNOWN.length {
+        if entry.length != DifferenceEntry::UNKNOWN.length {
             return Some(CodedDifference { length: entry.length.into(), difference: entry.difference(window) });
         }
         let (size, code_length) = table.symbol((window >> 48) as u16)?;
@@ -146,10 +146,10 @@ impl LaneTables {
     }
 }
 
-impl LaneTable {
+impl DifferenceTable {
     fn fill(&mut self, table: &Table, alphabet: Alphabet, index_bits: u32) {
         self.table.clone_from(table);
-        self.entries.fill(LaneEntry::UNKNOWN);
+        self.entries.fill(DifferenceEntry::UNKNOWN);
         for (size, code) in table.codes() {
             let Some(meaning) = alphabet.meaning(size) else { continue };
             let (extra_bits, sign_bits) = (u32::from(meaning.extra_bits), u32::from(meaning.is_signed()));
@@ -158,7 +158,7 @@ impl LaneTable {
                 let (length, extra) = (code.length + meaning.extra_bits, sign << extra_bits >> 1);
                 let bias = meaning.value(extra).wrapping_sub((u32::from(code.bits) << extra_bits | extra) as u16);
                 let first = ((u32::from(code.bits) << sign_bits | sign) << free_bits) as usize;
-                self.entries[first..][..1 << free_bits].fill(LaneEntry { length, rest: 64 - length, bias });
+                self.entries[first..][..1 << free_bits].fill(DifferenceEntry { length, rest: 64 - length, bias });
             }
         }
     }

@@ -15,7 +15,7 @@
 //! ```
 #![allow(unsafe_code)]
 
-use super::lane_tables::{LONGEST_SYMBOL, LaneTable, LaneTables};
+use super::lane_tables::{DifferenceTable, DifferenceTables, LONGEST_SYMBOL};
 use crate::error::Result;
 use crate::memory;
 use crate::simd::{Cpu, with_narrow_kernels};
@@ -67,7 +67,7 @@ struct Stumble {
 
 /// What the lanes made of some data.
 #[derive(Default)]
-pub(super) struct LaneLists {
+pub(super) struct DifferenceLists {
     /// [`LIST_LENGTH`] differences for each lane. A lane takes the one at index N to have the phase N modulo the cycle.
     differences: Vec<u16>,
     marks: Vec<Mark>,
@@ -78,7 +78,7 @@ pub(super) struct LaneLists {
 
 /// How a run of the lanes is cut up.
 #[derive(Clone, Copy)]
-pub(super) struct Pace {
+pub(super) struct RoundPlan {
     /// The bytes that a lane goes on into the next one's share, which is mostly in step by then.
     pub(super) overlap: usize,
     /// At most [`BATCH`].
@@ -87,7 +87,7 @@ pub(super) struct Pace {
     pub(super) bits_per_symbol: f32,
 }
 
-impl LaneLists {
+impl DifferenceLists {
     /// Takes all the memory that a run needs.
     pub(super) fn reserve(&mut self) -> Result<()> {
         if self.differences.is_empty() {
@@ -115,7 +115,7 @@ impl LaneLists {
 
     /// Gives each lane an equal share of `data`, which ends with [`DATA_SLACK`] zeros, and runs them until all have
     /// done their shares or the lists are full.
-    pub(super) fn run(&mut self, cpu: Cpu, data: &[u8], tables: &LaneTables, pace: Pace) {
+    pub(super) fn run(&mut self, cpu: Cpu, data: &[u8], tables: &DifferenceTables, pace: RoundPlan) {
         assert!(self.differences.len() == LANES * LIST_LENGTH && pace.batch <= BATCH);
         let length = data.len().checked_sub(DATA_SLACK).expect("the data has its slack");
         let data_end = u32::try_from(8 * data.len()).expect("a chunk is short") - 8 * DATA_SLACK as u32;
@@ -127,7 +127,7 @@ impl LaneLists {
         self.marks.push(Mark { positions: std::array::from_fn(share_start), symbols: 0 });
         self.mark_counts = [usize::MAX; LANES];
 
-        let schedule = Schedule::new(tables);
+        let schedule = TableSchedule::new(tables);
         let mut steps = steps_for(pace.bits_per_symbol);
         loop {
             let count = self.marks.len();
@@ -144,7 +144,7 @@ impl LaneLists {
                 }
             }
             let before = *mark;
-            let batch = Batch { data, tables, schedule: &schedule, rounds: pace.batch, steps };
+            let batch = RoundBatch { data, tables, schedule: &schedule, rounds: pace.batch, steps };
             // SAFETY: all lanes are within the data, and the lists and the marks have room for a batch.
             let overflows = with_narrow_kernels!(cpu, list_differences, |_kernels| unsafe { self.run_batch(&batch) });
             steps = match overflows {
@@ -165,8 +165,8 @@ impl LaneLists {
     /// # Safety
     /// No lane of the last mark may stand in the data's slack. The lists and the marks must have room for the batch.
     #[inline(always)]
-    unsafe fn run_batch(&mut self, batch: &Batch<'_>) -> usize {
-        let Batch { data, tables, schedule, rounds, steps } = *batch;
+    unsafe fn run_batch(&mut self, batch: &RoundBatch<'_>) -> usize {
+        let RoundBatch { data, tables, schedule, rounds, steps } = *batch;
         let (index_shift, mut overflows, first) = (tables.index_shift, 0, self.marks.len() - 1);
         let mut symbols = self.marks[first].symbols as usize;
         let mut phase = symbols % tables.cycle;
@@ -218,7 +218,7 @@ impl LaneLists {
     /// did so because their symbols were too long.
     #[cold]
     #[inline(never)]
-    fn redo_round(&mut self, batch: &Batch<'_>, mark: usize) -> usize {
+    fn redo_round(&mut self, batch: &RoundBatch<'_>, mark: usize) -> usize {
         let (before, after) = (self.marks[mark], &mut self.marks[mark + 1]);
         let (mut stumble, mut overflows) = (Stumble { mark, lanes: [false; LANES] }, 0);
         for (lane, start) in before.positions.into_iter().enumerate() {
@@ -245,23 +245,23 @@ impl LaneLists {
 
 /// What the rounds of a batch share.
 #[derive(Clone, Copy)]
-struct Batch<'a> {
+struct RoundBatch<'a> {
     data: &'a [u8],
-    tables: &'a LaneTables,
-    schedule: &'a Schedule<'a>,
+    tables: &'a DifferenceTables,
+    schedule: &'a TableSchedule<'a>,
     rounds: usize,
     /// The symbols of each lane in a round.
     steps: usize,
 }
 
 /// The cycle of tables, written out so far that a round which starts in any phase needs no division.
-struct Schedule<'a> {
-    tables: [&'a LaneTable; MAX_UNITS + MOST_STEPS],
+struct TableSchedule<'a> {
+    tables: [&'a DifferenceTable; MAX_UNITS + MOST_STEPS],
     phases: [u8; MAX_UNITS + MOST_STEPS],
 }
 
-impl<'a> Schedule<'a> {
-    fn new(tables: &'a LaneTables) -> Self {
+impl<'a> TableSchedule<'a> {
+    fn new(tables: &'a DifferenceTables) -> Self {
         let phases = std::array::from_fn(|index| (index % tables.cycle) as u8);
         Self { tables: phases.map(|phase: u8| tables.of_phase(phase.into())), phases }
     }

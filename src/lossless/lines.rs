@@ -10,7 +10,7 @@ use crate::syntax::layout::{ScanLayout, UnitSite};
 
 /// The width and height of a component, in samples.
 #[derive(Clone, Copy, Default)]
-struct Extent {
+struct ComponentSize {
     width: usize,
     height: usize,
 }
@@ -31,7 +31,7 @@ pub(super) struct Lines {
     pub(super) layout: ScanLayout,
     /// `None` if the planes get the bare differences.
     predictor: Option<Predictor>,
-    extents: [Extent; MAX_COMPONENTS],
+    extents: [ComponentSize; MAX_COMPONENTS],
     /// Whether the next MCU row starts the scan or a restart interval, and so has nothing above it.
     is_first: bool,
     pub(super) wrapped_rows: u64,
@@ -57,7 +57,7 @@ impl Lines {
         self.layout = *form.layout;
         for component in form.header.indices() {
             let (width, height) = form.frame.visible(component);
-            self.extents[component] = Extent { width, height };
+            self.extents[component] = ComponentSize { width, height };
         }
     }
 
@@ -104,7 +104,7 @@ impl Lines {
         let (row_length, units, mut wraps) = (self.row_length(), self.layout.shape.units(), false);
         let Buffers { row, picked, sums, above } = &mut self.buffers;
         for (unit, &UnitSite { component, h, v, dx, dy }) in self.layout.sites().iter().enumerate() {
-            let (Extent { width, height }, y) = (self.extents[component], mcu_row * v + dy);
+            let (ComponentSize { width, height }, y) = (self.extents[component], mcu_row * v + dy);
             if dx != 0 || (y >= height && self.predictor.is_some()) {
                 continue;
             }

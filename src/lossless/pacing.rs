@@ -1,6 +1,6 @@
 //! How much of a scan the lanes should take next. These choices change the speed, and never the result.
 
-use super::lanes::{BATCH, LANES, LIST_LENGTH, Pace};
+use super::lanes::{BATCH, LANES, LIST_LENGTH, RoundPlan};
 use crate::tuning::Tuning;
 
 /// The symbols that a chunk should have. A lane's list has room for four times its share, as their density varies.
@@ -23,7 +23,7 @@ pub(super) struct Leg {
     pub(super) parts: usize,
     pub(super) threads: usize,
     /// `None` if the true decoder goes alone.
-    pub(super) pace: Option<Pace>,
+    pub(super) pace: Option<RoundPlan>,
 }
 
 /// What is left of a call.
@@ -84,8 +84,11 @@ impl Pacer {
         let chunks = wanted.div_ceil(tuning.piece(bytes_of(SYMBOLS_PER_CHUNK as u64), 96));
         let threads = crate::threads::count(threads, chunks / FEWEST_CHUNKS_PER_THREAD);
         let parts = if threads == 1 { 1 } else { chunks.min(threads * MOST_CHUNKS_PER_THREAD) };
-        let pace =
-            Pace { overlap: tuning.piece(24, 2), batch: tuning.piece(BATCH, 2), bits_per_symbol: self.bits_per_symbol };
+        let pace = RoundPlan {
+            overlap: tuning.piece(24, 2),
+            batch: tuning.piece(BATCH, 2),
+            bits_per_symbol: self.bits_per_symbol,
+        };
         Some(Leg { part_length: wanted.div_ceil(chunks), parts, threads, pace: Some(pace) })
     }
 

@@ -10,7 +10,7 @@ use crate::syntax::scan::ScanHeader;
 
 /// The samples that [`running_sums`] makes at a time: one AVX2 vector.
 const GROUP: usize = 16;
-type Group = [u16; GROUP];
+type SampleGroup = [u16; GROUP];
 /// The zeros before a [`Line`]. The running sums look back by a group of each component.
 const LEAD: usize = GROUP * MAX_COMPONENTS;
 
@@ -35,13 +35,13 @@ impl Line {
 
     /// With the zeros before it.
     #[inline(always)]
-    fn groups_mut(&mut self) -> &mut [Group] {
+    fn groups_mut(&mut self) -> &mut [SampleGroup] {
         self.0.as_chunks_mut().0
     }
 
     /// The first `count` groups of the line, moved to the right by `distance`, with zeros coming in.
     #[inline(always)]
-    fn delayed(&self, distance: usize, count: usize) -> &[Group] {
+    fn delayed(&self, distance: usize, count: usize) -> &[SampleGroup] {
         &self.0[LEAD - distance..].as_chunks().0[..count]
     }
 
@@ -57,18 +57,18 @@ impl Line {
 }
 
 /// A line, and three copies of it that lie further and further to the right.
-struct FourTerms<'a>([&'a [Group]; 4]);
+struct FourTerms<'a>([&'a [SampleGroup]; 4]);
 
 impl FourTerms<'_> {
     #[inline(always)]
-    fn sum(&self, index: usize) -> Group {
+    fn sum(&self, index: usize) -> SampleGroup {
         let [a, b, c, d] = self.0;
         add_groups(add_groups(a[index], b[index]), add_groups(c[index], d[index]))
     }
 }
 
 #[inline(always)]
-fn add_groups(mut sum: Group, more: Group) -> Group {
+fn add_groups(mut sum: SampleGroup, more: SampleGroup) -> SampleGroup {
     for x in 0..GROUP {
         sum[x] = sum[x].wrapping_add(more[x]);
     }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::chunk::Chunk;
+use super::chunk::DifferenceChunk;
 use super::differences::DifferenceReader;
-use super::lane_tables::LaneTables;
+use super::lane_tables::DifferenceTables;
 use super::lines::Lines;
 use crate::bits::cursor::McuDecoder;
 use crate::bits::fault::Failure;
@@ -36,8 +36,8 @@ pub(super) struct PartDecoder<'a, 'scan, 'planes, O> {
     filler: &'a mut RowFiller<'scan, 'planes, O>,
     bytes: &'a [u8],
     /// `None` if the lanes have not been over this part.
-    chunk: Option<&'a mut Chunk>,
-    tables: &'a LaneTables,
+    chunk: Option<&'a mut DifferenceChunk>,
+    tables: &'a DifferenceTables,
     /// It pauses once it is here or beyond.
     part_end: BitPosition,
     /// The symbols that the true decoder must read before the chunk is tried again, and their number the next time.
@@ -49,8 +49,8 @@ impl<'a, 'scan, 'planes, O: Observer> PartDecoder<'a, 'scan, 'planes, O> {
     pub(super) fn new(
         filler: &'a mut RowFiller<'scan, 'planes, O>,
         bytes: &'a [u8],
-        chunk: Option<&'a mut Chunk>,
-        tables: &'a LaneTables,
+        chunk: Option<&'a mut DifferenceChunk>,
+        tables: &'a DifferenceTables,
         part_end: BitPosition,
     ) -> Self {
         let detour_left = if chunk.is_some() { 0 } else { usize::MAX };

@@ -39,7 +39,7 @@ pub(crate) struct SampleRows<'a> {
 
 /// What lies above an MCU row.
 #[derive(Clone, Copy)]
-struct RowStart {
+struct RowContext {
     /// Nothing does: the row starts the scan or a restart interval.
     is_first: bool,
     /// The row above belongs to another part, so it is not in the buffers yet.
@@ -65,7 +65,7 @@ impl SampleRows<'_> {
                 list.restart_before(list.len())?;
                 restarts.pass_marker();
             }
-            let start = RowStart { is_first, starts_part: mcu == self.mcus.start };
+            let start = RowContext { is_first, starts_part: mcu == self.mcus.start };
             self.interleave_differences(mcu / columns, start, lines)?;
             let tokens = list.append(length)?;
             for ((token, &difference), &member) in tokens.iter_mut().zip(&lines.interleaved).zip(&lines.members) {
@@ -78,7 +78,7 @@ impl SampleRows<'_> {
 
     /// Samples that only fill the last MCUs get the difference 0.
     #[inline(always)]
-    fn interleave_differences(&self, mcu_row: usize, start: RowStart, lines: &mut SampleLines) -> Result<()> {
+    fn interleave_differences(&self, mcu_row: usize, start: RowContext, lines: &mut SampleLines) -> Result<()> {
         let (predictor, units) = (Predictor::new(self.frame, self.header), self.layout.shape.units());
         let SampleLines { line, above, differences, interleaved, .. } = lines;
         for (unit, site) in self.layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
