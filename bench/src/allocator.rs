@@ -17,14 +17,14 @@ pub fn keep_memory_mapped() {
 
 /// What happened on the heap during [`watch`].
 #[derive(Clone)]
-pub struct Usage {
+pub struct HeapUse {
     pub allocations: usize,
     held: usize,
     peak: usize,
     largest: Range<usize>,
 }
 
-impl Usage {
+impl HeapUse {
     const NONE: Self = Self { allocations: 0, held: 0, peak: 0, largest: 0..0 };
 
     /// The most bytes held at once, less the buffer that holds `output`. If that is not the largest
@@ -36,14 +36,14 @@ impl Usage {
 }
 
 static IS_WATCHING: AtomicBool = AtomicBool::new(false);
-static USAGE: Mutex<Usage> = Mutex::new(Usage::NONE);
+static USAGE: Mutex<HeapUse> = Mutex::new(HeapUse::NONE);
 
-fn usage() -> MutexGuard<'static, Usage> {
+fn usage() -> MutexGuard<'static, HeapUse> {
     USAGE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn watch<T>(work: impl FnOnce() -> T) -> (T, Usage) {
-    *usage() = Usage::NONE;
+pub fn watch<T>(work: impl FnOnce() -> T) -> (T, HeapUse) {
+    *usage() = HeapUse::NONE;
     IS_WATCHING.store(true, Relaxed);
     let result = work();
     IS_WATCHING.store(false, Relaxed);

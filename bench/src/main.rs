@@ -65,7 +65,7 @@ pub struct Run {
     pub quick: bool,
 }
 
-/// Generated text, with the name of its place in the page.
+/// Generated text, with the name that marks where it goes in the page.
 pub type Part = (&'static str, String);
 
 type Section = fn(&Run) -> Result<String>;

@@ -8,6 +8,7 @@ use crate::allocator::watch;
 use crate::photos::Photo;
 use crate::planes::{self, Planes};
 use crate::table::{Table, megabytes};
+use crate::work::lossless::{RawForm, RawScene};
 use crate::work::{self, mosaic};
 
 struct Scratch {
@@ -24,12 +25,23 @@ pub fn measure(run: &Run) -> Result<String> {
     let mut table = Table::new(["Scratch MB a thread", "One thread", "Two threads", "Allocations when reused"]);
     for (job, measure) in JOBS {
         for (size, photo) in mosaic::NAMES.iter().zip(&photos) {
-            let (one, two) = (measure(photo, 1)?, measure(photo, 2)?);
-            let [alone, shared] = [one.bytes, two.bytes / 2].map(|bytes| format!("{:.2}", megabytes(bytes)));
-            table.row(&format!("{job}, {size}"), [alone, shared, one.allocations_when_reused.to_string()]);
+            table.row(&format!("{job}, {size}"), cells(|threads| measure(photo, threads))?);
         }
     }
+    let scene = RawScene::new(RawForm::FOUR_TABLES)?;
+    let decode_lossless = |threads| {
+        let [new, reused] = scene.watch_decoder(threads)?;
+        Ok(Scratch { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
+    };
+    table.row("Lossless decode, 24 million samples", cells(decode_lossless)?);
     Ok(table.markdown())
+}
+
+/// `measure` takes the number of threads.
+fn cells(measure: impl Fn(usize) -> Result<Scratch>) -> Result<[String; 3]> {
+    let (one, two) = (measure(1)?, measure(2)?);
+    let [alone, shared] = [one.bytes, two.bytes / 2].map(|bytes| format!("{:.2}", megabytes(bytes)));
+    Ok([alone, shared, one.allocations_when_reused.to_string()])
 }
 
 fn decode(photo: &Photo, threads: usize) -> Result<Scratch> {

@@ -62,14 +62,16 @@ fn race(photo: &Photo) -> Result<Vec<Cost>> {
     let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir())?;
     fs::write(folder.path().join("in.jpg"), &photo.jpeg)?;
     let peaks = COMMANDS.map(|_| Cell::new(0));
-    let contenders = COMMANDS.iter().zip(&peaks).map(|(command, peak)| contender(*command, photo, folder.path(), peak));
+    let contenders =
+        COMMANDS.iter().zip(&peaks).map(|(&(name, words), peak)| contender(name, words, photo, folder.path(), peak));
     let mut scores = Scores::default();
     scores.race(ROUNDS, contenders.collect())?;
     Ok(scores.iter().zip(peaks).map(|(score, peak)| Cost { seconds: score.seconds, peak: peak.get() }).collect())
 }
 
 fn contender<'a>(
-    (name, words): (&'static str, &'a [&str]),
+    name: &'static str,
+    words: &'a [&str],
     photo: &'a Photo,
     folder: &'a Path,
     peak: &'a Cell<usize>,

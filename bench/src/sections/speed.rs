@@ -57,6 +57,7 @@ pub static ROWS: &[SpeedRow] = &[
     row("lossless/decode-tables", 3, Work::DecodeLossless(RawForm::FOUR_TABLES)),
     row("lossless/decode-rgb", 2, Work::DecodeLossless(RawForm::RGB)),
     row("lossless/decode-tiles", 3, Work::DecodeLossless(RawForm::TILES)),
+    row("lossless/decode-ramp", 3, Work::DecodeLossless(RawForm::RAMP)),
     row("lossless/encode", 2, Work::EncodeLossless),
     row("scan/decode-64k", 3, Work::DecodeScan(Piece::Bytes(1 << 16))),
     row("scan/decode-row", 3, Work::DecodeScan(Piece::McuRow)),

@@ -8,6 +8,7 @@ use jpeghuff::{Class, Color, Component, Encoder, Frame, Process, SamplePlane, Sa
 use libjpeg::{Coding, LosslessOptions, Shape, TURBO};
 
 use super::Field;
+use crate::allocator::{HeapUse, watch};
 use crate::race::{Contender, OTHER_BUILD};
 use crate::released::{CSamplePlane, ENCODER_PREDICTOR, OtherBuild};
 
@@ -29,6 +30,8 @@ pub struct RawForm {
     tiles_down: usize,
     /// Whether the components are so unlike that the encoder must give each a table.
     own_tables: bool,
+    /// Whether an even ramp stands in for the scene. Its code repeats, so lanes do not fall into step.
+    is_ramp: bool,
 }
 
 impl RawForm {
@@ -41,8 +44,10 @@ impl RawForm {
         tiles_across: 1,
         tiles_down: 1,
         own_tables: false,
+        is_ramp: false,
     };
     pub const ONE: Self = Self { sensitivity: &[[1.0; 2]], ..Self::PAIRS };
+    pub const RAMP: Self = Self { is_ramp: true, ..Self::ONE };
     pub const FOUR: Self = Self { width: 1500, sensitivity: &[[1.0; 2]; 4], ..Self::PAIRS };
     pub const FOUR_TABLES: Self =
         Self { sensitivity: &[[1.0; 2], [0.25; 2], [0.06; 2], [0.015; 2]], own_tables: true, ..Self::FOUR };
@@ -57,6 +62,12 @@ impl RawForm {
     /// The samples in a line of a file. The components are interleaved.
     fn stride(&self) -> usize {
         self.width * self.components()
+    }
+
+    fn planes_mut<'a>(&self, tile: &'a mut [u16]) -> Result<Vec<SamplePlaneMut<'a>>> {
+        let cells = Cell::from_mut(tile).as_slice_of_cells();
+        let plane = |c| SamplePlaneMut::new(&cells[c..], self.width, self.height, self.stride(), self.components());
+        Ok((0..self.components()).map(plane).collect::<Result<_, _>>()?)
     }
 
     fn tile_length(&self) -> usize {
@@ -77,6 +88,10 @@ impl RawScene {
         let RawForm { width, height, .. } = form;
         let components: Vec<_> = (1..=form.components() as u8).map(|id| Component::new(id, 1, 1, [1; 64])).collect();
         let frame = Frame::new(width as u32, height as u32, PRECISION, Process::Lossless, Color::Unknown, &components)?;
+        if form.is_ramp {
+            let samples = (0..form.tile_length()).map(|at| (8192 + at % width * 5 % 8000) as u16).collect();
+            return Ok(Self { form, frame, samples });
+        }
         let wave = |at: usize, period: f32| (1.75 * (at as f32 / period).sin()).exp2();
         let across: Vec<f32> = (0..width * form.tiles_across).map(|x| wave(x, 310.0)).collect();
         let (mut rng, mut samples) = (Rng::with_seed(1), Vec::new());
@@ -97,11 +112,7 @@ impl RawScene {
         for (name, threads) in field.ours() {
             let mut decoder = super::decoder(threads);
             contenders.push(self.decoder(name, &files, move |jpeg, tile| {
-                let cells = Cell::from_mut(tile).as_slice_of_cells();
-                let plane =
-                    |c| SamplePlaneMut::new(&cells[c..], form.width, form.height, form.stride(), form.components());
-                let mut planes = (0..form.components()).map(plane).collect::<Result<Vec<_>, _>>()?;
-                Ok(decoder.open(jpeg)?.read_samples(&mut planes)?)
+                Ok(decoder.open(jpeg)?.read_samples(&mut form.planes_mut(tile)?)?)
             }));
         }
         if let Some(turbo) = field.turbo() {
@@ -161,6 +172,16 @@ impl RawScene {
             }));
         }
         Ok(contenders)
+    }
+
+    /// The heap that a new decoder takes for the first file, and what it allocates for the same again.
+    pub fn watch_decoder(&self, threads: usize) -> Result<[HeapUse; 2]> {
+        let (jpeg, mut tile) = (self.files()?.swap_remove(0), vec![0; self.form.tile_length()]);
+        let (mut decoder, mut planes) = (super::decoder(threads), self.form.planes_mut(&mut tile)?);
+        let [(first, new), (second, reused)] =
+            [(); 2].map(|()| watch(|| decoder.open(&jpeg)?.read_samples(&mut planes)));
+        first.and(second)?;
+        Ok([new, reused])
     }
 
     fn encoder(&self, threads: usize) -> Encoder {
