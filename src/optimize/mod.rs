@@ -57,12 +57,23 @@ impl Request {
         }
     }
 
+    fn changes_predictor(&self, file: &OpenFile<'_>) -> bool {
+        self.predictor != 0 && file.scans().any(|scan| scan.header.ss() != self.predictor)
+    }
+
+    /// Whether a lossless file's differences can be coded again as they are. That is right even where a maker predicts
+    /// in a way of its own. They depend on the predictor, and on where restarts make it start over.
+    fn keeps_differences(&self, file: &OpenFile<'_>) -> bool {
+        let keeps_restarts = file.scans().all(|scan| scan.restart_interval == self.interval());
+        file.frame().is_lossless() && keeps_restarts && !self.changes_predictor(file) && !self.salvage
+    }
+
     /// Whether the file's own scans are not what the caller asks for, however small they are.
     fn needs_new_scans(&self, file: &OpenFile<'_>) -> bool {
         let has_other_form = match file.frame().process() {
             Process::Sequential => self.mode == Mode::Progressive,
             Process::Progressive => self.mode == Mode::Sequential,
-            Process::Lossless => self.predictor != 0 && file.scans().any(|scan| scan.header.ss() != self.predictor),
+            Process::Lossless => self.changes_predictor(file),
         };
         has_other_form || self.restart_interval.is_some() || self.salvage
     }
@@ -98,6 +109,7 @@ impl Optimizer {
     ) -> Result<Verdict> {
         let jpeg = source.bytes();
         self.decoder.open_like(source, request.crew.tuning, request.salvage)?;
+        self.decoder.options_mut().differences = request.keeps_differences(source);
         let mut file = self.decoder.resume(jpeg)?;
         request.check(&file)?;
         let (is_explicit, is_forced) = (request.is_explicit(&file), request.force || request.salvage);

@@ -58,7 +58,8 @@ pub enum LeftReason {
     UnfinishedScans,
     /// A maker note or a trailer holds offsets that lead past the scans, and would go stale.
     FileOffsets,
-    /// Its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+    /// Its lossless samples wrap around, and would have to be predicted anew. They may stem from a maker's own
+    /// prediction, which that would break.
     SamplesWrap,
 }
 

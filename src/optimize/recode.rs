@@ -106,7 +106,14 @@ impl Recoder {
             let plan = ScanPlan::new(&frame, header, restart_interval)
                 .map_err(|error| Error::unencodable(error.to_string()))?;
             let plans = [plan];
-            task.writer.scans(&mut SampleBands::new(&frame, &plans, planes, crew.tuning), &tables, false, crew, out)?;
+            let source = SampleBands::new(&frame, &plans, planes, crew.tuning);
+            task.writer.scans(
+                &mut source.with_differences(task.request.keeps_differences(task.file)),
+                &tables,
+                false,
+                crew,
+                out,
+            )?;
         }
         Ok(())
     }

@@ -173,14 +173,22 @@ fn a_lossless_file_keeps_its_predictor_unless_told_and_takes_no_mode() {
 }
 
 #[test]
-fn a_lossless_file_whose_samples_wrap_is_left_unless_forced() {
+fn samples_that_wrap_keep_their_differences_and_are_predicted_anew_only_by_force() {
     // With one bit less of precision in the header, the first prediction is 64 too low, and 10 comes out as -54.
     let mut image = blank(Lossless, 8, (32, 32), GRAY);
     image.samples[0].fill(10);
-    let mut jpeg = usual_file(&image, &WASTEFUL).bytes();
-    let frame_header =
-        Decoder::new().open(&jpeg).unwrap().segments().find(|segment| segment.marker == SOF3).unwrap().offset;
-    jpeg[frame_header + 4] = 7;
+    let with_precision = |precision: u8, mut jpeg: Vec<u8>| {
+        let offset =
+            Decoder::new().open(&jpeg).unwrap().segments().find(|segment| segment.marker == SOF3).unwrap().offset;
+        jpeg[offset + 4] = precision;
+        jpeg
+    };
+    let jpeg = with_precision(7, usual_file(&image, &WASTEFUL).bytes());
+    let (output, left) = optimize(&jpeg, |_| ()).unwrap();
+    assert!(left.is_none() && read(&with_precision(8, output), usize::MAX).unwrap().image.samples == image.samples);
+    assert_fails(optimize(&jpeg, |options| options.predictor = 5), ErrorKind::Unencodable, &["wrap"]);
+
+    let jpeg = with_precision(7, usual_file(&image, &Style { restart_interval: 64, ..WASTEFUL }).bytes());
     assert_eq!(optimize(&jpeg, |_| ()), Ok((jpeg.clone(), Some(LeftReason::SamplesWrap))));
     let (forced, _) = optimize(&jpeg, |options| options.force = true).unwrap();
     assert_eq!(read(&forced, usize::MAX).unwrap().image.samples[0], [128 - 54; 32 * 32]);

@@ -253,6 +253,7 @@ pub(crate) struct SampleBands<'a> {
     frame: &'a Frame,
     plans: &'a [ScanPlan],
     planes: &'a [SamplePlane<'a>],
+    are_differences: bool,
     cpu: Cpu,
     /// In MCU rows: how high a band is, and how far apart bands start.
     height: usize,
@@ -262,7 +263,12 @@ pub(crate) struct SampleBands<'a> {
 impl<'a> SampleBands<'a> {
     pub(crate) fn new(frame: &'a Frame, plans: &'a [ScanPlan], planes: &'a [SamplePlane<'a>], tuning: Tuning) -> Self {
         let height = frame.mcu_rows_holding(tuning.piece(SAMPLES_PER_BAND / plans.len(), 7));
-        Self { frame, plans, planes, cpu: tuning.cpu, height, pitch: height }
+        Self { frame, plans, planes, are_differences: false, cpu: tuning.cpu, height, pitch: height }
+    }
+
+    /// Says whether the planes hold bare differences, which are coded as they are.
+    pub(crate) fn with_differences(self, are_differences: bool) -> Self {
+        Self { are_differences, ..self }
     }
 
     /// Leaves out bands until about `samples` of a scan are left. Such a source is only good for counting.
@@ -290,7 +296,7 @@ impl BandSource for SampleBands<'_> {
                 layout,
                 restart_interval,
                 planes,
-                are_differences: false,
+                are_differences: self.are_differences,
                 mcus: layout.mcus_in(&(first..first + self.height)),
             };
             with_kernels!(self.cpu, lossless_scan, |_kernels| rows.tokenize(&mut scratch.lines, list))?;

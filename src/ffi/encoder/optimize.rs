@@ -23,7 +23,8 @@ pub const JPEGHUFF_LEFT_SURPLUS_BYTES: u32 = 3;
 pub const JPEGHUFF_LEFT_UNFINISHED_SCANS: u32 = 4;
 /// Left: a maker note or a trailer holds offsets that lead past the scans, and recoding would break them.
 pub const JPEGHUFF_LEFT_FILE_OFFSETS: u32 = 5;
-/// Left: its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+/// Left: its lossless samples wrap around, and would have to be predicted anew, as its restart markers go. They may
+/// stem from a maker's own prediction, which that would break.
 pub const JPEGHUFF_LEFT_SAMPLES_WRAP: u32 = 6;
 
 fn constant(reason: LeftReason) -> u32 {
