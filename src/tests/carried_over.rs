@@ -6,7 +6,7 @@ use super::reference::marker::{APP0, COM, EOI, SOS};
 use super::reference::read::read;
 use super::reference::write::{Part, Style};
 use super::support::generate::{GRAY, YUV420, photo, usual_file};
-use super::support::library::picture_of;
+use super::support::library::{Setup, picture_of};
 use super::support::metadata;
 use crate::{Decoder, Effort, Encoder, Mode, Order, Strip};
 
@@ -37,6 +37,38 @@ fn stray_bytes_stay_wherever_they_stand_unless_they_are_padding_or_stripped() {
             assert!(!holds(&recoded(&with(STRAY), |options| options.strip = Strip::Safe).0, b"lost"));
             assert!(recoded(&with(b"\0\0\xFF\0"), |_| ()).0 == plain);
         }
+    }
+}
+
+#[test]
+fn what_follows_an_image_without_eoi_is_never_deleted() {
+    const CLIP: &[u8] = b"\x01\0\0\x18ftypmp42\xFF\x3F\xFF\xD9\xFF\xE1\0\x04ab";
+    for process in PROCESSES {
+        let whole = wasteful(process).bytes();
+        let (image, (plain, _)) = (&whole[..whole.len() - 2], recoded(&whole, |_| ()));
+        let frame_header_on = &whole[wasteful(process).offset(1)..];
+        for trailer in [CLIP, b"a directory with no marker", frame_header_on] {
+            let jpeg = [image, trailer].concat();
+            let kept = &jpeg[Decoder::new().open(&jpeg).unwrap().image_size()..];
+            assert!(kept.len() > trailer.len() / 2);
+            for (strip, force) in [(Strip::None, false), (Strip::None, true), (Strip::Safe, true), (Strip::All, true)] {
+                let mut encoder = Setup::plain().encoder();
+                (encoder.options_mut().strip, encoder.options_mut().force) = (strip, force);
+                let optimized = encoder.optimize(&Decoder::new().open(&jpeg).unwrap()).unwrap();
+                assert!(optimized.jpeg == [&plain[..], kept].concat(), "{process:?}, {strip:?}");
+                assert_eq!(optimized.unstripped_size, if strip == Strip::None { 0 } else { kept.len() });
+            }
+        }
+    }
+}
+
+#[test]
+fn a_segment_of_length_0_or_1_comes_out_empty() {
+    let whole = wasteful(Sequential).bytes();
+    let (plain, _) = recoded(&whole, |_| ());
+    for length in [0, 1] {
+        let output = optimize(&[&whole[..2], &[0xFF, COM, 0, length], &whole[2..]].concat(), |_| ()).unwrap().0;
+        assert!(output == [&plain[..2], &[0xFF, COM, 0, 2], &plain[2..]].concat());
     }
 }
 
