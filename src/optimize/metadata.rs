@@ -35,7 +35,7 @@ pub(super) fn has_content_credentials<'a>(mut segments: impl Iterator<Item = Seg
 
 /// The file that is recoded. Its segments are passed beside it, as listing them borrows the decoder.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct OldFile<'a> {
     pub(super) bytes: &'a [u8],
     /// Where the trailer starts.
     pub(super) image_size: usize,
@@ -43,7 +43,7 @@ pub(super) struct Source<'a> {
     pub(super) has_stray_bytes: bool,
 }
 
-impl<'a> Source<'a> {
+impl<'a> OldFile<'a> {
     fn trailer(&self) -> &'a [u8] {
         &self.bytes[self.image_size..]
     }
@@ -52,7 +52,7 @@ impl<'a> Source<'a> {
 /// Writes what stays of one file's metadata: [`start`](Self::start) before the frame, and [`finish`](Self::finish)
 /// after its last scan. Each call takes all marker segments of the source's first image.
 pub(super) struct Carrier<'a> {
-    source: Source<'a>,
+    source: OldFile<'a>,
     strip: Strip,
     keeps_trailer: bool,
     keeps_jfif: bool,
@@ -64,7 +64,7 @@ pub(super) struct Carrier<'a> {
 }
 
 impl<'a> Carrier<'a> {
-    pub(super) fn new(source: Source<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone, strip: Strip) -> Self {
+    pub(super) fn new(source: OldFile<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone, strip: Strip) -> Self {
         // Without an EOI, only the decoder's count of blocks says that the trailer is no part of the picture. That is
         // too little to delete it on.
         let may_be_picture = !source.has_eoi && !is_padding(source.trailer());

@@ -20,7 +20,7 @@ use crate::syntax::frame::Process;
 use crate::syntax::progression::PREDICTORS;
 use crate::writer::plan::check_ids_for_progressive;
 use crate::writer::{Crew, Writer};
-use metadata::{Carrier, Source, has_content_credentials};
+use metadata::{Carrier, OldFile, has_content_credentials};
 use recode::{Recoder, Task};
 
 #[derive(Debug, Clone, Copy)]
@@ -148,10 +148,10 @@ fn has(file: &OpenFile<'_>, kind: DepartureKind) -> bool {
     file.departures().iter().any(|departure| departure.kind == kind)
 }
 
-fn metadata_source<'a>(file: &OpenFile<'a>) -> Source<'a> {
+fn metadata_source<'a>(file: &OpenFile<'a>) -> OldFile<'a> {
     let (bytes, image_size) = (file.bytes(), file.image_size());
     let has_eoi = bytes[..image_size].ends_with(b"\xFF\xD9") && !has(file, DepartureKind::MissingEoi);
-    Source { bytes, image_size, has_eoi, has_stray_bytes: has(file, DepartureKind::StrayBytes) }
+    OldFile { bytes, image_size, has_eoi, has_stray_bytes: has(file, DepartureKind::StrayBytes) }
 }
 
 fn reason_in_headers<'a>(file: &OpenFile<'a>, carrier: &Carrier<'a>) -> Option<LeftReason> {

@@ -49,14 +49,12 @@ fn what_follows_an_image_without_eoi_is_never_deleted() {
         let frame_header_on = &whole[wasteful(process).offset(1)..];
         for trailer in [CLIP, b"a directory with no marker", frame_header_on] {
             let jpeg = [image, trailer].concat();
-            let kept = &jpeg[Decoder::new().open(&jpeg).unwrap().image_size()..];
-            assert!(kept.len() > trailer.len() / 2);
             for (strip, force) in [(Strip::None, false), (Strip::None, true), (Strip::Safe, true), (Strip::All, true)] {
                 let mut encoder = Setup::plain().encoder();
                 (encoder.options_mut().strip, encoder.options_mut().force) = (strip, force);
                 let optimized = encoder.optimize(&Decoder::new().open(&jpeg).unwrap()).unwrap();
-                assert!(optimized.jpeg == [&plain[..], kept].concat(), "{process:?}, {strip:?}");
-                assert_eq!(optimized.unstripped_size, if strip == Strip::None { 0 } else { kept.len() });
+                assert!(optimized.jpeg == [&plain[..], trailer].concat(), "{process:?}, {strip:?}");
+                assert_eq!(optimized.unstripped_size, if strip == Strip::None { 0 } else { trailer.len() });
             }
         }
     }

@@ -8,6 +8,10 @@ use std::time::Duration;
 use super::{Job, lock};
 use crate::error::{Error, Result};
 
+/// A waiting thread spins, then yields, and after that sleeps between its looks.
+const SPINS: u32 = 200;
+const SPINS_AND_YIELDS: u32 = 2000;
+
 /// Waits for what other jobs bring about. False if the run was stopped first.
 fn wait_until(job: Job<'_>, holds: impl Fn() -> bool) -> bool {
     let mut waits = 0_u32;
@@ -17,8 +21,8 @@ fn wait_until(job: Job<'_>, holds: impl Fn() -> bool) -> bool {
         }
         // Most waits end within microseconds, sooner than a sleeping thread wakes.
         match waits {
-            0..200 => std::hint::spin_loop(),
-            200..2000 => thread::yield_now(),
+            0..SPINS => std::hint::spin_loop(),
+            SPINS..SPINS_AND_YIELDS => thread::yield_now(),
             _ => thread::sleep(Duration::from_micros(50)),
         }
         waits = waits.saturating_add(1);
@@ -54,10 +58,17 @@ impl<T> Relay<T> {
     }
 }
 
-/// Where a job leaves what it has made.
+/// What a job has made, or why it could not.
+#[derive(Default)]
+struct Delivery<T> {
+    product: T,
+    error: Option<Error>,
+}
+
+/// Where a job leaves what it has made. Job N uses tray N modulo their number, once that is empty.
 #[derive(Default)]
 pub(crate) struct Tray<T> {
-    contents: Mutex<(T, Option<Error>)>,
+    contents: Mutex<Delivery<T>>,
     /// One more than the number of the job that last filled it.
     filled_by: AtomicUsize,
 }
@@ -66,6 +77,7 @@ pub(crate) struct Tray<T> {
 /// slow core does not set the pace of the others. Whoever fills the next tray in line empties all that are ready.
 pub(crate) struct Conveyor<'a, T, S> {
     trays: &'a [Tray<T>],
+    /// How many jobs' products the sink has got, which is the number of the job that is next in line.
     emptied: AtomicUsize,
     sink: Mutex<S>,
 }
@@ -76,7 +88,8 @@ impl<'a, T, S> Conveyor<'a, T, S> {
         Self { trays, emptied: AtomicUsize::new(0), sink: Mutex::new(sink) }
     }
 
-    /// Every job of a run calls this once. An error of `fill` comes out in its place in line, from any job.
+    /// Every job of a run calls this once. An error of `fill` waits in the tray like a product, so the error of the
+    /// lowest job always comes out first. Whichever job empties that tray returns it.
     pub(crate) fn deliver(
         &self,
         job: Job<'_>,
@@ -89,19 +102,20 @@ impl<'a, T, S> Conveyor<'a, T, S> {
             return Ok(());
         }
         {
-            let (product, error) = &mut *lock(&tray_of(job.number).contents);
+            let Delivery { product, error } = &mut *lock(&tray_of(job.number).contents);
             *error = fill(product).err();
         }
         tray_of(job.number).filled_by.store(job.number + 1, Ordering::Release);
         let is_ready = |number: usize| tray_of(number).filled_by.load(Ordering::Acquire) == number + 1;
         loop {
-            // Of one who fills a tray and one who lets go of the sink, at least one sees what the other did.
+            // One job may fill a tray just as another lets go of the sink. The fence makes sure that the first finds the
+            // sink free, or the second finds the tray full, so that no tray is left standing.
             fence(Ordering::SeqCst);
             let Some(mut sink) = is_ready(next()).then(|| self.sink.try_lock().ok()).flatten() else { return Ok(()) };
             while is_ready(next()) {
                 // After an error the tray stays in line, and is never ready again.
                 tray_of(next()).filled_by.store(0, Ordering::Relaxed);
-                let (product, error) = &mut *lock(&tray_of(next()).contents);
+                let Delivery { product, error } = &mut *lock(&tray_of(next()).contents);
                 error.take().map_or_else(|| empty(product, &mut sink), Err)?;
                 self.emptied.fetch_add(1, Ordering::Release);
             }

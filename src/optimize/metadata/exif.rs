@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kind::EXIF_SIGNATURE;
-use super::tiff::{ByteOrder, Directory, Field, LONG, UNDEFINED, Writer};
+use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 use crate::Result;
 use crate::memory::append;
 
@@ -67,7 +67,7 @@ pub(super) fn write_stripped(data: &[u8], keeps_trailer: bool, out: &mut Vec<u8>
     Ok(true)
 }
 
-fn strip(root: Directory<'_>, keeps_trailer: bool) -> Option<Writer<CAPACITY>> {
+fn strip(root: Directory<'_>, keeps_trailer: bool) -> Option<DirectoryWriter<CAPACITY>> {
     let exif = root.child(EXIF_DIRECTORY);
     let exif_field = |tag: u16| small_field(exif?, tag);
     let note = exif.filter(|_| keeps_trailer).and_then(|exif| strip_apple_note(exif.field(MAKER_NOTE)?.value));
@@ -113,7 +113,7 @@ fn strip(root: Directory<'_>, keeps_trailer: bool) -> Option<Writer<CAPACITY>> {
         return None;
     }
 
-    let mut writer = Writer::new(root.order);
+    let mut writer = DirectoryWriter::new(root.order);
     writer.push(&root.bytes[..4])?;
     writer.push(&root.order.u32_bytes(8))?;
     let root_offset = writer.push_directory(&root_fields)?;
@@ -143,7 +143,7 @@ fn pointer(tag: u16) -> Field<'static> {
 }
 
 /// Apple's maker note with only the headroom. Its offsets count from its own start, so it can move.
-fn strip_apple_note(note: &[u8]) -> Option<Writer<APPLE_NOTE_CAPACITY>> {
+fn strip_apple_note(note: &[u8]) -> Option<DirectoryWriter<APPLE_NOTE_CAPACITY>> {
     let header = note.get(..APPLE_HEADER_SIZE).filter(|header| header.starts_with(APPLE_SIGNATURE))?;
     let order = ByteOrder::from_mark(&header[APPLE_HEADER_SIZE - 2..])?;
     let directory = Directory { bytes: note, order, offset: APPLE_HEADER_SIZE };
@@ -151,7 +151,7 @@ fn strip_apple_note(note: &[u8]) -> Option<Writer<APPLE_NOTE_CAPACITY>> {
     if fields.iter().all(Option::is_none) {
         return None;
     }
-    let mut writer = Writer::new(order);
+    let mut writer = DirectoryWriter::new(order);
     writer.push(header)?;
     writer.push_directory(&fields)?;
     Some(writer)

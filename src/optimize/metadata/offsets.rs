@@ -15,8 +15,8 @@
 use std::ops::Range;
 
 use super::kind::{EXIF_SIGNATURE, Kind};
-use super::tiff::{ByteOrder, Directory, Entry};
-use super::{Source, exif, is_padding, late_segments, xmp};
+use super::tiff::{ByteOrder, Directory, DirectoryEntry};
+use super::{OldFile, exif, is_padding, late_segments, xmp};
 use crate::Segment;
 
 /// TIFF's tags whose value is an offset: strips, tiles, SubIFDs, a JPEG, and the Exif, GPS, maker note and
@@ -41,7 +41,7 @@ const TRAILER_TAIL_SIZE: usize = 1024;
 const LENGTH_DISTANCES: [isize; 4] = [4, -4, 12, -12];
 
 /// Whether a segment holds an offset that leads past the scans.
-pub(super) fn are_in_segments<'a>(source: Source<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone) -> bool {
+pub(super) fn are_in_segments<'a>(source: OldFile<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone) -> bool {
     let start = late_segments(segments.clone()).next().map_or(source.image_size, |segment| segment.offset);
     let Some(moving) = MovingBytes::new(source, start) else { return false };
     // Phones fill whole segments with their sensors' statistics, where some number might fit by chance.
@@ -66,7 +66,7 @@ pub(super) fn are_in_segments<'a>(source: Source<'a>, segments: impl Iterator<It
 }
 
 /// Whether the data after the image holds an offset that counts from the start of the file.
-pub(super) fn are_in_trailer(source: Source<'_>) -> bool {
+pub(super) fn are_in_trailer(source: OldFile<'_>) -> bool {
     let Some(moving) = MovingBytes::new(source, source.image_size) else { return false };
     let (trailer, start, end) = (source.trailer(), source.image_size, source.bytes.len());
     // The numbers in a JPEG or a clip count from its own start.
@@ -79,7 +79,7 @@ pub(super) fn are_in_trailer(source: Source<'_>) -> bool {
 }
 
 /// AFCP ends with its signature and the offset of its header, which starts alike. Other trailers may follow it.
-fn has_afcp_footer(source: Source<'_>) -> bool {
+fn has_afcp_footer(source: OldFile<'_>) -> bool {
     source.trailer().windows(8).any(|footer| {
         let order = match footer {
             [b'A', b'X', b'S', b'!', ..] => ByteOrder::Big,
@@ -110,7 +110,7 @@ struct MovingBytes<'a> {
 
 impl<'a> MovingBytes<'a> {
     /// `None` if there is nothing from `start` on that an offset could be meant for.
-    fn new(source: Source<'a>, start: usize) -> Option<Self> {
+    fn new(source: OldFile<'a>, start: usize) -> Option<Self> {
         let padding = source.trailer().iter().take_while(|&&byte| is_padding(&[byte])).count();
         let trailer_starts = [source.image_size, source.image_size + padding];
         (!is_padding(&source.bytes[start..])).then_some(Self { file: source.bytes, start, trailer_starts })
@@ -173,10 +173,10 @@ impl<'a> MovingBytes<'a> {
         // An offset that stays within the Exif data is taken to be meant so.
         let targets =
             |offset: u32| self.targets(offset, if offset as usize >= directory.bytes.len() { origins } else { &[] });
-        let is_offset = |entry: &Entry| {
+        let is_offset = |entry: &DirectoryEntry| {
             entry.points_at_directory() || TIFF_OFFSET_TAGS.contains(&entry.tag) || maker_tags.contains(&entry.tag)
         };
-        let leads_here = |entry: Entry| {
+        let leads_here = |entry: DirectoryEntry| {
             (entry.is_out_of_line() && targets(entry.value_or_offset).next().is_some())
                 || (is_offset(&entry) && directory.longs(&entry).any(|offset| targets(offset).next().is_some()))
         };

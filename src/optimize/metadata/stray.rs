@@ -1,6 +1,6 @@
 //! The bytes between segments. They can be data, such as a segment whose FF was lost.
 
-use super::{MARKER_SIZE, Source, is_padding};
+use super::{MARKER_SIZE, OldFile, is_padding};
 use crate::Segment;
 use crate::syntax::marker::{self, SOI, SOS};
 
@@ -12,7 +12,7 @@ pub(super) struct Followed<'a> {
 
 /// Each segment with its stray bytes, after an entry for those that follow SOI.
 pub(super) fn with_stray_bytes<'a>(
-    source: Source<'a>,
+    source: OldFile<'a>,
     segments: impl Iterator<Item = Segment<'a>> + Clone,
 ) -> impl Iterator<Item = Followed<'a>> {
     let last_end = source.image_size - if source.has_eoi { MARKER_SIZE } else { 0 };

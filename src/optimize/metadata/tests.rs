@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::kind::XMP_SIGNATURE;
-use super::tiff::{ByteOrder, Directory, Field, LONG, UNDEFINED, Writer};
+use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 use super::*;
 use crate::syntax::marker::markers;
 
@@ -36,8 +36,8 @@ fn segments(file: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
     std::iter::successors(first_from(2), move |last| first_from(last.end()))
 }
 
-fn source<'a>(bytes: &'a [u8], trailer: &[u8]) -> Source<'a> {
-    Source { bytes, image_size: bytes.len() - trailer.len(), has_eoi: true, has_stray_bytes: false }
+fn source<'a>(bytes: &'a [u8], trailer: &[u8]) -> OldFile<'a> {
+    OldFile { bytes, image_size: bytes.len() - trailer.len(), has_eoi: true, has_stray_bytes: false }
 }
 
 fn carry(parts: &[Part], trailer: &[u8], strip: Strip, new_scan_size: usize) -> Vec<u8> {
@@ -57,8 +57,8 @@ fn field(tag: u16, field_type: u16, value: &[u8]) -> Option<Field<'_>> {
     Some(Field { tag, field_type, value })
 }
 
-fn tiff_writer(order: ByteOrder) -> Writer<1024> {
-    let mut writer = Writer::new(order);
+fn tiff_writer(order: ByteOrder) -> DirectoryWriter<1024> {
+    let mut writer = DirectoryWriter::new(order);
     writer.push(if order == ByteOrder::Little { b"II*\0\x08\0\0\0" } else { b"MM\0*\0\0\0\x08" }).unwrap();
     writer
 }
@@ -74,7 +74,7 @@ fn index(order: ByteOrder, images: &[(u32, u32)]) -> Part {
 
 /// Exif as a phone or a camera writes it: with a location, a maker note and an interoperability index.
 fn exif(order: ByteOrder, interoperability: &[u8]) -> Part {
-    let mut note = Writer::<128>::new(ByteOrder::Big);
+    let mut note = DirectoryWriter::<128>::new(ByteOrder::Big);
     note.push(b"Apple iOS\0\0\x01MM").unwrap();
     note.push_directory(&[field(17, 2, b"secret id\0"), field(33, 10, b"headroom"), field(48, 10, b"hdr gain")])
         .unwrap();

@@ -72,7 +72,7 @@ fn type_size(field_type: u16) -> Option<usize> {
 }
 
 /// A directory entry as it stands, whether or not its value is within reach.
-pub(super) struct Entry {
+pub(super) struct DirectoryEntry {
     pub(super) tag: u16,
     field_type: u16,
     count: u32,
@@ -81,7 +81,7 @@ pub(super) struct Entry {
     inline_offset: usize,
 }
 
-impl Entry {
+impl DirectoryEntry {
     fn value_size(&self) -> Option<usize> {
         type_size(self.field_type)?.checked_mul(self.count as usize)
     }
@@ -119,10 +119,10 @@ impl<'a> Directory<'a> {
     }
 
     /// As many as lie within the bytes.
-    pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
+    pub(super) fn entries(self) -> impl Iterator<Item = DirectoryEntry> {
         (0..self.count()).map_while(move |number| {
             let entry = self.bytes.get(self.entry_offset(number)..self.entry_offset(number + 1))?;
-            Some(Entry {
+            Some(DirectoryEntry {
                 tag: self.order.read_u16(entry)?,
                 field_type: self.order.read_u16(&entry[2..])?,
                 count: self.order.read_u32(&entry[4..])?,
@@ -138,21 +138,21 @@ impl<'a> Directory<'a> {
 
     /// Whether the bytes at `offset` have the form of a directory. Makers leave unused entries zero, but not the first.
     pub(super) fn is_plausible(&self) -> bool {
-        let is_used = |entry: &Entry| type_size(entry.field_type).is_some();
+        let is_used = |entry: &DirectoryEntry| type_size(entry.field_type).is_some();
         (1..=MOST_PLAUSIBLE_ENTRIES).contains(&self.count())
             && self.entries().next().as_ref().is_some_and(is_used)
             && self.entries().take_while(|entry| is_used(entry) || entry.field_type == 0).count() == self.count()
     }
 
     /// An entry's field, and the offset of its value. A field that reaches outside is as good as absent.
-    fn resolve(&self, entry: &Entry) -> Option<(Field<'a>, usize)> {
+    fn resolve(&self, entry: &DirectoryEntry) -> Option<(Field<'a>, usize)> {
         let offset = if entry.is_out_of_line() { entry.value_or_offset as usize } else { entry.inline_offset };
         let value = self.bytes.get(offset..)?.get(..entry.value_size()?)?;
         Some((Field { tag: entry.tag, field_type: entry.field_type, value }, offset))
     }
 
     /// The first few values of an entry, if they are 32-bit numbers.
-    pub(super) fn longs(&self, entry: &Entry) -> impl Iterator<Item = u32> {
+    pub(super) fn longs(&self, entry: &DirectoryEntry) -> impl Iterator<Item = u32> {
         const MOST: usize = 16;
         let field = self.resolve(entry).filter(|_| matches!(entry.field_type, LONG | IFD));
         let values = field.map_or(&[][..], |(field, _)| field.value).chunks(4).take(MOST);
@@ -166,7 +166,7 @@ impl<'a> Directory<'a> {
 
     /// Where the value with this tag stands, as far as it lies within the bytes. Some makers overstate its size.
     pub(super) fn value_range(&self, tag: u16) -> Option<Range<usize>> {
-        let entry = self.entries().find(|entry| entry.tag == tag).filter(Entry::is_out_of_line)?;
+        let entry = self.entries().find(|entry| entry.tag == tag).filter(DirectoryEntry::is_out_of_line)?;
         let start = entry.value_or_offset as usize;
         Some(start..start + entry.value_size()?.min(self.bytes.len().checked_sub(start)?))
     }
@@ -182,15 +182,15 @@ impl<'a> Directory<'a> {
 }
 
 /// Lays out a few small directories in `N` bytes. A call gives `None` when they do not fit.
-pub(super) struct Writer<const N: usize> {
+pub(super) struct DirectoryWriter<const N: usize> {
     bytes: [u8; N],
     size: usize,
     order: ByteOrder,
 }
 
-impl<const N: usize> Writer<N> {
+impl<const N: usize> DirectoryWriter<N> {
     pub(super) fn new(order: ByteOrder) -> Self {
-        Writer { bytes: [0; N], size: 0, order }
+        DirectoryWriter { bytes: [0; N], size: 0, order }
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
