@@ -74,8 +74,8 @@ impl DifferenceChunk {
         memory::reserve(&mut self.data, range.len() + DATA_SLACK)?;
         memory::reserve(&mut self.spans, MOST_SPANS)?;
         self.lists.reserve()?;
-        // The byte after an FF is a stuffed zero or a marker's code.
-        let mut from = range.start + usize::from(bytes[..range.start].ends_with(&[0xFF]));
+        // If this is a stuffed zero or a marker's code, it passes for data. No follower starts on such a byte.
+        let mut from = range.start;
         while from < range.end && self.spans.len() < MOST_SPANS {
             let known = ByteOffsets { stuffed: from, data: self.data.len() };
             let stuffed = from

@@ -163,3 +163,30 @@ impl DifferenceTable {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two tables that swap the codes of sizes 2 and 16.
+    fn agreed_prefix(old_dng: bool, differences: &[i16]) -> usize {
+        let table = |sizes: &[u8]| Table::from_lists(&[0, 3, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], sizes).unwrap();
+        let (first, second, mut tables) = (table(&[0, 1, 2, 16]), table(&[0, 1, 16, 2]), DifferenceTables::default());
+        let of_scan = [[Some(&first), None], [Some(&second), None], [None; 2], [None; 2]];
+        tables.prepare(McuShape::new([1, 1].into_iter()).unwrap(), &of_scan, old_dng).unwrap();
+        tables.agreed_prefix(&differences.iter().map(|&difference| difference as u16).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn differences_are_agreed_up_to_the_first_size_with_two_codes() {
+        for (agreed, disputed) in [(0, 2), (5, -3), (32, i16::MIN), (70, 3)] {
+            let differences = [&[0, 1, -1].repeat(30)[..agreed], &[disputed], &[0; 40]].concat();
+            assert_eq!(agreed_prefix(false, &differences), agreed);
+        }
+    }
+
+    #[test]
+    fn in_an_old_dng_any_difference_may_have_had_size_16() {
+        assert_eq!(agreed_prefix(true, &[1, 0, -1]), 0);
+    }
+}
