@@ -40,6 +40,16 @@ impl Planes {
         Ok(views.collect::<Result<_, _>>()?)
     }
 
+    /// The planes from an MCU row on down.
+    pub fn views_from(&mut self, frame: &Frame, mcu_row: usize) -> Result<Vec<PlaneMut<'_>>> {
+        let mut views = Vec::with_capacity(self.0.len());
+        for (c, &mut (ref mut blocks, (width, height))) in self.0.iter_mut().enumerate() {
+            let top = mcu_row * frame.rows_per_mcu(c)?;
+            views.push(PlaneMut::new(&mut blocks.get()[top * width..], width, height - top, width)?);
+        }
+        Ok(views)
+    }
+
     pub fn c_views(&mut self) -> Vec<CBlockPlane> {
         let view = |&mut (ref mut blocks, (width, height)): &mut (Blocks, _)| CBlockPlane {
             data: blocks.get().as_mut_ptr().cast(),

@@ -5,15 +5,11 @@ use jpeghuff::{Block, Color, Component, Encoder, Frame, Picture, Process, Table 
 
 use crate::Run;
 use crate::photos::Photo;
-use crate::race::{OURS, Scores, TURBO, TWO_THREADS};
+use crate::race::{OTHER_BUILD, OURS, Scores, TURBO, TWO_THREADS};
 use crate::table::{Table, figure};
-use crate::work::files;
-use crate::work::scans::{BareScan, Piece};
+use crate::work::{Field, files};
 
 const ROUNDS: usize = 5;
-const SINGLE_LANE: &str = "single lane";
-/// Too few for the scan calls to start more lanes.
-const BLOCKS_PER_CALL: usize = 48;
 
 const END_OF_BLOCK: u8 = 0x00;
 
@@ -27,17 +23,14 @@ pub fn measure(_: &Run) -> Result<String> {
     let streams =
         [("Equal short blocks", stream(sparse, 6, &[END_OF_BLOCK, 0x02])?), ("Only 0 bits", stream(full, 1, &[0x01])?)];
 
-    let mut table = Table::new(["Time over a single lane's", "One thread", "Two threads", TURBO]);
+    let mut table = Table::new(["Speed over libjpeg-turbo", "One thread", "Two threads"]);
     for (name, photo) in &streams {
-        let (mut scores, scan) = (Scores::default(), BareScan::new(photo)?);
-        let contenders = vec![
-            scan.decoder(SINGLE_LANE, Piece::Blocks(BLOCKS_PER_CALL)),
-            files::our_decoder(OURS, 1, photo)?,
-            files::our_decoder(TWO_THREADS, 2, photo)?,
-            files::c_decoder(&libjpeg::TURBO, photo),
-        ];
-        scores.race(ROUNDS, contenders)?;
-        table.row(name, [OURS, TWO_THREADS, TURBO].map(|name| figure(scores.speed_over(SINGLE_LANE, name), 2)));
+        let mut scores = Scores::default();
+        scores.race(ROUNDS, files::decoders(photo, Field::Quick)?)?;
+        table.row(name, [OURS, TWO_THREADS].map(|ours| figure(scores.speed_over(ours, TURBO), 2)));
+        if let Some(speed) = scores.speed_over(OTHER_BUILD, TURBO) {
+            table.row(&format!("{name}, {OTHER_BUILD}"), [figure(Some(speed), 2), String::new()]);
+        }
     }
     Ok(table.markdown())
 }

@@ -63,6 +63,8 @@ pub static ROWS: &[SpeedRow] = &[
     row("scan/decode-row", 3, Work::DecodeScan(Piece::McuRow)),
     row("scan/encode-64k", 3, Work::EncodeScan(Piece::Bytes(1 << 16))),
     row("scan/encode-row", 3, Work::EncodeScan(Piece::McuRow)),
+    row("parts/decode-pushed", 3, Work::InParts(parts::decode_pushed)),
+    row("parts/decode-dc", 3, Work::InParts(parts::decode_dc)),
     row("parts/decode-mcu", 3, Work::InParts(parts::decode_by_mcus)),
 ];
 

@@ -13,7 +13,6 @@ pub enum Piece {
     Bytes(usize),
     McuRow,
     Mcu,
-    Blocks(usize),
 }
 
 /// The only scan of a sequential file, as a caller of the scan calls holds it.
@@ -66,7 +65,6 @@ impl<'a> BareScan<'a> {
             Piece::Bytes(bytes) => bytes / size_of::<Block>(),
             Piece::McuRow => self.blocks.len() / self.mcu_rows,
             Piece::Mcu => self.components.iter().map(|&(_, _, blocks)| blocks as usize).sum(),
-            Piece::Blocks(count) => count,
         }
     }
 
