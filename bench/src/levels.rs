@@ -11,13 +11,13 @@ use anyhow::{Context, Result};
 use crate::photos::Photos;
 use crate::race::{AVX2, Contender, PORTABLE};
 
-pub struct Worker {
+pub struct LevelWorker {
     name: &'static str,
     child: Child,
     answers: BufReader<ChildStdout>,
 }
 
-impl Worker {
+impl LevelWorker {
     /// One for each level that this CPU has.
     pub fn start_all(row: &str, photos: &Photos) -> Result<Vec<Self>> {
         let levels = has_avx2().then_some((AVX2, "avx2")).into_iter().chain([(PORTABLE, "portable")]);
@@ -43,7 +43,7 @@ impl Worker {
     }
 }
 
-impl Drop for Worker {
+impl Drop for LevelWorker {
     fn drop(&mut self) {
         // This closes its input, which ends it.
         let _ = self.child.wait();

@@ -60,15 +60,15 @@ struct Arguments {
 }
 
 /// What every section needs to know.
-pub struct Run {
+pub struct BenchRun {
     pub photos: Photos,
     pub quick: bool,
 }
 
 /// Generated text, with the name that marks where it goes in the page.
-pub type Part = (&'static str, String);
+pub type PagePart = (&'static str, String);
 
-type Section = fn(&Run) -> Result<String>;
+type Section = fn(&BenchRun) -> Result<String>;
 
 const SECTIONS: &[(&str, Section)] = &[
     ("spread", spread::measure),
@@ -98,7 +98,7 @@ fn main() -> Result<()> {
         return speed::row_named(&name)?.serve(&Photos::load(arguments.photos, |_, _| ())?);
     }
     let photos = Photos::load(arguments.photos, |path, why| eprintln!("Left out {path:?}: {why:#}"))?;
-    let run = Run { photos, quick: arguments.quick };
+    let run = BenchRun { photos, quick: arguments.quick };
     if let Some(name) = arguments.once {
         return spread::answer(speed::row_named(&name)?, &run);
     }
@@ -113,8 +113,8 @@ fn main() -> Result<()> {
 
     let start = Instant::now();
     let announce = |name: &str| eprintln!("{:3} s: {name}", start.elapsed().as_secs());
-    let mut parts: Vec<Part> = Vec::new();
-    let mut report = |part: Part| {
+    let mut parts: Vec<PagePart> = Vec::new();
+    let mut report = |part: PagePart| {
         println!("{}\n", part.1);
         parts.push(part);
     };

@@ -4,12 +4,12 @@ use std::fs;
 
 use anyhow::{Context, Result};
 
-use crate::Part;
+use crate::PagePart;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/performance.md");
 const CHART: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/performance.svg");
 
-pub fn publish(parts: &[Part], chart: &str) -> Result<()> {
+pub fn publish(parts: &[PagePart], chart: &str) -> Result<()> {
     let mut text = fs::read_to_string(PAGE).context(PAGE)?;
     for (name, part) in parts {
         let (begin, end) = (format!("<!-- begin {name} -->"), format!("<!-- end {name} -->"));

@@ -8,13 +8,13 @@ use crate::released::CBlockPlane;
 const CACHE_LINE: usize = 64;
 
 /// Blocks that start on a cache line. They begin dirty, so that a block which is never written shows.
-pub struct Blocks {
+pub struct AlignedBlocks {
     values: Vec<i16>,
     start: usize,
     count: usize,
 }
 
-impl Blocks {
+impl AlignedBlocks {
     pub fn new(count: usize) -> Self {
         let values = vec![0x5A5A_i16; 64 * count + CACHE_LINE];
         Self { start: values.as_ptr().align_offset(CACHE_LINE), values, count }
@@ -26,11 +26,12 @@ impl Blocks {
 }
 
 /// The planes that a decoder fills.
-pub struct Planes(Vec<(Blocks, (usize, usize))>);
+pub struct AlignedPlanes(Vec<(AlignedBlocks, (usize, usize))>);
 
-impl Planes {
+impl AlignedPlanes {
     pub fn new(frame: &Frame) -> Result<Self> {
-        let plane = |c| frame.plane_size(c).map(|(width, height)| (Blocks::new(width * height), (width, height)));
+        let plane =
+            |c| frame.plane_size(c).map(|(width, height)| (AlignedBlocks::new(width * height), (width, height)));
         Ok(Self((0..frame.components().len()).map(plane).collect::<Result<_, _>>()?))
     }
 
@@ -51,7 +52,7 @@ impl Planes {
     }
 
     pub fn c_views(&mut self) -> Vec<CBlockPlane> {
-        let view = |&mut (ref mut blocks, (width, height)): &mut (Blocks, _)| CBlockPlane {
+        let view = |&mut (ref mut blocks, (width, height)): &mut (AlignedBlocks, _)| CBlockPlane {
             data: blocks.get().as_mut_ptr().cast(),
             width,
             height,

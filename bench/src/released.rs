@@ -17,7 +17,7 @@ pub const ENCODER_TABLES: u32 = 2;
 pub const ENCODER_PREDICTOR: u32 = 8;
 
 /// Room for a `jpeghuff_frame`, which only the library looks into.
-type RawFrameRoom = [u32; 256];
+type FrameRoom = [u32; 256];
 
 /// A `jpeghuff_plane`.
 #[repr(C)]
@@ -72,7 +72,7 @@ unsafe fn function<F: Copy>(name: &str) -> Result<F> {
     Ok(*unsafe { LIBRARY.get().context("no other build is loaded")?.get::<F>(name.as_bytes()) }?)
 }
 
-type Handle = *mut c_void;
+type ContextPointer = *mut c_void;
 type Status = u32;
 
 fn succeeded(status: Status) -> Result<()> {
@@ -82,15 +82,16 @@ fn succeeded(status: Status) -> Result<()> {
 
 /// A decoder and an encoder of the other build. Its functions are found once, as that would take a tile's time.
 pub struct OtherBuild<P> {
-    decoder: Handle,
-    encoder: Handle,
-    frame: RawFrameRoom,
-    open: unsafe extern "C" fn(Handle, *const u8, usize, *mut RawFrameRoom) -> Status,
-    read: unsafe extern "C" fn(Handle, *const P, usize) -> Status,
-    write: unsafe extern "C" fn(Handle, *const RawFrameRoom, *const P, usize, *mut *const u8, *mut usize) -> Status,
-    set_encoder_option: unsafe extern "C" fn(Handle, u32, u64) -> Status,
-    free_decoder: unsafe extern "C" fn(Handle),
-    free_encoder: unsafe extern "C" fn(Handle),
+    decoder: ContextPointer,
+    encoder: ContextPointer,
+    frame: FrameRoom,
+    open: unsafe extern "C" fn(ContextPointer, *const u8, usize, *mut FrameRoom) -> Status,
+    read: unsafe extern "C" fn(ContextPointer, *const P, usize) -> Status,
+    write:
+        unsafe extern "C" fn(ContextPointer, *const FrameRoom, *const P, usize, *mut *const u8, *mut usize) -> Status,
+    set_encoder_option: unsafe extern "C" fn(ContextPointer, u32, u64) -> Status,
+    free_decoder: unsafe extern "C" fn(ContextPointer),
+    free_encoder: unsafe extern "C" fn(ContextPointer),
 }
 
 impl<P: CPlane> OtherBuild<P> {
@@ -108,7 +109,7 @@ impl<P: CPlane> OtherBuild<P> {
                 free_decoder: function("jpeghuff_decoder_free")?,
                 free_encoder: function("jpeghuff_encoder_free")?,
             };
-            type New = unsafe extern "C" fn(*mut Handle) -> Status;
+            type New = unsafe extern "C" fn(*mut ContextPointer) -> Status;
             succeeded(function::<New>("jpeghuff_decoder_new")?(&mut build.decoder))?;
             succeeded(function::<New>("jpeghuff_encoder_new")?(&mut build.encoder))?;
             Ok(build)

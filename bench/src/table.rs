@@ -1,8 +1,8 @@
 //! Markdown tables, padded so that they read well on a terminal too.
 
-pub struct Table(Vec<Vec<String>>);
+pub struct MarkdownTable(Vec<Vec<String>>);
 
-impl Table {
+impl MarkdownTable {
     pub fn new<T: ToString>(headings: impl IntoIterator<Item = T>) -> Self {
         Self(vec![headings.into_iter().map(|heading| heading.to_string()).collect()])
     }

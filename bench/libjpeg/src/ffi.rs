@@ -77,27 +77,27 @@ impl Shape {
 }
 
 #[repr(C)]
-pub struct Plane {
+pub struct PeerPlane {
     pub width: u32,
     pub height: u32,
     pub quant: [u16; 64],
 }
 
 #[repr(C)]
-pub struct Output {
+pub struct PeerOutput {
     pub data: *mut u8,
     pub capacity: usize,
     pub size: usize,
 }
 
-pub type File = *mut c_void;
-pub type Read = unsafe extern "C" fn(*const u8, usize, *const u8, usize, &mut Shape, &mut Message) -> File;
-pub type Free = unsafe extern "C" fn(File);
-pub type GetPlane = unsafe extern "C" fn(File, usize, &mut Plane);
-pub type GetRow = unsafe extern "C" fn(File, usize, u32) -> *const Block;
-pub type Write = unsafe extern "C" fn(File, &WriteOptions, &mut Output, &mut Message);
+pub type PeerFile = *mut c_void;
+pub type Read = unsafe extern "C" fn(*const u8, usize, *const u8, usize, &mut Shape, &mut Message) -> PeerFile;
+pub type Free = unsafe extern "C" fn(PeerFile);
+pub type GetPlane = unsafe extern "C" fn(PeerFile, usize, &mut PeerPlane);
+pub type GetRow = unsafe extern "C" fn(PeerFile, usize, u32) -> *const Block;
+pub type Write = unsafe extern "C" fn(PeerFile, &WriteOptions, &mut PeerOutput, &mut Message);
 pub type Compress =
-    unsafe extern "C" fn(&Shape, *const u16, &WriteOptions, Option<&LosslessOptions>, &mut Output, &mut Message);
+    unsafe extern "C" fn(&Shape, *const u16, &WriteOptions, Option<&LosslessOptions>, &mut PeerOutput, &mut Message);
 pub type Decompress = unsafe extern "C" fn(*const u8, usize, &Shape, *mut u16, &mut Message);
 
 /// `JMSG_LENGTH_MAX` bytes.

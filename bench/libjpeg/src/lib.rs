@@ -96,11 +96,11 @@ impl Libjpeg {
         &self,
         jpeg: &mut Vec<u8>,
         shape: Shape,
-        call: impl FnOnce(&mut ffi::Output, &mut ffi::Message),
+        call: impl FnOnce(&mut ffi::PeerOutput, &mut ffi::Message),
     ) -> Result<()> {
         jpeg.clear();
         jpeg.reserve(4 * shape.sample_count() + (1 << 16));
-        let mut output = ffi::Output { data: jpeg.as_mut_ptr(), capacity: jpeg.capacity(), size: 0 };
+        let mut output = ffi::PeerOutput { data: jpeg.as_mut_ptr(), capacity: jpeg.capacity(), size: 0 };
         ffi::checked(self.name, |message| call(&mut output, message))?;
         // SAFETY: peer.c wrote `size` bytes, within the capacity.
         unsafe { jpeg.set_len(output.size) };
@@ -111,7 +111,7 @@ impl Libjpeg {
 /// A decoded file, in the library's own memory.
 pub struct Coefficients<'a> {
     library: &'a Libjpeg,
-    file: ffi::File,
+    file: ffi::PeerFile,
     shape: Shape,
 }
 
@@ -129,7 +129,7 @@ impl Coefficients<'_> {
         let (name, frame) = (self.library.name, picture.frame());
         ensure!(self.shape == Shape::of(frame), "{name} reads {:?}, not {:?}", self.shape, Shape::of(frame));
         for (c, component) in frame.components().iter().enumerate() {
-            let mut plane = ffi::Plane { width: 0, height: 0, quant: [0; 64] };
+            let mut plane = ffi::PeerPlane { width: 0, height: 0, quant: [0; 64] };
             // SAFETY: the shapes are equal, so the file has this component.
             unsafe { (self.library.plane)(self.file, c, &mut plane) };
             let (width, height) = frame.visible_size(c)?;

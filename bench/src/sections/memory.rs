@@ -3,26 +3,26 @@
 use anyhow::{Result, ensure};
 use jpeghuff::Tables;
 
-use crate::Run;
+use crate::BenchRun;
 use crate::allocator::watch;
 use crate::photos::Photo;
-use crate::planes::{self, Planes};
-use crate::table::{Table, megabytes};
+use crate::planes::{self, AlignedPlanes};
+use crate::table::{MarkdownTable, megabytes};
 use crate::work::lossless::{RawForm, RawScene};
 use crate::work::{self, mosaic};
 
-struct Scratch {
+struct ScratchUse {
     bytes: usize,
     allocations_when_reused: usize,
 }
 
-type Job = fn(&Photo, usize) -> Result<Scratch>;
+type ScratchProbe = fn(&Photo, usize) -> Result<ScratchUse>;
 
-const JOBS: [(&str, Job); 2] = [("Sequential decode", decode), ("Standard-table encode", encode)];
+const JOBS: [(&str, ScratchProbe); 2] = [("Sequential decode", decode), ("Standard-table encode", encode)];
 
-pub fn measure(run: &Run) -> Result<String> {
+pub fn measure(run: &BenchRun) -> Result<String> {
     let photos = mosaic::pair(&run.photos)?;
-    let mut table = Table::new(["Scratch MB a thread", "One thread", "Two threads", "Allocations when reused"]);
+    let mut table = MarkdownTable::new(["Scratch MB a thread", "One thread", "Two threads", "Allocations when reused"]);
     for (job, measure) in JOBS {
         for (size, photo) in mosaic::NAMES.iter().zip(&photos) {
             table.row(&format!("{job}, {size}"), cells(|threads| measure(photo, threads))?);
@@ -31,36 +31,36 @@ pub fn measure(run: &Run) -> Result<String> {
     let scene = RawScene::new(RawForm::FOUR_TABLES)?;
     let decode_lossless = |threads| {
         let [new, reused] = scene.watch_decoder(threads)?;
-        Ok(Scratch { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
+        Ok(ScratchUse { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
     };
     table.row("Lossless decode, 24 million samples", cells(decode_lossless)?);
     Ok(table.markdown())
 }
 
 /// `measure` takes the number of threads.
-fn cells(measure: impl Fn(usize) -> Result<Scratch>) -> Result<[String; 3]> {
+fn cells(measure: impl Fn(usize) -> Result<ScratchUse>) -> Result<[String; 3]> {
     let (one, two) = (measure(1)?, measure(2)?);
     let [alone, shared] = [one.bytes, two.bytes / 2].map(|bytes| format!("{:.2}", megabytes(bytes)));
     Ok([alone, shared, one.allocations_when_reused.to_string()])
 }
 
-fn decode(photo: &Photo, threads: usize) -> Result<Scratch> {
-    let (mut decoder, mut planes) = (work::decoder(threads), Planes::new(photo.picture.frame())?);
+fn decode(photo: &Photo, threads: usize) -> Result<ScratchUse> {
+    let (mut decoder, mut planes) = (work::decoder(threads), AlignedPlanes::new(photo.picture.frame())?);
     let mut views = planes.views()?;
     let [(first, new), (second, reused)] =
         [(); 2].map(|()| watch(|| planes::decode(&mut decoder, &photo.jpeg, &mut views)));
     first.and(second)?;
     drop(views);
     planes.check(&photo.picture)?;
-    Ok(Scratch { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
+    Ok(ScratchUse { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
 }
 
-fn encode(photo: &Photo, threads: usize) -> Result<Scratch> {
+fn encode(photo: &Photo, threads: usize) -> Result<ScratchUse> {
     let mut encoder = work::encoder(threads);
     encoder.options_mut().tables = Tables::Standard;
     let (jpeg, new) = watch(|| encoder.write_picture(&photo.picture));
     let bytes = new.peak_without(jpeg?);
     let (jpeg, reused) = watch(|| encoder.write_picture(&photo.picture));
     ensure!(jpeg? == photo.jpeg, "other bytes on {threads} threads");
-    Ok(Scratch { bytes, allocations_when_reused: reused.allocations })
+    Ok(ScratchUse { bytes, allocations_when_reused: reused.allocations })
 }

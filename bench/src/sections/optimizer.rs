@@ -4,10 +4,10 @@ use anyhow::Result;
 use jpeghuff::{Decoder, Effort, Encoder, Mode};
 use libjpeg::{Coding, Libjpeg, TURBO};
 
-use crate::Run;
+use crate::BenchRun;
 use crate::photos::{Form, Photo};
 use crate::race::{Contender, Scores};
-use crate::table::{Table, figure, grouped};
+use crate::table::{MarkdownTable, figure, grouped};
 
 const ROUNDS: usize = 2;
 
@@ -20,7 +20,7 @@ const OURS: [(&str, Mode, Effort); 4] = [
 const TURBO_OPTIMIZE: &str = "libjpeg-turbo `-optimize`";
 const TURBO_PROGRESSIVE: &str = "libjpeg-turbo `-progressive`";
 
-pub fn measure(run: &Run) -> Result<String> {
+pub fn measure(run: &BenchRun) -> Result<String> {
     let (mut scores, mut original) = (Scores::default(), 0);
     run.photos.for_each(Form::Sequential, |photo| {
         original += photo.jpeg.len();
@@ -35,7 +35,7 @@ pub fn measure(run: &Run) -> Result<String> {
     })?;
 
     let before = format!("From {} bytes", grouped(original));
-    let mut table = Table::new([&before, "Bytes", "Saved", "Seconds", "Speed over `-progressive`"]);
+    let mut table = MarkdownTable::new([&before, "Bytes", "Saved", "Seconds", "Speed over `-progressive`"]);
     for score in scores.iter() {
         let saved = format!("{:.2}%", 100.0 * (1.0 - score.bytes as f64 / original as f64));
         let speed = figure(scores.speed_over(score.name, TURBO_PROGRESSIVE), 2);

@@ -7,11 +7,11 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::Run;
+use crate::BenchRun;
 use crate::command::output_of;
 use crate::photos::Photo;
 use crate::race::{Contender, Scores};
-use crate::table::{Table, megabytes};
+use crate::table::{MarkdownTable, megabytes};
 use crate::work::mosaic;
 
 const ROUNDS: usize = 2;
@@ -36,13 +36,13 @@ pub fn build_command() -> Result<()> {
     Ok(())
 }
 
-pub fn measure(run: &Run) -> Result<String> {
+pub fn measure(run: &BenchRun) -> Result<String> {
     let [small, large] = mosaic::pair(&run.photos)?;
     let (small, large) = (race(&small)?, race(&large)?);
 
     let sized = |what: &'static str| mosaic::NAMES.map(|size| format!("{what}, {size}"));
     let headings = ["Command".to_owned()].into_iter().chain(sized("Seconds")).chain(["Growth".to_owned()]);
-    let mut table = Table::new(headings.chain(sized("Peak MB")));
+    let mut table = MarkdownTable::new(headings.chain(sized("Peak MB")));
     for ((name, _), (small, large)) in COMMANDS.iter().zip(small.iter().zip(&large)) {
         let times = [small.seconds, large.seconds].map(|seconds| format!("{seconds:.3}"));
         let growth = format!("{:.1}", large.seconds / small.seconds);

@@ -7,11 +7,11 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use super::scale::{JPEGHUFF, TARGET};
-use crate::Run;
+use crate::BenchRun;
 use crate::command::output_of;
 use crate::photos::{Form, Photo};
 use crate::race::{Contender, OURS, Scores};
-use crate::table::{Table, figure, grouped};
+use crate::table::{MarkdownTable, figure, grouped};
 
 const ROUNDS: usize = 5;
 const FILES: usize = 1000;
@@ -25,13 +25,13 @@ const COMMANDS: [(&str, &[&str]); 2] = [
 /// The system's temporary folder may be in memory too, so cargo's folder stands for the disk.
 const STORES: [(&str, &str); 2] = [("In memory", "/dev/shm"), ("On disk", TARGET)];
 
-pub fn measure(run: &Run) -> Result<String> {
+pub fn measure(run: &BenchRun) -> Result<String> {
     let mut tiles = Vec::new();
     run.photos.for_each(Form::Tile, |tile| Photo::new(tile.jpeg.clone()).map(|tile| tiles.push(tile)))?;
     let files: Vec<&Photo> = tiles.iter().cycle().take(FILES).collect();
 
     let before = format!("From {} bytes", grouped(files.iter().map(|file| file.jpeg.len()).sum()));
-    let mut table = Table::new([&before, "Bytes", "Seconds", "Speed over jpegoptim"]);
+    let mut table = MarkdownTable::new([&before, "Bytes", "Seconds", "Speed over jpegoptim"]);
     for (store, parent) in STORES {
         let folder = tempfile::tempdir_in(parent).context(parent)?;
         let mut scores = Scores::default();

@@ -3,13 +3,13 @@
 use anyhow::{Context, Result};
 use libjpeg::Coding;
 
-use crate::Run;
-use crate::levels::{self, Worker};
+use crate::BenchRun;
+use crate::levels::{self, LevelWorker};
 use crate::photos::{Form, Photo, Photos};
 use crate::race::{Contender, OURS, Scores};
 use crate::work::lossless::{RawForm, RawScene};
 use crate::work::scans::{BareScan, Piece};
-use crate::work::{Field, files, parts};
+use crate::work::{Entrants, files, parts};
 
 #[derive(Clone, Copy)]
 enum Work {
@@ -78,24 +78,32 @@ pub struct Measured {
 }
 
 impl SpeedRow {
-    pub fn measure(&self, run: &Run) -> Result<Measured> {
+    pub fn measure(&self, run: &BenchRun) -> Result<Measured> {
         match run.quick || self.work.is_against_ourselves() {
-            true => self.measure_among(&run.photos, Field::Quick, Vec::new()),
-            false => self.measure_among(&run.photos, Field::All, Worker::start_all(self.name, &run.photos)?),
+            true => self.measure_among(&run.photos, Entrants::Quick, Vec::new()),
+            false => self.measure_among(&run.photos, Entrants::All, LevelWorker::start_all(self.name, &run.photos)?),
         }
     }
 
-    pub fn measure_among(&self, photos: &Photos, field: Field, mut workers: Vec<Worker>) -> Result<Measured> {
+    pub fn measure_among(
+        &self,
+        photos: &Photos,
+        entrants: Entrants,
+        mut workers: Vec<LevelWorker>,
+    ) -> Result<Measured> {
         let mut scores = Scores::default();
-        self.for_each_race(photos, field, |contenders| {
-            scores.race(self.rounds, contenders.into_iter().chain(workers.iter_mut().map(Worker::contender)).collect())
+        self.for_each_race(photos, entrants, |contenders| {
+            scores.race(
+                self.rounds,
+                contenders.into_iter().chain(workers.iter_mut().map(LevelWorker::contender)).collect(),
+            )
         })?;
         Ok(Measured { name: self.name, scores })
     }
 
     /// A worker's side of [`Self::measure`].
     pub fn serve(&self, photos: &Photos) -> Result<()> {
-        self.for_each_race(photos, Field::Alone, |ours| {
+        self.for_each_race(photos, Entrants::Alone, |ours| {
             Scores::default().race(self.rounds, ours.into_iter().map(levels::paced).collect())
         })
     }
@@ -103,21 +111,24 @@ impl SpeedRow {
     fn for_each_race(
         &self,
         photos: &Photos,
-        field: Field,
+        entrants: Entrants,
         mut race: impl FnMut(Vec<Contender>) -> Result<()>,
     ) -> Result<()> {
         match self.work {
-            Work::Decode(form) => photos.for_each(form, |photo| race(files::decoders(photo, field)?)),
-            Work::Encode(form, coding) => photos.for_each(form, |photo| race(files::encoders(photo, coding, field)?)),
-            Work::DecodeLossless(form) => race(RawScene::new(form)?.decoders(field)?),
-            Work::EncodeLossless => race(RawScene::new(RawForm::PAIRS)?.encoders(field)?),
+            Work::Decode(form) => photos.for_each(form, |photo| race(files::decoders(photo, entrants)?)),
+            Work::Encode(form, coding) => {
+                photos.for_each(form, |photo| race(files::encoders(photo, coding, entrants)?))
+            }
+            Work::DecodeLossless(form) => race(RawScene::new(form)?.decoders(entrants)?),
+            Work::EncodeLossless => race(RawScene::new(RawForm::PAIRS)?.encoders(entrants)?),
             Work::InParts(contest) => photos.for_each(Form::Sequential, |photo| contest(photo, &mut race)),
             Work::DecodeScan(piece) => photos.for_each(Form::Sequential, |photo| {
-                let theirs = field.turbo().map(|turbo| files::c_decoder(turbo, photo));
+                let theirs = entrants.turbo().map(|turbo| files::c_decoder(turbo, photo));
                 race([BareScan::new(photo)?.decoder(OURS, piece)].into_iter().chain(theirs).collect())
             }),
             Work::EncodeScan(piece) => photos.for_each(Form::Sequential, |photo| {
-                let theirs = field.turbo().map(|turbo| files::c_encoder(turbo, photo, Coding::Standard)).transpose()?;
+                let theirs =
+                    entrants.turbo().map(|turbo| files::c_encoder(turbo, photo, Coding::Standard)).transpose()?;
                 race([BareScan::new(photo)?.encoder(OURS, piece)].into_iter().chain(theirs).collect())
             }),
         }

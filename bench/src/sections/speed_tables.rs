@@ -1,9 +1,9 @@
 //! The tables that the speed rows give.
 
 use super::speed::Measured;
-use crate::Part;
+use crate::PagePart;
 use crate::race::{AVX2, OTHER_BUILD, OURS, PORTABLE, Score, TURBO, TWO_THREADS, WHOLE};
-use crate::table::{Table, figure, megabytes};
+use crate::table::{MarkdownTable, figure, megabytes};
 
 /// Each way to run jpeghuff: its heading, and its contender.
 const SETTINGS: [(&str, &str); 4] =
@@ -11,7 +11,7 @@ const SETTINGS: [(&str, &str); 4] =
 
 const PREDICTED_CORES: f64 = 16.0;
 
-pub fn all(rows: &[Measured]) -> Vec<Part> {
+pub fn all(rows: &[Measured]) -> Vec<PagePart> {
     let (in_parts, rows): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.scores.get(WHOLE).is_some());
     let rows = &rows[..];
     let tables = [
@@ -25,38 +25,38 @@ pub fn all(rows: &[Measured]) -> Vec<Part> {
     tables.into_iter().filter(|(_, table)| table.has_rows()).map(|(name, table)| (name, table.markdown())).collect()
 }
 
-fn ratios(rows: &[&Measured]) -> Table {
-    let mut table = Table::new(["Speed over libjpeg-turbo"].into_iter().chain(SETTINGS.map(|(name, _)| name)));
+fn ratios(rows: &[&Measured]) -> MarkdownTable {
+    let mut table = MarkdownTable::new(["Speed over libjpeg-turbo"].into_iter().chain(SETTINGS.map(|(name, _)| name)));
     for row in rows {
         table.row(row.name, SETTINGS.map(|(_, ours)| figure(row.scores.speed_over(ours, TURBO), 2)));
     }
     table
 }
 
-fn over_other_build(rows: &[&Measured]) -> Table {
-    let mut table = Table::new(["Speed over the other build's one thread", "One thread", "Two threads"]);
+fn over_other_build(rows: &[&Measured]) -> MarkdownTable {
+    let mut table = MarkdownTable::new(["Speed over the other build's one thread", "One thread", "Two threads"]);
     for row in rows.iter().filter(|row| row.scores.get(OTHER_BUILD).is_some()) {
         table.row(row.name, [OURS, TWO_THREADS].map(|ours| figure(row.scores.speed_over(ours, OTHER_BUILD), 2)));
     }
     table
 }
 
-fn over_the_whole(rows: &[&Measured]) -> Table {
-    let mut table = Table::new(["Speed over our own on the whole", "One thread"]);
+fn over_the_whole(rows: &[&Measured]) -> MarkdownTable {
+    let mut table = MarkdownTable::new(["Speed over our own on the whole", "One thread"]);
     for row in rows {
         table.row(row.name, [figure(row.scores.speed_over(OURS, WHOLE), 2)]);
     }
     table
 }
 
-fn throughput(rows: &[&Measured]) -> Table {
+fn throughput(rows: &[&Measured]) -> MarkdownTable {
     let mut names = vec![OURS];
     for score in rows.iter().flat_map(|row| peers(row)) {
         if !names.contains(&score.name) {
             names.push(score.name);
         }
     }
-    let mut table = Table::new(["MB/s on one thread"].iter().chain(&names));
+    let mut table = MarkdownTable::new(["MB/s on one thread"].iter().chain(&names));
     for row in rows {
         // One size for all, so that a larger output does not count as speed.
         let rate = |name| Some(megabytes(row.scores.get(TURBO)?.bytes) / row.scores.get(name)?.seconds);
@@ -69,8 +69,8 @@ fn peers(row: &Measured) -> impl Iterator<Item = Score> {
     row.scores.iter().filter(|score| SETTINGS.iter().all(|&(_, ours)| ours != score.name) && score.name != OTHER_BUILD)
 }
 
-fn least_gain(rows: &[&Measured]) -> Table {
-    let mut table = Table::new(["Least gain", "Row", "Fastest peer", "Speed over it"]);
+fn least_gain(rows: &[&Measured]) -> MarkdownTable {
+    let mut table = MarkdownTable::new(["Least gain", "Row", "Fastest peer", "Speed over it"]);
     for (setting, ours) in SETTINGS {
         let gain = |row: &&Measured| {
             let peer = peers(row).min_by(|a, b| a.seconds.total_cmp(&b.seconds))?.name;
@@ -85,9 +85,9 @@ fn least_gain(rows: &[&Measured]) -> Table {
     table
 }
 
-fn serial_share(rows: &[&Measured]) -> Table {
+fn serial_share(rows: &[&Measured]) -> MarkdownTable {
     let prediction = format!("Predicted for {PREDICTED_CORES} cores");
-    let mut table = Table::new(["Speed over one thread", "Two threads", "Serial share", &prediction]);
+    let mut table = MarkdownTable::new(["Speed over one thread", "Two threads", "Serial share", &prediction]);
     // Tiles stay on one thread.
     for row in rows.iter().filter(|row| !row.name.ends_with("tiles")) {
         let Some(speedup) = row.scores.speed_over(TWO_THREADS, OURS) else { continue };

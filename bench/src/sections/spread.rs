@@ -5,18 +5,18 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use super::speed::SpeedRow;
-use crate::Run;
+use crate::BenchRun;
 use crate::command::output_of;
 use crate::race::{OURS, TURBO, TWO_THREADS};
-use crate::table::Table;
-use crate::work::Field;
+use crate::table::MarkdownTable;
+use crate::work::Entrants;
 
 const RUNS: usize = 5;
 const ROWS: [&str; 4] = ["decode/sequential", "decode/tiles", "encode/sequential", "lossless/decode-tiles"];
 const CONTENDERS: [&str; 2] = [OURS, TWO_THREADS];
 
 /// Each run of each row is a new process, as the addresses that its memory gets are part of the noise.
-pub fn measure(run: &Run) -> Result<String> {
+pub fn measure(run: &BenchRun) -> Result<String> {
     let mut ratios = ROWS.map(|_| CONTENDERS.map(|_| Vec::new()));
     for _ in 0..RUNS {
         for (row, ratios) in ROWS.iter().zip(&mut ratios) {
@@ -29,7 +29,7 @@ pub fn measure(run: &Run) -> Result<String> {
     }
 
     let heading = format!("Speed over libjpeg-turbo in {RUNS} runs");
-    let mut table = Table::new([&heading, "Lowest", "Median", "Highest", "Spread"]);
+    let mut table = MarkdownTable::new([&heading, "Lowest", "Median", "Highest", "Spread"]);
     for (row, [one_thread, two_threads]) in ROWS.into_iter().zip(ratios) {
         table.row(row, cells(one_thread));
         // Tiles stay on one thread.
@@ -48,8 +48,8 @@ fn cells(mut ratios: Vec<f64>) -> impl Iterator<Item = String> {
 }
 
 /// The new process's side of [`measure`].
-pub fn answer(row: &SpeedRow, run: &Run) -> Result<()> {
-    let scores = row.measure_among(&run.photos, Field::Quick, Vec::new())?.scores;
+pub fn answer(row: &SpeedRow, run: &BenchRun) -> Result<()> {
+    let scores = row.measure_among(&run.photos, Entrants::Quick, Vec::new())?.scores;
     for name in CONTENDERS {
         println!("{}", scores.speed_over(name, TURBO).context("the row lacks a contender")?);
     }

@@ -4,35 +4,35 @@ use anyhow::Result;
 use jpeghuff::{Process, Tables};
 use libjpeg::{Coding, Libjpeg};
 
-use super::Field;
+use super::Entrants;
 use crate::photos::Photo;
-use crate::planes::{self, Planes};
+use crate::planes::{self, AlignedPlanes};
 use crate::race::{Contender, OTHER_BUILD};
 use crate::released::{CBlockPlane, ENCODER_TABLES, OtherBuild};
 
-pub fn decoders(photo: &Photo, field: Field) -> Result<Vec<Contender<'_>>> {
-    let ours = field.ours().map(|(name, threads)| our_decoder(name, threads, photo));
+pub fn decoders(photo: &Photo, entrants: Entrants) -> Result<Vec<Contender<'_>>> {
+    let ours = entrants.ours().map(|(name, threads)| our_decoder(name, threads, photo));
     let mut contenders = ours.collect::<Result<Vec<_>>>()?;
-    contenders.extend(field.c_peers().map(|library| c_decoder(library, photo)));
-    contenders.extend(field.has_other_build().then(|| other_builds_decoder(photo)).transpose()?);
+    contenders.extend(entrants.c_peers().map(|library| c_decoder(library, photo)));
+    contenders.extend(entrants.has_other_build().then(|| other_builds_decoder(photo)).transpose()?);
     #[cfg(feature = "all-peers")]
-    if field == Field::All {
+    if entrants == Entrants::All {
         contenders.extend(super::rust_peers::decoders(photo));
     }
     Ok(contenders)
 }
 
-pub fn encoders(photo: &Photo, coding: Coding, field: Field) -> Result<Vec<Contender<'_>>> {
-    let ours = field.ours().map(|(name, threads)| our_encoder(name, threads, photo, coding));
-    let theirs = field.c_peers().map(|library| c_encoder(library, photo, coding));
-    let contenders = ours.chain(theirs).chain(field.has_other_build().then(|| other_builds_encoder(photo, coding)));
+pub fn encoders(photo: &Photo, coding: Coding, entrants: Entrants) -> Result<Vec<Contender<'_>>> {
+    let ours = entrants.ours().map(|(name, threads)| our_encoder(name, threads, photo, coding));
+    let theirs = entrants.c_peers().map(|library| c_encoder(library, photo, coding));
+    let contenders = ours.chain(theirs).chain(entrants.has_other_build().then(|| other_builds_encoder(photo, coding)));
     #[cfg(feature = "all-peers")]
-    let contenders = contenders.chain((field == Field::All).then(|| super::rust_peers::encoder(photo, coding)));
+    let contenders = contenders.chain((entrants == Entrants::All).then(|| super::rust_peers::encoder(photo, coding)));
     contenders.collect()
 }
 
 pub fn our_decoder<'a>(name: &'static str, threads: usize, photo: &'a Photo) -> Result<Contender<'a>> {
-    let (mut decoder, mut planes) = (super::decoder(threads), Planes::new(photo.picture.frame())?);
+    let (mut decoder, mut planes) = (super::decoder(threads), AlignedPlanes::new(photo.picture.frame())?);
     Ok(Contender::new(name, move |lap| {
         let mut views = planes.views()?;
         lap.time(|| planes::decode(&mut decoder, &photo.jpeg, &mut views))?;
@@ -52,7 +52,7 @@ pub fn our_encoder<'a>(name: &'static str, threads: usize, photo: &'a Photo, cod
 }
 
 fn other_builds_decoder(photo: &Photo) -> Result<Contender<'_>> {
-    let (mut other, mut planes) = (OtherBuild::new()?, Planes::new(photo.picture.frame())?);
+    let (mut other, mut planes) = (OtherBuild::new()?, AlignedPlanes::new(photo.picture.frame())?);
     Ok(Contender::new(OTHER_BUILD, move |lap| {
         let views = planes.c_views();
         // SAFETY: the planes are alive, and nothing else uses them.

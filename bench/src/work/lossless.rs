@@ -7,7 +7,7 @@ use fastrand::Rng;
 use jpeghuff::{Class, Color, Component, Encoder, Frame, Process, SamplePlane, SamplePlaneMut};
 use libjpeg::{Coding, LosslessOptions, Shape, TURBO};
 
-use super::Field;
+use super::Entrants;
 use crate::allocator::{HeapUse, watch};
 use crate::race::{Contender, OTHER_BUILD};
 use crate::released::{CSamplePlane, ENCODER_PREDICTOR, OtherBuild};
@@ -106,20 +106,20 @@ impl RawScene {
         Ok(Self { form, frame, samples })
     }
 
-    pub fn decoders(&self, field: Field) -> Result<Vec<Contender<'_>>> {
+    pub fn decoders(&self, entrants: Entrants) -> Result<Vec<Contender<'_>>> {
         let (form, files) = (self.form, self.files()?);
         let mut contenders = Vec::new();
-        for (name, threads) in field.ours() {
+        for (name, threads) in entrants.ours() {
             let mut decoder = super::decoder(threads);
             contenders.push(self.decoder(name, &files, move |jpeg, tile| {
                 Ok(decoder.open(jpeg)?.read_samples(&mut form.planes_mut(tile)?)?)
             }));
         }
-        if let Some(turbo) = field.turbo() {
+        if let Some(turbo) = entrants.turbo() {
             let shape = Shape::of(&self.frame);
             contenders.push(self.decoder(turbo.name, &files, move |jpeg, tile| turbo.decompress(jpeg, shape, tile)));
         }
-        if field.has_other_build() {
+        if entrants.has_other_build() {
             let mut other = OtherBuild::new()?;
             contenders.push(self.decoder(OTHER_BUILD, &files, move |jpeg, tile| {
                 // SAFETY: the planes lie in the tile.
@@ -144,16 +144,16 @@ impl RawScene {
     }
 
     /// For a form of one file. All of them build optimal tables.
-    pub fn encoders(&self, field: Field) -> Result<Vec<Contender<'_>>> {
+    pub fn encoders(&self, entrants: Entrants) -> Result<Vec<Contender<'_>>> {
         let (mut contenders, predictor) = (Vec::new(), self.form.predictor);
-        for (name, threads) in field.ours() {
+        for (name, threads) in entrants.ours() {
             let (mut encoder, planes) = (self.encoder(threads), self.planes(&self.samples)?);
             contenders.push(Contender::new(name, move |lap| {
                 let jpeg = lap.time(|| encoder.write_samples(&self.frame, &planes))?;
                 lap.check(jpeg.len(), || self.check_file(jpeg))
             }));
         }
-        if let Some(turbo) = field.turbo() {
+        if let Some(turbo) = entrants.turbo() {
             let lossless = LosslessOptions { predictor: predictor.into(), point_transform: 0, separate_scans: false };
             let (shape, mut jpeg) = (Shape::of(&self.frame), Vec::new());
             contenders.push(Contender::new(turbo.name, move |lap| {
@@ -161,7 +161,7 @@ impl RawScene {
                 lap.check(jpeg.len(), || self.check_file(&jpeg))
             }));
         }
-        if field.has_other_build() {
+        if entrants.has_other_build() {
             let (mut other, planes) = (OtherBuild::new()?, self.c_planes(self.samples.as_ptr().cast_mut()));
             other.open(&self.files()?[0])?;
             other.set_encoder_option(ENCODER_PREDICTOR, predictor.into())?;

@@ -15,7 +15,7 @@ use crate::race::{OURS, TWO_THREADS};
 
 /// Who takes part in this process.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Field {
+pub enum Entrants {
     /// jpeghuff on one thread.
     Alone,
     /// jpeghuff on one thread and on two, and libjpeg-turbo.
@@ -23,24 +23,24 @@ pub enum Field {
     All,
 }
 
-impl Field {
+impl Entrants {
     /// The name and the threads of each of our contenders.
     pub fn ours(self) -> impl Iterator<Item = (&'static str, usize)> {
-        [(OURS, 1)].into_iter().chain((self != Field::Alone).then_some((TWO_THREADS, 2)))
+        [(OURS, 1)].into_iter().chain((self != Entrants::Alone).then_some((TWO_THREADS, 2)))
     }
 
     pub fn turbo(self) -> Option<&'static Libjpeg> {
-        (self != Field::Alone).then_some(&libjpeg::TURBO)
+        (self != Entrants::Alone).then_some(&libjpeg::TURBO)
     }
 
     pub fn has_other_build(self) -> bool {
-        self != Field::Alone && crate::released::is_loaded()
+        self != Entrants::Alone && crate::released::is_loaded()
     }
 
     pub fn c_peers(self) -> impl Iterator<Item = &'static Libjpeg> {
         let peers = self.turbo().into_iter();
         #[cfg(feature = "all-peers")]
-        let peers = peers.chain((self == Field::All).then_some(&*libjpeg::MOZJPEG));
+        let peers = peers.chain((self == Entrants::All).then_some(&*libjpeg::MOZJPEG));
         peers
     }
 }

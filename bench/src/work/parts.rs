@@ -6,7 +6,7 @@ use jpeghuff::{Decoder, ErrorKind, PlaneMut};
 use super::files;
 use super::scans::{BareScan, Piece};
 use crate::photos::Photo;
-use crate::planes::{self, Planes};
+use crate::planes::{self, AlignedPlanes};
 use crate::race::{Contender, OURS, WHOLE};
 
 const PUSHED_BYTES: usize = 4 << 10;
@@ -21,7 +21,7 @@ pub fn decode_by_mcus(photo: &Photo, race: Racetrack) -> Result<()> {
 /// After each piece it takes the rows that are ready. They go where they belong in whole planes, as the other's do.
 pub fn decode_pushed(photo: &Photo, race: Racetrack) -> Result<()> {
     let frame = photo.picture.frame();
-    let (mut decoder, mut planes) = (Decoder::new(), Planes::new(frame)?);
+    let (mut decoder, mut planes) = (Decoder::new(), AlignedPlanes::new(frame)?);
     let pushed = Contender::new(OURS, move |lap| {
         lap.time(|| {
             let (mut pieces, mut done) = (photo.jpeg.chunks(PUSHED_BYTES), 0);

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use jpeghuff::{Block, Class, Decoder, Encoder, Scan, ScanComponent, Table};
 
 use crate::photos::Photo;
-use crate::planes::Blocks;
+use crate::planes::AlignedBlocks;
 use crate::race::Contender;
 
 #[derive(Clone, Copy)]
@@ -74,7 +74,8 @@ impl<'a> BareScan<'a> {
             Piece::Bytes(bytes) => (bytes, usize::MAX),
             _ => (usize::MAX, self.blocks_in(piece)),
         };
-        let (mut decoder, mut blocks, components) = (Decoder::new(), Blocks::new(self.blocks.len()), self.components());
+        let (mut decoder, mut blocks, components) =
+            (Decoder::new(), AlignedBlocks::new(self.blocks.len()), self.components());
         Contender::new(name, move |lap| {
             lap.time(|| {
                 decoder.begin_scan(&Scan::new(8, 0, &components))?;

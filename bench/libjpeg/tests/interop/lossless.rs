@@ -5,7 +5,7 @@ use fastrand::Rng;
 use jpeghuff::{Encoder, Picture, Process};
 use libjpeg::{Coding, LosslessOptions, Shape, TURBO, WriteOptions};
 
-use crate::pictures::{self, Sampling};
+use crate::pictures::{self, SamplingFactors};
 use crate::strict_decoder;
 
 #[derive(Clone, Copy, Debug)]
@@ -14,11 +14,11 @@ struct Case {
     predictor: u8,
     point_transform: u8,
     restart_rows: u16,
-    sampling: Sampling,
+    sampling: SamplingFactors,
 }
 
 /// Every precision with every predictor, the ends of the point transform's range, and restarts.
-fn cases(sampling: Sampling) -> Vec<Case> {
+fn cases(sampling: SamplingFactors) -> Vec<Case> {
     let mut cases = Vec::new();
     for precision in 2..=16 {
         for predictor in 1..=7 {

@@ -4,11 +4,11 @@ use fastrand::Rng;
 use jpeghuff::{Block, Color, Component, Frame, Picture, Process};
 
 /// The sampling factors of each component.
-pub type Sampling = &'static [(u8, u8)];
+pub type SamplingFactors = &'static [(u8, u8)];
 
-pub const YCBCR_420: Sampling = &[(2, 2), (1, 1), (1, 1)];
+pub const YCBCR_420: SamplingFactors = &[(2, 2), (1, 1), (1, 1)];
 
-pub fn frame(rng: &mut Rng, precision: u8, process: Process, sampling: Sampling) -> Frame {
+pub fn frame(rng: &mut Rng, precision: u8, process: Process, sampling: SamplingFactors) -> Frame {
     let largest_quantizer = if precision == 12 { 4000 } else { 255 };
     let components: Vec<Component> = (1..)
         .zip(sampling)
@@ -20,7 +20,7 @@ pub fn frame(rng: &mut Rng, precision: u8, process: Process, sampling: Sampling)
     Frame::new(width, height, precision, process, color, &components).unwrap()
 }
 
-pub fn dct(seed: u64, precision: u8, process: Process, sampling: Sampling) -> Picture {
+pub fn dct(seed: u64, precision: u8, process: Process, sampling: SamplingFactors) -> Picture {
     let rng = &mut Rng::with_seed(seed);
     let mut picture = Picture::new(frame(rng, precision, process, sampling)).unwrap();
     for c in 0..sampling.len() {

@@ -5,10 +5,10 @@ use fastrand::Rng;
 use jpeghuff::{Encoder, Picture, Process};
 use libjpeg::{Coding, Shape, TURBO, WriteOptions};
 
-use crate::pictures::{self, Sampling, YCBCR_420};
+use crate::pictures::{self, SamplingFactors, YCBCR_420};
 use crate::strict_decoder;
 
-const SAMPLINGS: [Sampling; 6] = [
+const SAMPLINGS: [SamplingFactors; 6] = [
     &[(1, 1)],
     &[(1, 1); 2],
     &[(2, 1), (1, 1), (1, 1)],
