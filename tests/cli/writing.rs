@@ -96,7 +96,6 @@ fn says_that_other_hard_links_keep_the_old_bytes() {
     assert_eq!(sandbox.read("backup"), photo(1));
 }
 
-#[cfg(unix)]
 #[test]
 fn replacing_one_hard_link_is_no_change_to_the_others() {
     for threads in [1, 3] {

@@ -1,18 +1,20 @@
 //! `jpeghuff check`: decodes files fully, and says which are damaged and where.
 
+mod images;
 mod indexed;
 
 use serde::Serialize;
 
 use crate::batch::{BatchFlags, JobBatch, Staffing};
 use crate::console::Console;
-use crate::departures::{self, DepartureReport};
+use crate::departures::DepartureReport;
 use crate::errors::{FileError, UsageError};
 use crate::inputs::{Input, Selection};
 use crate::limits::Limits;
 use crate::losses::{self, LossReport};
 use crate::source;
 use crate::text::{self, counted, grouped};
+use images::InMemory;
 
 /// A file under way takes about this many times its size in memory.
 const MEMORY_PER_BYTE: u64 = 2;
@@ -53,7 +55,12 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     let (mut whole, mut damaged, mut failed) = (0_u64, 0_u64, 0_u64);
     let cost = |input: &Input| input.size.saturating_mul(MEMORY_PER_BYTE);
     JobBatch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
-        |staffing: Staffing| move |input: &Input| check(input, args, staffing.threads_each),
+        |staffing: Staffing| {
+            move |input: &Input| {
+                check(input, args, staffing.threads_each)
+                    .unwrap_or_else(|failure| Findings { failure: Some(failure), ..Findings::default() })
+            }
+        },
         |input, findings| {
             let (status, count) = match &findings.failure {
                 None => ("ok", &mut whole),
@@ -82,57 +89,10 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     Ok(())
 }
 
-fn check(input: &Input, args: &CheckArgs, threads: usize) -> Findings {
-    let bytes = match source::read(input, &args.limits) {
-        Ok(source) => source.bytes,
-        Err(failure) => return Findings { failure: Some(failure), ..Findings::default() },
-    };
-    let mut decoder = args.limits.decoder(threads);
-    let (mut findings, first) = check_image(&bytes, &mut decoder, args.strict);
-    if let Some(FirstImage { mut end, indexed }) = first {
-        let has_trailer = end < bytes.len();
-        for image in indexed {
-            match bytes.get(image.start..).unwrap_or_default() {
-                _ if findings.failure.is_some() => break,
-                // It lies within an image that has been checked.
-                [0xFF, 0xD8, ..] if image.start < end => {}
-                rest @ [0xFF, 0xD8, ..] => {
-                    let (found, read) = check_image(rest, &mut decoder, args.strict);
-                    end = image.start + read.map_or(0, |read| read.end);
-                    findings.add_indexed(image, found);
-                }
-                [] | [0xFF] if has_trailer => findings.add_cut_off(image, bytes.len()),
-                _ => findings.add_missing(image, args.strict),
-            }
-        }
-    }
-    findings
-}
-
-/// What is known of an image that is whole.
-struct FirstImage {
-    end: usize,
-    indexed: Vec<indexed::IndexedImage>,
-}
-
-fn check_image(bytes: &[u8], decoder: &mut jpeghuff::Decoder, strict: bool) -> (Findings, Option<FirstImage>) {
-    let mut decode = |strict: bool, salvage: bool| -> Result<(Findings, FirstImage), FileError> {
-        decoder.options_mut().strict = strict;
-        decoder.options_mut().salvage = salvage;
-        let mut file = decoder.open(bytes)?;
-        file.check()?;
-        let departures = departures::of(file.departures(), file.losses().is_empty());
-        let image = FirstImage { end: file.image_size(), indexed: indexed::listed_in(file.segments()) };
-        Ok((Findings { failure: None, departures, losses: losses::of(file.losses()) }, image))
-    };
-    match decode(strict, false) {
-        Ok((findings, image)) => (findings, Some(image)),
-        Err(failure) => {
-            // The error tells where the damage starts. Salvaging tells how much of the picture it takes.
-            let salvaged = if failure.is_damage() { decode(false, true).ok() } else { None };
-            (Findings { failure: Some(failure), ..salvaged.map(|(findings, _)| findings).unwrap_or_default() }, None)
-        }
-    }
+fn check(input: &Input, args: &CheckArgs, threads: usize) -> Result<Findings, FileError> {
+    let (limits, strict) = (&args.limits, args.strict);
+    let bytes = &source::read(input, limits)?.bytes;
+    images::check_all(&mut InMemory { bytes, decoder: limits.decoder(threads), strict }, strict)
 }
 
 fn print(input: &Input, findings: &Findings, quiet: bool, console: &mut Console) {

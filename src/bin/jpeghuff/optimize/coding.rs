@@ -26,7 +26,7 @@ pub struct CodingFlags {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=7))]
     predictor: Option<u8>,
 
-    /// Also recode files with Content Credentials, surplus bytes, unfinished scans or offsets that would go stale
+    /// Also recode files that are left to protect them: those with Content Credentials, surplus bytes and the like
     #[arg(long)]
     force: bool,
 }

@@ -13,7 +13,7 @@ const BILLION: u128 = 1_000_000_000;
 
 impl MinSaving {
     pub fn parse(text: &str) -> Result<MinSaving, &'static str> {
-        let text = text.trim();
+        let text = text.trim_start_matches('\u{FEFF}').trim();
         if text.contains(',') {
             return Err("write decimals with a point, and no thousands separators");
         }
@@ -42,7 +42,7 @@ mod tests {
 
     #[test]
     fn the_bound_itself_is_enough() {
-        for text in ["7000", "7K", " 7 kB ", "7%", "7.0 %", "7\u{202F}%"] {
+        for text in ["7000", "7K", " 7 kB ", "7%", "7.0 %", "7\u{202F}%", "\u{FEFF}7%\r\n"] {
             let bound = MinSaving::parse(text).unwrap();
             assert!(bound.is_reached(100_000, 93_000) && !bound.is_reached(100_000, 93_001), "{text}");
         }

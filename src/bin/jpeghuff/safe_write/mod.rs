@@ -42,6 +42,15 @@ pub struct Version {
     changed: i128,
 }
 
+/// Stands for the change time that our own rename gave a file, where the system does not let us see it.
+const UNKNOWN_TIME: i128 = i128::MIN;
+
+impl Version {
+    fn matches(self, present: Version) -> bool {
+        self == present || self == Version { changed: UNKNOWN_TIME, ..present }
+    }
+}
+
 /// A regular file as it was when it was opened.
 pub struct Snapshot {
     metadata: Metadata,
@@ -235,16 +244,16 @@ impl Staged {
         while let Some(&later) = own_changes.get(&version) {
             version = later;
         }
-        if system::version_at(&target).ok() != Some(version) {
+        let Some(present) = system::version_at(&target).ok().filter(|&present| version.matches(present)) else {
             return Err(io::Error::other("another program has changed it meanwhile"));
-        }
-        let other_links = version.links.saturating_sub(1);
-        let old_file = system::watch(&target);
+        };
+        let (other_links, old_file) = (present.links.saturating_sub(1), system::watch(&target));
         temporary.rename(&target)?;
-        let later = old_file.as_ref().filter(|_| other_links > 0).and_then(|file| Snapshot::of(file).ok().flatten());
-        // Each step has fewer links than the last, so the steps form no circle.
-        if let Some(later) = later.filter(|later| later.version.links < version.links) {
-            own_changes.insert(version, later.version);
+        if other_links > 0 {
+            let seen = old_file.as_ref().and_then(|file| Snapshot::of(file).ok().flatten());
+            // Each step has fewer links than the last, so the steps form no circle.
+            let changed = seen.map_or(UNKNOWN_TIME, |seen| seen.version.changed);
+            own_changes.extend([version, present].map(|old| (old, Version { links: other_links, changed, ..present })));
         }
         // Closing the old file frees its blocks, which can take a millisecond that other threads need not wait.
         drop(own_changes);

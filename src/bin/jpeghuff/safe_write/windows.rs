@@ -53,8 +53,7 @@ pub fn version_at(path: &Path) -> io::Result<Version> {
     version_of(&file, &file.metadata()?)
 }
 
-/// Not every file system here can replace a file that is open. So of two hard links that wait in one batch, the
-/// second counts as changed and is not replaced.
+/// Not every file system here can replace a file that is open.
 pub fn watch(_path: &Path) -> Option<File> {
     None
 }
