@@ -43,7 +43,7 @@ fn a_departure_is_damage_only_when_strict() {
 
 #[test]
 fn checks_the_images_that_the_index_lists() {
-    let (whole, second_size) = (with_second_image(&photo(2)), photo(2).len());
+    let (whole, second_size) = (with_second_image(&photo(1), &photo(2)), photo(2).len());
     let start = whole.len() - second_size;
     let sandbox = Sandbox::with(&[("whole.jpg", &whole)]);
     assert_eq!(sandbox.run("check whole.jpg --strict").exits(0).stdout(), "whole.jpg: ok\n");
@@ -58,7 +58,7 @@ fn checks_the_images_that_the_index_lists() {
 
 #[test]
 fn an_index_whose_images_an_editor_dropped_is_a_departure() {
-    let whole = with_second_image(&photo(2));
+    let whole = with_second_image(&photo(1), &photo(2));
     let sandbox = Sandbox::with(&[("a.jpg", &whole[..whole.len() - photo(2).len()])]);
     sandbox.run("check a.jpg").exits(0).prints("stale-index");
     sandbox.run("check a.jpg --strict").exits(1).prints("no image starts where the index points");

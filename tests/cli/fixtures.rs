@@ -59,14 +59,14 @@ pub fn photo_with_surplus() -> Vec<u8> {
     [&photo[..photo.len() - 2], b"surplus\xFF\xD9"].concat()
 }
 
-/// A photo whose Multi-Picture index lists `second` right after EOI.
-pub fn with_second_image(second: &[u8]) -> Vec<u8> {
+/// `first` with a Multi-Picture index that lists `second` right after it.
+pub fn with_second_image(first: &[u8], second: &[u8]) -> Vec<u8> {
     /// The index counts from its byte order mark, which follows SOI, the marker, the length and the signature.
     const INDEX_START: u32 = 10;
     let indexed = |first_size: u32| {
         let entries = [0, first_size, 0, 0, 0, second.len() as u32, first_size - INDEX_START, 0];
         let directory = b"MPF\0MM\0*\0\0\0\x08\0\x01\xB0\x02\0\x07\0\0\0\x20\0\0\0\x1A\0\0\0\0";
-        with_segment(&photo(1), 0xE2, &[directory, entries.map(u32::to_be_bytes).as_flattened()].concat())
+        with_segment(first, 0xE2, &[directory, entries.map(u32::to_be_bytes).as_flattened()].concat())
     };
     [&indexed(indexed(INDEX_START).len() as u32), second].concat()
 }

@@ -7,6 +7,7 @@ mod inspect;
 #[cfg(unix)]
 mod meanwhile;
 mod optimize;
+mod piped;
 #[cfg(unix)]
 mod rights;
 #[cfg(unix)]

@@ -68,7 +68,11 @@ fn replaces_a_file_with_data_in_odd_spots() {
     let photo = with_segment(&photo(1), 0xFE, b"note");
     let stray = [&photo[..10], b"\0\xE1\0\x08packet", &photo[10..]].concat();
     let second = self::photo(2);
-    for (old, data) in [(stray, &b"\xE1\0\x08packet"[..]), (with_second_image(&second), &second)] {
+    let clip = &b"\x18ftypmp42 \xFF\x01 clip"[..];
+    let without_eoi = [&photo[..photo.len() - 2], b"\0\0\0", clip].concat();
+    for (old, data) in
+        [(stray, &b"\xE1\0\x08packet"[..]), (without_eoi, clip), (with_second_image(&photo, &second), &second)]
+    {
         let sandbox = Sandbox::with(&[("a.jpg", &old)]);
         sandbox.run("optimize a.jpg --in-place --force").exits(0);
         assert_shrunk(&old, &sandbox.read("a.jpg"));

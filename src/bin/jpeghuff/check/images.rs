@@ -52,7 +52,8 @@ pub fn check_all(source: &mut impl ImageSource, strict: bool) -> Result<Findings
                 findings.add_missing(image, strict);
             }
         } else {
-            match *source.peek(image.start)? {
+            let first_bytes = source.peek(image.start)?.to_vec();
+            match first_bytes[..] {
                 [0xFF, 0xD8] => {
                     let further = source.check_image(image.start)?;
                     checked = image.start + further.size;

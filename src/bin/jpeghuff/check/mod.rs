@@ -2,6 +2,7 @@
 
 mod images;
 mod indexed;
+mod piped;
 
 use serde::Serialize;
 
@@ -12,12 +13,15 @@ use crate::errors::{FileError, UsageError};
 use crate::inputs::{Input, Selection};
 use crate::limits::Limits;
 use crate::losses::{self, LossReport};
-use crate::source;
+use crate::source::OpenInput;
 use crate::text::{self, counted, grouped};
 use images::InMemory;
+use piped::Piped;
 
 /// A file under way takes about this many times its size in memory.
 const MEMORY_PER_BYTE: u64 = 2;
+/// A pipe that brings less is held whole, which takes one pass where `Piped` takes two.
+const MIN_STREAMED_SIZE: u64 = 3 << 20;
 
 /// Decode JPEG files fully, and say which are damaged and where
 ///
@@ -91,7 +95,14 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
 
 fn check(input: &Input, args: &CheckArgs, threads: usize) -> Result<Findings, FileError> {
     let (limits, strict) = (&args.limits, args.strict);
-    let bytes = &source::read(input, limits)?.bytes;
+    let mut input = OpenInput::new(input, limits)?;
+    if !input.is_regular_file() {
+        let start = input.read_up_to(MIN_STREAMED_SIZE)?;
+        if start.len() as u64 == MIN_STREAMED_SIZE && !piped::has_several_scans(start, limits) {
+            return Piped::new(input.into_reader(), limits, threads, strict).check();
+        }
+    }
+    let bytes = &input.read_all()?.bytes;
     images::check_all(&mut InMemory { bytes, decoder: limits.decoder(threads), strict }, strict)
 }
 
