@@ -59,7 +59,7 @@ static void odd_images_are_left(void) {
 }
 
 static void expect_damage(void) {
-    for (enum supply supply = 0; supply < SUPPLIES; supply++) {
+    for (enum supply supply = 0; supply <= SUSPENDING; supply++) {
         EXPECT_READING(IRREGULAR_DATA, .supply = supply, .longest_piece = 20000);
         EXPECT_READING(IRREGULAR_DATA, .supply = supply, .longest_piece = 20000, .use = COEFFICIENTS);
     }

@@ -64,7 +64,7 @@ static void read_pixels(j_decompress_ptr cinfo, const struct reading *reading) {
 
     if (reading->use == RAW) read_raw(cinfo);
     else if (reading->use == SCAN_BY_SCAN) read_scan_by_scan(cinfo);
-    else if (reading->use == CROP) read_crop(cinfo, reading->supply != SUSPENDING);
+    else if (reading->use == CROP) read_crop(cinfo, !may_suspend(reading->supply));
     else read_rows(cinfo, cinfo->output_height / (reading->use == TOP_HALF ? 2 : 1));
 }
 
@@ -122,7 +122,7 @@ void read_file(const struct reading *reading, const struct buffer *file, bool ac
     create_decompress(&cinfo, witness, accelerated);
     cinfo.mem->max_memory_to_use = reading->max_memory;
     /* The monitor is called again after each suspension, and how many of those there are is no promise. */
-    if (reading->monitors && reading->supply != SUSPENDING) cinfo.progress = &witness->progress;
+    if (reading->monitors && !may_suspend(reading->supply)) cinfo.progress = &witness->progress;
     read_images(&cinfo, reading, &source, file);
     jpeg_destroy_decompress(&cinfo);
     close_source(&source);

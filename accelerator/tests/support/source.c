@@ -6,6 +6,16 @@
 
 static boolean fill_input_buffer(j_decompress_ptr cinfo);
 
+static void give(struct source *source, size_t kept, const uint8_t *piece, size_t size) {
+    uint8_t *window = malloc(MAX(kept + size, 1));
+    CHECK(window);
+    if (kept > 0) memcpy(window, source->manager.next_input_byte, kept);
+    memcpy(window + kept, piece, size);
+    free(source->window);
+    source->manager.next_input_byte = source->window = window;
+    source->manager.bytes_in_buffer = source->given = kept + size;
+}
+
 static void fetch(j_decompress_ptr cinfo, size_t kept) {
     struct source *source = (struct source *)cinfo->src;
     struct witness *witness = cinfo->client_data;
@@ -18,31 +28,37 @@ static void fetch(j_decompress_ptr cinfo, size_t kept) {
     size = MIN(size, source->file->size - source->fetched);
     source->fetched += size;
     if (size == 0) {
-        witness->starved = source->ending == STARVES && source->supply == SUSPENDING;
+        witness->starved = source->ending == STARVES && may_suspend(source->supply);
         if (witness->starved) longjmp(witness->escape, 1);
-        if (source->ending != MAKES_UP_EOI) ERREXIT(cinfo, JERR_INPUT_EOF);
+        if (source->ending != MAKES_UP_EOI || source->supply == FITFUL) ERREXIT(cinfo, JERR_INPUT_EOF);
         WARNMS(cinfo, JWRN_JPEG_EOF);
         piece = (const uint8_t *)"\xFF\xD9";
         size = MARKER_BYTES;
     }
-    uint8_t *window = malloc(kept + size);
-    CHECK(window);
-    if (kept > 0) memcpy(window, source->manager.next_input_byte, kept);
-    memcpy(window + kept, piece, size);
-    free(source->window);
-    source->manager.next_input_byte = source->window = window;
-    source->manager.bytes_in_buffer = kept + size;
+    give(source, kept, piece, size);
+    source->next_is_ready =
+        source->supply == FITFUL && source->fetched < source->file->size && one_in(&source->random, 2);
 }
 
 static boolean fill_input_buffer(j_decompress_ptr cinfo) {
-    if (((struct source *)cinfo->src)->supply == SUSPENDING) return FALSE;
-    fetch(cinfo, 0);
-    return TRUE;
+    struct source *source = (struct source *)cinfo->src;
+    size_t unread = source->manager.bytes_in_buffer;
+    if (source->supply == FITFUL && unread != source->given) source->restart_point = source->fetched - unread;
+    if (source->supply == IN_PIECES || (source->next_is_ready && source->to_skip == 0)) {
+        fetch(cinfo, 0);
+        return TRUE;
+    }
+    if (source->supply == FITFUL) {
+        give(source, 0, source->file->bytes + source->restart_point, source->fetched - source->restart_point);
+    }
+    return FALSE;
 }
 
 void resume_source(j_decompress_ptr cinfo) {
-    CHECK(cinfo->src->fill_input_buffer == fill_input_buffer && ((struct source *)cinfo->src)->supply == SUSPENDING);
+    struct source *source = (struct source *)cinfo->src;
+    CHECK(cinfo->src->fill_input_buffer == fill_input_buffer && may_suspend(source->supply));
     fetch(cinfo, cinfo->src->bytes_in_buffer);
+    source->restart_point = source->fetched - cinfo->src->bytes_in_buffer;
 }
 
 static void skip_input_data(j_decompress_ptr cinfo, long count) {

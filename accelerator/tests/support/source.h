@@ -4,7 +4,12 @@
 #include "../../src/buffer.h"
 #include "witness.h"
 
-enum supply { FROM_MEMORY, FROM_STDIO, IN_PIECES, SUSPENDING, SUPPLIES };
+/* A fitful source, like a browser's, has some pieces ready when it is asked, and suspends for the others. */
+enum supply { FROM_MEMORY, FROM_STDIO, IN_PIECES, SUSPENDING, FITFUL, SUPPLIES };
+
+static inline bool may_suspend(enum supply supply) {
+    return supply == SUSPENDING || supply == FITFUL;
+}
 
 /* What a source in pieces does when the file has run out. */
 enum ending { MAKES_UP_EOI, FAILS, STARVES, ENDINGS };
@@ -18,6 +23,9 @@ struct source {
     const struct buffer *file;
     size_t fetched, to_skip;
     uint64_t random;
+    bool next_is_ready;
+    /* Where in the file libjpeg would go on after a suspension, and the size of the last buffer. */
+    size_t restart_point, given;
     /* Allocated anew for each piece, so that the sanitizers see any use of an old one. */
     uint8_t *window;
     FILE *stream;
