@@ -100,6 +100,10 @@ static enum outcome end_scan(j_decompress_ptr cinfo, struct batches *batches) {
 static bool begin(j_decompress_ptr cinfo, struct batches *batches) {
     batches->has_begun = true;
     open_tape(cinfo, &batches->tape, false);
+    if (jpeghuff_decoder_new(&batches->decoder) != JPEGHUFF_OK) return false;
+    for (int c = 0; c < cinfo->comps_in_scan; c++) {
+        jpeghuff_decoder_set_keep(batches->decoder, (uint32_t)c, need_of(cinfo->cur_comp_info[c]));
+    }
     return begin_decoding_scan(&batches->decoder, SCAN_FIELDS(cinfo)) == JPEGHUFF_OK;
 }
 

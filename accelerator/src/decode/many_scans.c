@@ -83,7 +83,7 @@ static enum outcome check_purpose(j_decompress_ptr cinfo) {
     if (!cinfo->buffered_image) return TAKEN;
     if (cinfo->global_state != DSTATE_RDCOEFS) return SHOWN_BY_SCANS;
     for (int c = 0; c < cinfo->num_components; c++) {
-        if (!cinfo->progressive_mode && need_of(&cinfo->comp_info[c]) != NEEDS_ALL) return ODD_LAYOUT;
+        if (!cinfo->progressive_mode && need_of(&cinfo->comp_info[c]) != JPEGHUFF_KEEP_ALL) return ODD_LAYOUT;
     }
     return TAKEN;
 }

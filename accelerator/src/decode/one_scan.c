@@ -57,9 +57,9 @@ static void lend_mcu(j_decompress_ptr cinfo, struct one_scan *scan, JBLOCKROW *b
 
 static void copy_mcu(j_decompress_ptr cinfo, const struct one_scan *scan, JBLOCKROW *blocks) {
     for (int unit = 0; unit < cinfo->blocks_in_MCU; unit++) {
-        enum need need = need_of(cinfo->cur_comp_info[cinfo->MCU_membership[unit]]);
-        if (need == NEEDS_ALL) memcpy(blocks[unit], scan->batches.next[unit], sizeof(JBLOCK));
-        else if (need == NEEDS_DC) blocks[unit][0][0] = scan->batches.next[unit][0];
+        uint32_t need = need_of(cinfo->cur_comp_info[cinfo->MCU_membership[unit]]);
+        if (need == JPEGHUFF_KEEP_ALL) memcpy(blocks[unit], scan->batches.next[unit], sizeof(JBLOCK));
+        else if (need == JPEGHUFF_KEEP_DC) blocks[unit][0][0] = scan->batches.next[unit][0];
     }
 }
 

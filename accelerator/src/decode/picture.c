@@ -16,48 +16,58 @@ static size_t blocks_in(const jpeghuff_plane *plane) {
     return plane->width * plane->height;
 }
 
-static uint8_t *keep_part(enum need need, const jpeghuff_plane *plane, struct buffer *scratch) {
-    size_t count = blocks_in(plane), size = count * sizeof(JCOEF);
-    if (!buffer_reserve(scratch, count * LONGEST_PACKED_BLOCK)) return NULL;
-    JBLOCKROW blocks = (JBLOCKROW)plane->data;
-    if (need == NEEDS_ALL) size = pack_blocks(blocks, count, scratch->bytes);
-    if (need == NEEDS_DC) {
-        for (size_t b = 0; b < count; b++) memcpy(scratch->bytes + b * sizeof(JCOEF), blocks[b], sizeof(JCOEF));
-    }
+static uint8_t *pack_plane(const jpeghuff_plane *plane, struct buffer *scratch) {
+    if (!buffer_reserve(scratch, blocks_in(plane) * LONGEST_PACKED_BLOCK)) return NULL;
+    size_t size = pack_blocks((JBLOCKROW)plane->data, blocks_in(plane), scratch->bytes);
     uint8_t *part = malloc(size + PACKED_SLACK);
     if (!part) return NULL;
     memset(part + size, 0, PACKED_SLACK);
     return memcpy(part, scratch->bytes, size);
 }
 
+static jpeghuff_status decode_row(j_decompress_ptr cinfo, jpeghuff_decoder *decoder, struct picture *picture,
+                                  JDIMENSION imcu_row, struct buffer *scratch) {
+    void **parts = picture->parts + imcu_row * (size_t)cinfo->num_components;
+    struct band band = picture->band;
+    for (int c = 0; c < cinfo->num_components; c++) {
+        if (need_of(&cinfo->comp_info[c]) != JPEGHUFF_KEEP_DC) continue;
+        band.planes[c].data = parts[c] = calloc(blocks_in(&band.planes[c]), sizeof(JCOEF));
+        if (!parts[c]) return JPEGHUFF_ERROR_MEMORY;
+    }
+    jpeghuff_status status = read_band(cinfo, decoder, band.planes, imcu_row);
+    for (int c = 0; c < cinfo->num_components && status == JPEGHUFF_OK; c++) {
+        if (need_of(&cinfo->comp_info[c]) != JPEGHUFF_KEEP_ALL) continue;
+        parts[c] = pack_plane(&band.planes[c], scratch);
+        if (!parts[c]) return JPEGHUFF_ERROR_MEMORY;
+    }
+    return status;
+}
+
 jpeghuff_status decode_picture(j_decompress_ptr cinfo, jpeghuff_decoder *decoder, struct picture *picture) {
     int count = cinfo->num_components;
-    picture->parts = calloc((size_t)count * cinfo->total_iMCU_rows, sizeof *picture->parts);
+    size_t part_count = (size_t)count * cinfo->total_iMCU_rows;
+    picture->parts = calloc(part_count, sizeof *picture->parts);
     if (!picture->parts || !allocate_band(&picture->band, cinfo->comp_info, count)) return JPEGHUFF_ERROR_MEMORY;
+    picture->part_count = part_count;
+    for (int c = 0; c < count; c++) jpeghuff_decoder_set_keep(decoder, (uint32_t)c, need_of(&cinfo->comp_info[c]));
 
     struct buffer scratch = {0};
     jpeghuff_status status = JPEGHUFF_OK;
     for (JDIMENSION row = 0; row < cinfo->total_iMCU_rows && status == JPEGHUFF_OK; row++) {
-        status = read_band(cinfo, decoder, picture->band.planes, row);
-        for (int c = 0; c < count && status == JPEGHUFF_OK; c++) {
-            enum need need = need_of(&cinfo->comp_info[c]);
-            uint8_t *part = need == NEEDS_NOTHING ? NULL : keep_part(need, &picture->band.planes[c], &scratch);
-            if (!part && need != NEEDS_NOTHING) status = JPEGHUFF_ERROR_MEMORY;
-            picture->parts[picture->part_count++] = part;
-        }
+        status = decode_row(cinfo, decoder, picture, row, &scratch);
     }
     free(scratch.bytes);
     return status;
 }
 
 JBLOCKARRAY picture_rows(j_decompress_ptr cinfo, struct picture *picture, int component, JDIMENSION imcu_row) {
-    const uint8_t *part = picture->parts[imcu_row * (size_t)cinfo->num_components + (size_t)component];
+    const void *part = picture->parts[imcu_row * (size_t)cinfo->num_components + (size_t)component];
     JBLOCKARRAY rows = picture->band.rows[component];
     size_t count = blocks_in(&picture->band.planes[component]);
-    enum need need = need_of(&cinfo->comp_info[component]);
-    if (need == NEEDS_ALL) unpack_blocks(part, count, rows[0]);
-    if (need == NEEDS_DC) {
-        for (size_t b = 0; b < count; b++) memcpy(rows[0][b], part + b * sizeof(JCOEF), sizeof(JCOEF));
+    uint32_t need = need_of(&cinfo->comp_info[component]);
+    if (need == JPEGHUFF_KEEP_ALL) unpack_blocks(part, count, rows[0]);
+    if (need == JPEGHUFF_KEEP_DC) {
+        for (size_t b = 0; b < count; b++) rows[0][b][0] = ((const JCOEF *)part)[b];
     }
     return rows;
 }

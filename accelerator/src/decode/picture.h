@@ -10,7 +10,7 @@
 struct picture {
     struct band band;
     /* For each iMCU row and in it each component, the packed blocks, or the DC coefficients alone, or null. */
-    uint8_t **parts;
+    void **parts;
     size_t part_count;
 };
 

@@ -1,6 +1,8 @@
 /* Decides who decodes an image whose modules libjpeg has just set up. */
 #pragma once
 
+#include <jpeghuff.h>
+
 #include "../report.h"
 
 enum outcome start_decoding(j_decompress_ptr cinfo);
@@ -9,9 +11,8 @@ enum outcome start_decoding(j_decompress_ptr cinfo);
 enum outcome take_one_scan(j_decompress_ptr cinfo);
 enum outcome take_many_scans(j_decompress_ptr cinfo);
 
-/* What libjpeg's own decoder would fill in of a component's blocks. */
-enum need { NEEDS_ALL, NEEDS_DC, NEEDS_NOTHING };
-
-static inline enum need need_of(const jpeg_component_info *component) {
-    return !component->component_needed ? NEEDS_NOTHING : SCALED_BLOCK_SIZE(component) > 1 ? NEEDS_ALL : NEEDS_DC;
+/* How much of a component's blocks libjpeg's output pass looks at, as a JPEGHUFF_KEEP_ constant. */
+static inline uint32_t need_of(const jpeg_component_info *component) {
+    if (!component->component_needed) return JPEGHUFF_KEEP_NOTHING;
+    return SCALED_BLOCK_SIZE(component) > 1 ? JPEGHUFF_KEEP_ALL : JPEGHUFF_KEEP_DC;
 }

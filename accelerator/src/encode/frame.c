@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* The symbols that jpeghuff may keep beside libjpeg's arrays, to spare a second pass over those. */
+enum { KEPT_BYTES = 2 << 20 };
+
 /* Components that share a table also pool their counts, and jpeghuff takes who shares from the frame's colour. */
 static const struct sharing {
     uint32_t color;
@@ -98,6 +101,7 @@ enum outcome prepare_encoder(j_compress_ptr cinfo, jpeghuff_encoder **encoder, j
     } options[] = {
         {JPEGHUFF_ENCODER_LIKE_LIBJPEG, 1},
         {JPEGHUFF_ENCODER_HOLD_ROWS, 1},
+        {JPEGHUFF_ENCODER_MAX_KEPT_BYTES, cinfo->mem->max_memory_to_use > 0 ? 0 : KEPT_BYTES},
         {JPEGHUFF_ENCODER_RESTART_INTERVAL, cinfo->restart_interval},
         {JPEGHUFF_ENCODER_RESTART_ROWS, (uint64_t)MIN(MAX(cinfo->restart_in_rows, 0), LONGEST_RESTART_INTERVAL)},
     };

@@ -154,7 +154,7 @@ static bool suits_band(j_compress_ptr cinfo) {
 }
 
 static enum outcome begin(j_compress_ptr cinfo, struct optimal_tables *image) {
-    /* The file and the symbols that jpeghuff keeps are allowed half of what the coefficients take. */
+    /* The file, which is held whole, is allowed half of what the coefficients take. */
     uint64_t coefficients = coefficient_bytes(cinfo->comp_info, cinfo->num_components);
     if (room_for_bytes((j_common_ptr)cinfo, coefficients) < coefficients / 2) return NO_MEMORY;
     enum outcome outcome = prepare_encoder(cinfo, &image->encoder, &image->frame);
