@@ -101,8 +101,11 @@ static bool begin(j_decompress_ptr cinfo, struct batches *batches) {
     batches->has_begun = true;
     open_tape(cinfo, &batches->tape, false);
     if (jpeghuff_decoder_new(&batches->decoder) != JPEGHUFF_OK) return false;
-    for (int c = 0; c < cinfo->comps_in_scan; c++) {
-        jpeghuff_decoder_set_keep(batches->decoder, (uint32_t)c, need_of(cinfo->cur_comp_info[c]));
+    /* In an interleaved scan, keeping less only saves time if it goes for all components. */
+    bool needs_ac = false;
+    for (int c = 0; c < cinfo->num_components; c++) needs_ac |= need_of(&cinfo->comp_info[c]) == JPEGHUFF_KEEP_ALL;
+    for (int c = 0; c < cinfo->num_components && !needs_ac; c++) {
+        jpeghuff_decoder_set_keep(batches->decoder, (uint32_t)c, JPEGHUFF_KEEP_DC);
     }
     return begin_decoding_scan(&batches->decoder, SCAN_FIELDS(cinfo)) == JPEGHUFF_OK;
 }

@@ -9,7 +9,7 @@
 #include "tape.h"
 
 /* A batch stays in the first-level cache until libjpeg has transformed it. */
-enum { BATCH_BLOCKS = 120 };
+enum { BATCH_BLOCKS = 180 };
 _Static_assert(BATCH_BLOCKS >= D_MAX_BLOCKS_IN_MCU, "a batch holds an MCU");
 
 /* A zeroed struct is ready for the first batch. */
