@@ -44,7 +44,8 @@ impl Home {
         let home = Home::with(&["a.jpg"]);
         if !home.is_root {
             let test = std::thread::current();
-            writeln!(std::io::stderr(), "NOT RUN, as it needs root: {}", test.name().unwrap_or("a test")).unwrap();
+            let notice = format!("NOT RUN, as it needs root: {}\n", test.name().unwrap_or("a test"));
+            std::io::stderr().write_all(notice.as_bytes()).unwrap();
             return None;
         }
         chown(home.sandbox.path("a.jpg"), Some(rights.owner), Some(rights.group)).unwrap();
