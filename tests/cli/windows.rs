@@ -7,14 +7,14 @@ use crate::fixtures::*;
 use crate::sandbox::{Run, Sandbox};
 
 #[test]
-fn expands_wildcards_unless_they_are_quoted() {
+fn expands_wildcards() {
     let sandbox = Sandbox::with(&[("in/a.jpg", &photo(1)), ("in/B.JPG", &photo(2)), ("in/c[1].png", &photo(3))]);
     let mut found = sandbox.run(r"check --json in\*.jpg").exits(0).each("path");
     found.sort();
     assert_eq!(found, ["in/B.JPG", "in/a.jpg"]);
     sandbox.run(r"check in\c[1].png").exits(0);
     sandbox.run("check *.jpe").exits(1).complains("*.jpe: cannot read");
-    Run::of(sandbox.command("check").raw_arg(r#""in\*.jpg""#)).exits(1);
+    Run::of(sandbox.command("check").raw_arg(r#""in\*.jpg""#)).exits(0).prints("Total of 2 files");
 }
 
 #[test]

@@ -19,6 +19,8 @@ mod source;
 mod symbols;
 mod table;
 mod text;
+#[cfg(windows)]
+mod wildcards;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -61,10 +63,9 @@ enum Command {
     Man,
 }
 
-/// A Windows shell leaves it to the program to expand `*.jpg`.
 fn arguments() -> impl Iterator<Item = OsString> {
     #[cfg(windows)]
-    return wild::args_os();
+    return std::env::args_os().flat_map(wildcards::expand);
     #[cfg(not(windows))]
     return std::env::args_os();
 }
