@@ -69,7 +69,7 @@ impl ComponentSample {
         /// Runs keep neighbours together, as EOB runs need. An odd length does not keep to the same columns.
         const RUN: usize = 7;
         let (step, mut index) = ((self.coefficients / coefficients).max(1), 0..);
-        self.blocks.retain(|_| index.next().is_some_and(|index| index / RUN % step == 0));
+        self.blocks.retain(|_| index.next().is_some_and(|index: usize| (index / RUN).is_multiple_of(step)));
     }
 
     #[inline(always)]
