@@ -17,7 +17,7 @@ set_target_properties(jpeghuff_accelerator jpeghuff_preload jpeghuff_libjpeg PRO
 
 target_compile_definitions(jpeghuff_accelerator PUBLIC _GNU_SOURCE)
 # As with the Rust code, every build type but Debug is optimised.
-target_compile_options(jpeghuff_accelerator PUBLIC "$<$<NOT:$<CONFIG:Debug>>:-O2;-ftree-vectorize>")
+target_compile_options(jpeghuff_accelerator PUBLIC "$<$<NOT:$<CONFIG:Debug>>:-O3>")
 target_include_directories(jpeghuff_accelerator PUBLIC include)
 target_include_directories(jpeghuff_accelerator SYSTEM PUBLIC ${libjpeg_includes})
 target_link_libraries(jpeghuff_accelerator PUBLIC jpeghuff::static)

@@ -3,8 +3,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-/* Below this, setting up jpeghuff's tables and buffers costs about what it then saves. */
-static unsigned long long min_pixels = 128 * 1024;
+/* Below this, setting up jpeghuff's tables and buffers eats most of what it then saves. */
+static unsigned long long min_pixels = 256 * 256;
 
 /* An upper estimate of a jpeghuff context with its look-ups and symbol lists, and a row of blocks. */
 enum { WORKING_BYTES = 4 << 20 };
@@ -17,8 +17,8 @@ __attribute__((constructor)) static void read_min_pixels(void) {
     if (!*end) min_pixels = number;
 }
 
-bool is_too_small(JDIMENSION width, JDIMENSION height) {
-    return (unsigned long long)width * height < min_pixels;
+bool is_too_small(uint64_t pixels) {
+    return pixels < min_pixels;
 }
 
 bool lacks_stack(void) {

@@ -3,7 +3,7 @@
 
 #include "libjpeg.h"
 
-bool is_too_small(JDIMENSION width, JDIMENSION height);
+bool is_too_small(uint64_t pixels);
 
 /* Whether this thread's stack may be too short for jpeghuff, which needs more than libjpeg does. */
 bool lacks_stack(void);

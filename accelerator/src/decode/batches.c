@@ -94,6 +94,8 @@ static enum outcome end_scan(j_decompress_ptr cinfo, struct batches *batches) {
     if (!marker || bytes_ahead(batches) != MARKER_BYTES) return IRREGULAR_DATA;
     take_final_marker(cinfo, &batches->tape);
     cinfo->unread_marker = marker;
+    /* A program that transcodes keeps this object while it writes. */
+    free_batches(batches);
     return TAKEN;
 }
 
@@ -143,4 +145,6 @@ struct attempt decode_batch(j_decompress_ptr cinfo, struct batches *batches) {
 void free_batches(struct batches *batches) {
     free_tape(&batches->tape);
     jpeghuff_decoder_free(batches->decoder);
+    batches->decoder = NULL;
+    batches->position = 0;
 }

@@ -39,4 +39,5 @@ struct attempt {
 
 struct attempt decode_batch(j_decompress_ptr cinfo, struct batches *batches);
 
+/* The last batch stays. */
 void free_batches(struct batches *batches);

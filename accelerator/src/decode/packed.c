@@ -19,10 +19,13 @@ static size_t rows_in_use(const int8_t *narrow) {
 }
 
 static size_t pack_block(const JCOEF *restrict block, int8_t *restrict packed) {
+    static const JCOEF dc_mask[DCTSIZE2] = {-1};
+    memcpy(packed, block, sizeof(JCOEF));
     uint16_t excess = 0;
     for (int i = 0; i < DCTSIZE2; i++) {
-        packed[PACKED_HEAD + i] = (int8_t)block[i];
-        excess |= (uint16_t)(block[i] - INT8_MIN);
+        JCOEF ac = block[i] & ~dc_mask[i];
+        packed[PACKED_HEAD + i] = (int8_t)ac;
+        excess |= (uint16_t)(ac - INT8_MIN);
     }
     if (excess > UINT8_MAX) {
         packed[sizeof(JCOEF)] = WIDE;
@@ -36,11 +39,7 @@ static size_t pack_block(const JCOEF *restrict block, int8_t *restrict packed) {
 
 size_t pack_blocks(JBLOCKROW blocks, size_t count, uint8_t *packed) {
     size_t size = 0;
-    for (size_t b = 0; b < count; b++) {
-        memcpy(packed + size, blocks[b], sizeof(JCOEF));
-        blocks[b][0] = 0;
-        size += pack_block(blocks[b], (int8_t *)packed + size);
-    }
+    for (size_t b = 0; b < count; b++) size += pack_block(blocks[b], (int8_t *)packed + size);
     return size;
 }
 

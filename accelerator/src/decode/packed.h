@@ -6,7 +6,7 @@
 /* The room that packing needs. Unpacking may read, and ignores, PACKED_SLACK bytes after the last block. */
 enum { PACKED_HEAD = 3, LONGEST_PACKED_BLOCK = PACKED_HEAD + sizeof(JBLOCK), PACKED_SLACK = DCTSIZE2 };
 
-/* Returns the bytes written. It clears the DC coefficients of `blocks`. */
+/* Returns the bytes written. */
 size_t pack_blocks(JBLOCKROW blocks, size_t count, uint8_t *packed);
 
 void unpack_blocks(const uint8_t *packed, size_t count, JBLOCKROW blocks);

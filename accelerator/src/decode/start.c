@@ -8,7 +8,9 @@ enum { TRACES_RESTARTS = 3 };
 
 enum outcome start_decoding(j_decompress_ptr cinfo) {
     if (cinfo->data_precision != 8 || cinfo->arith_code || IS_LOSSLESS(cinfo)) return OTHER_PROCESS;
-    if (is_too_small(cinfo->image_width, cinfo->image_height)) return TOO_SMALL;
+    /* libjpeg is at its best in one sequential scan, where it takes twice the pixels to gain. */
+    uint64_t pixels = (uint64_t)cinfo->image_width * cinfo->image_height;
+    if (is_too_small(cinfo->inputctl->has_multiple_scans ? pixels : pixels / 2)) return TOO_SMALL;
     if (lacks_stack()) return SMALL_STACK;
     if (cinfo->num_components > MAX_COMPS_IN_SCAN) return ODD_LAYOUT;
     if (cinfo->err->trace_level >= TRACES_RESTARTS) return TRACED;

@@ -74,5 +74,5 @@ void take_final_marker(j_decompress_ptr cinfo, struct tape *tape) {
 void free_tape(struct tape *tape) {
     free(tape->record.bytes);
     free(tape->pieces.bytes);
-    tape->record = tape->pieces = (struct buffer){0};
+    *tape = (struct tape){.is_closed = true};
 }

@@ -50,4 +50,5 @@ const uint8_t *tape_bytes(j_decompress_ptr cinfo, const struct tape *tape);
 /* Takes the last buffer up to and including the final marker. */
 void take_final_marker(j_decompress_ptr cinfo, struct tape *tape);
 
+/* Leaves a closed tape of no bytes. */
 void free_tape(struct tape *tape);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The symbols that jpeghuff may keep beside libjpeg's arrays, to spare a second pass over those. */
-enum { KEPT_BYTES = 2 << 20 };
+enum { KEPT_BYTES = 1 << 20 };
 
 /* Components that share a table also pool their counts, and jpeghuff takes who shares from the frame's colour. */
 static const struct sharing {
