@@ -18,7 +18,7 @@ use crate::block::{Block, Keep};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::planes::grid_mut::GridMut;
-use crate::sequential::decode::{ScanSetup, SequentialScan};
+use crate::sequential::decode::{ScanMark, ScanSetup, SequentialScan};
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
 use crate::table::lookup::Lookups;
@@ -98,14 +98,57 @@ impl ScanCalls {
             return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
         }
         let mut progress = Progress::default();
-        let result = self.fill(input, blocks, options, tuning, &mut progress);
+        let result = match self.take_few(input, blocks, options, tuning) {
+            Some(consumed) => {
+                progress = Progress { consumed, count: blocks.len() };
+                Ok(())
+            }
+            None => self.fill(input, blocks, options, tuning, &mut progress),
+        };
         self.is_under_way = result.is_ok();
         self.blocks_done += progress.count as u64;
         self.bytes_done = self.bytes_done.wrapping_add(progress.consumed);
         (progress, result)
     }
 
+    /// The usual call of one who asks for an MCU at a time. Returns the bytes consumed, or does nothing.
     #[inline(always)]
+    fn take_few(
+        &mut self,
+        input: &[u8],
+        blocks: &mut [Block],
+        options: &DecoderOptions,
+        tuning: Tuning,
+    ) -> Option<usize> {
+        let (mark, workplace) =
+            (self.scan.mark(), Workplace { lookups: &self.lookups, order: options.order, threads: 1, tuning });
+        if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &workplace) {
+            return None;
+        }
+        let end = offset_after(&self.copy, self.scan.cursor().position);
+        self.confirm(end, input, &mark).inspect(|&fresh| self.take(fresh))
+    }
+
+    /// Blocks count only if the copy's bytes up to `end` are really those on offer. Returns how many of them are not
+    /// yet taken; or else goes back to `mark`, and forgets what was looked ahead.
+    #[inline(always)]
+    fn confirm(&mut self, end: usize, offered: &[u8], mark: &ScanMark) -> Option<usize> {
+        let fresh = &self.copy[self.taken..end.max(self.taken)];
+        if offered.starts_with(fresh) {
+            return Some(fresh.len());
+        }
+        self.scan.return_to(mark);
+        self.copy.truncate(self.taken);
+        self.credit = 0;
+        None
+    }
+
+    #[inline(always)]
+    fn take(&mut self, count: usize) {
+        (self.taken, self.credit) = (self.taken + count, self.credit.saturating_add(count));
+    }
+
+    #[inline(never)]
     fn fill(
         &mut self,
         input: &[u8],
@@ -129,23 +172,15 @@ impl ScanCalls {
                 Unobserved,
             )?;
 
-            // The blocks count only if the bytes that they came from are really those on offer.
             let failure = self.scan.cursor().failure.take();
             let read =
                 if failure.is_some() { self.copy.len() } else { offset_after(&self.copy, self.scan.cursor().position) };
-            let fresh = &self.copy[self.taken..read.max(self.taken)];
-            if !offered.starts_with(fresh) {
-                self.scan.return_to(&mark);
-                self.copy.truncate(self.taken);
-                self.credit = 0;
-                continue;
-            }
+            let Some(fresh) = self.confirm(read, offered, &mark) else { continue };
             progress.count += self.scan.next_block() - first;
-            let fresh = fresh.len();
             if let Some(failure) = failure.filter(|failure| !self.wants_bytes(failure)) {
                 return Err(self.error(failure, progress));
             }
-            (self.taken, self.credit) = (self.taken + fresh, self.credit.saturating_add(fresh));
+            self.take(fresh);
             progress.consumed += fresh;
             if failure.is_some() {
                 self.pass_idle_bytes();

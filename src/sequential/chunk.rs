@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding};
 use super::lanes::{LaneWork, Lanes, Lists, MOST_LANES, OVERRUN};
-use super::scatter::{dc_sums, make_blocks};
+use super::scatter::{dc_sums, make_blocks, make_few_blocks};
 use super::stretch::{Bookmark, Stretch, StretchView};
-use super::symbols::Extent;
+use super::symbols::{Extent, Symbol};
 use crate::bits::reader::{BitPosition, position_of};
 use crate::bits::stuffing::unstuff;
+use crate::block::Block;
 use crate::error::Result;
 use crate::memory::{self, OnDemand};
 use crate::planes::grid_mut::GridMut;
@@ -196,15 +197,34 @@ impl Chunk {
         if count >= left {
             return self.leave_stretch();
         }
-        self.bookmark.passed = Extent {
-            symbols: passed.symbols + taken.symbols,
-            bits: passed.bits + taken.bits,
-            blocks: passed.blocks + count,
-        };
-        self.bits_ridden += taken.bits;
-        let end = position_of(self.source.start + view.stretch.source.start) + self.bookmark.position(view.data);
-        self.aboard_at = Some(end);
-        Ride { blocks: count, end }
+        let end = self.bookmark.advance(Extent { blocks: count, ..taken }, &view);
+        self.stay_aboard(count, taken, end)
+    }
+
+    /// Makes `blocks`, if a decoder at `position` is aboard a stretch that has more than those.
+    #[inline(always)]
+    pub(super) fn ride_a_little(
+        &mut self,
+        position: BitPosition,
+        blocks: &mut [Block],
+        between: &mut BetweenBlocks,
+        coding: &Coding<'_>,
+    ) -> Option<Ride> {
+        let (view, passed) = (view(&self.stretches, self.current, &self.lists, &self.data)?, self.bookmark.passed);
+        if self.aboard_at != Some(position) || passed.blocks + blocks.len() >= view.stretch.whole.blocks {
+            return None;
+        }
+        let taken = make_few_blocks(&view.list[passed.symbols..], blocks, between, coding);
+        let end = self.bookmark.advance(taken, &view);
+        Some(self.stay_aboard(blocks.len(), taken, end))
+    }
+
+    /// `end` counts from the chunk's start.
+    #[inline(always)]
+    fn stay_aboard(&mut self, blocks: usize, taken: Extent, end: BitPosition) -> Ride {
+        let end = position_of(self.source.start) + end;
+        (self.aboard_at, self.bits_ridden) = (Some(end), self.bits_ridden + taken.bits);
+        Ride { blocks, end }
     }
 
     /// Passes the rest of the boarded stretch, and leaves its blocks to [`make_postponed`](Self::make_postponed).
@@ -259,7 +279,7 @@ fn view<'a>(
 /// Makes blocks. If it `measures`, it returns the extent of the symbols that they took.
 fn make(
     cpu: Cpu,
-    symbols: &[super::symbols::Symbol],
+    symbols: &[Symbol],
     blocks: Range<usize>,
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,

@@ -14,12 +14,14 @@ use crate::bits::cursor::{CursorMark, ScanCursor};
 use crate::bits::observer::{Observer, Unobserved};
 use crate::bits::reader::offset_of;
 use crate::bits::workplace::Workplace;
+use crate::block::Block;
 use crate::error::Result;
 use crate::memory;
 use crate::planes::grid_mut::GridMut;
+use crate::simd::with_narrow_kernels;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::piece_of;
-use crate::syntax::mcu::McuShape;
+use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::syntax::scan::ScanTables;
 use crate::table::lookup::{Lookups, Recipe};
 use crate::table::symbol::Alphabet;
@@ -29,6 +31,8 @@ use crate::tuning::Tuning;
 /// Below this, the seams cost more than lanes gain.
 const FEWEST_BYTES_FOR_LANES: usize = 3 << 9;
 const SHORTEST_STRETCH: usize = 48;
+/// Up to so many blocks, the way to the lanes' symbols costs more than making blocks of them. Two MCUs always fit.
+const FEW_BLOCKS: usize = 2 * MAX_UNITS;
 /// Below this for each thread, starting it costs more than it gains.
 const FEWEST_BYTES_FOR_A_THREAD: usize = 32 << 10;
 
@@ -164,6 +168,28 @@ impl SequentialScan {
             }
         }
         Ok(())
+    }
+
+    /// A short way to the next few blocks, all of which are kept whole. It does nothing, and returns false, unless the
+    /// last call has left the true decoder aboard a stretch that has them.
+    #[inline(always)]
+    pub(crate) fn decode_few(&mut self, blocks: &mut [Block], workplace: &Workplace<'_>) -> bool {
+        let Self { state: ScanState { cursor, between, blocks_from_lanes }, shape, indices, chunk, .. } = self;
+        let mcus = usize::from((between.unit + blocks.len()) as u8 / shape.units() as u8);
+        if blocks.len() > FEW_BLOCKS || mcus >= cursor.restarts.mcus_left() {
+            return false;
+        }
+        let coding = &Coding { shape, lookups: workplace.lookups.as_slice(), indices, order: workplace.order.map() };
+        let ride = with_narrow_kernels!(workplace.tuning.cpu, few_blocks, |_kernels| chunk.ride_a_little(
+            cursor.position,
+            blocks,
+            between,
+            coding
+        ));
+        let Some(ride) = ride else { return false };
+        cursor.reach(cursor.mcu + mcus, ride.end);
+        *blocks_from_lanes += ride.blocks as u64;
+        true
     }
 
     /// Makes the next chunk; or, if the grid is large enough to share, decodes on several threads and returns true.

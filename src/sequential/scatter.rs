@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding, Predictions};
-use super::symbols::Symbol;
-use crate::block::OrderMap;
+use super::symbols::{Extent, Symbol};
+use crate::block::{Block, OrderMap};
 use crate::planes::grid::BLOCKS_AHEAD;
 use crate::planes::grid_mut::{Batch, BatchSpace, GridMut, LONGEST_BATCH};
 use crate::simd::prefetch;
@@ -49,6 +49,36 @@ pub(super) fn make_blocks(
     taken
 }
 
+/// Puts a symbol's value in its block, and returns whether that is the block's last.
+#[inline(always)]
+fn put(symbol: &Symbol, block: &mut Block, order: &OrderMap) -> bool {
+    let (landing, value) = symbol.landing_and_value();
+    block[order.index(landing.byte().into())] = value;
+    landing.ends_block()
+}
+
+/// As [`make_blocks`], for so few that a batch would not pay. Returns the extent of their symbols.
+#[inline(always)]
+pub(super) fn make_few_blocks(
+    symbols: &[Symbol],
+    blocks: &mut [Block],
+    between: &mut BetweenBlocks,
+    coding: &Coding<'_>,
+) -> Extent {
+    for block in &mut *blocks {
+        prefetch(std::ptr::from_mut(block).wrapping_add(BLOCKS_AHEAD));
+        *block = [0; 64];
+    }
+    let (mut taken, mut symbols) = (Extent::default(), symbols.iter());
+    while let Some(block) = blocks.get_mut(taken.blocks) {
+        let symbol = symbols.next().expect("each block has a symbol");
+        taken.blocks += usize::from(put(symbol, block, coding.order));
+        (taken.symbols, taken.bits) = (taken.symbols + 1, taken.bits + symbol.length() as usize);
+    }
+    blocks.iter_mut().for_each(|block| block[0] = between.pass_block(coding.shape, block[0]));
+    taken
+}
+
 /// Clears the batch's blocks, and puts each symbol's value in its own. Returns how many symbols that took.
 #[inline(always)]
 fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize {
@@ -61,11 +91,10 @@ fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize
             (*fresh, cleared) = ([0; 64], cleared + 1);
         }
     };
-    let put = |batch: &mut Batch<'_>, block: &mut usize, symbol: Symbol| {
+    let put_next = |batch: &mut Batch<'_>, block: &mut usize, symbol: &Symbol| {
         // SAFETY: both loops below keep `block` under the batch's length.
         let values = unsafe { batch.block_unchecked(*block) };
-        values[order.index(symbol.landing().byte().into())] = symbol.value();
-        *block += usize::from(symbol.ends_block());
+        *block += usize::from(put(symbol, values, order));
     };
     // Blocks are cleared a few at a time, so that their cache misses pass while symbols are put in the ones before.
     let mut clear_end = 0;
@@ -73,14 +102,15 @@ fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize
         clear_end += GROUP;
         clear_until(batch, clear_end);
         while block + GROUP <= clear_end {
+            prefetch(std::ptr::from_mut(batch.block(block)).wrapping_add(BLOCKS_AHEAD + 2 * GROUP));
             let group: &[Symbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
-            group.iter().for_each(|&symbol| put(batch, &mut block, symbol));
+            group.iter().for_each(|symbol| put_next(batch, &mut block, symbol));
             taken += GROUP;
         }
     }
     clear_until(batch, length);
     while block < length {
-        put(batch, &mut block, symbols[taken]);
+        put_next(batch, &mut block, &symbols[taken]);
         taken += 1;
     }
     taken

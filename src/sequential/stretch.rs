@@ -95,12 +95,15 @@ impl Bookmark {
             && passed.blocks % units == unit
     }
 
-    /// Where it stands, counted from the stretch's first stuffed byte.
+    /// Moves past some symbols, and returns where that is in the chunk's stuffed bytes.
     #[inline(always)]
-    pub(super) fn position(&mut self, data: &[u8]) -> BitPosition {
+    pub(super) fn advance(&mut self, taken: Extent, view: &StretchView<'_>) -> BitPosition {
+        let Extent { symbols, bits, blocks } = self.passed;
+        self.passed =
+            Extent { symbols: symbols + taken.symbols, bits: bits + taken.bits, blocks: blocks + taken.blocks };
         let offset = self.passed.bits / 8;
-        self.count_ffs(data, |ff, _| ff < offset);
-        self.passed.bits as u64 + position_of(self.ffs)
+        self.count_ffs(view.data, |ff, _| ff < offset);
+        self.passed.bits as u64 + position_of(view.stretch.source.start + self.ffs)
     }
 
     /// Counts each further FF for which `is_behind` holds, given its offset in `data` and the count before it.

@@ -111,6 +111,15 @@ impl Symbol {
         Self(number.to_le())
     }
 
+    /// The landing and the value, each by a load of its own, which in a scalar loop costs less than to shift them out.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(super) fn landing_and_value(&self) -> (Landing, i16) {
+        // SAFETY: both are four plain bytes.
+        let bytes = unsafe { &*std::ptr::from_ref(self).cast::<[u8; 4]>() };
+        (Landing::from_byte(bytes[Self::LANDING_BYTE]), i16::from_le_bytes([bytes[2], bytes[3]]))
+    }
+
     #[inline(always)]
     pub(super) fn length(self) -> u32 {
         u32::from_le(self.0) & 0xFF

@@ -1,6 +1,7 @@
 //! Marker codes (T.81 Table B.1), and finding markers and their segments.
 
 use crate::error::{Error, Result};
+use crate::simd::prefetch;
 
 pub(crate) const TEM: u8 = 0x01;
 pub(crate) const SOF0: u8 = 0xC0;
@@ -65,10 +66,13 @@ impl Marker {
 /// The first marker at or after `from`. Stuffed and fill bytes are none.
 pub(crate) fn next_marker(bytes: &[u8], mut from: usize) -> Option<Marker> {
     const STRIDE: usize = 64;
+    /// The CPU does not fetch across pages by itself.
+    const FETCH_AHEAD: usize = 4096;
     let is_marker = |first: u8, code: u8| (first == 0xFF) & (code != 0) & (code != 0xFF);
     if !matches!(*bytes.get(from..)?, [first, code, ..] if is_marker(first, code)) {
         // No early exit within a stride, so that the test becomes vector code.
         while let Some(stride) = bytes.get(from..)?.first_chunk::<{ STRIDE + 1 }>() {
+            prefetch(stride.as_ptr().wrapping_add(FETCH_AHEAD).cast());
             if (0..STRIDE).fold(false, |found, index| found | is_marker(stride[index], stride[index + 1])) {
                 break;
             }

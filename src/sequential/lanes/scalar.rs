@@ -1,5 +1,7 @@
 //! Three lanes that take turns, for a CPU without fast gathers. A fourth would not fit the registers.
 
+use std::ops::Range;
+
 use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
 use crate::memory::Zeroable;
 use crate::sequential::block::Coding;
@@ -13,10 +15,10 @@ pub(super) const LANES: usize = 3;
 /// A load has 64 bits. Up to seven lie before the lane's position, and one is the sentinel.
 const BITS_PER_LOAD: u32 = u64::BITS - 7 - 1;
 const STEPS_PER_LOAD: usize = (BITS_PER_LOAD / LONGEST_SEQUENTIAL_ENTRY) as usize;
-const BURST: usize = 5 * STEPS_PER_LOAD;
-const CAPACITY: usize = list_capacity(LANES, BURST);
-const _: () = assert!(BURST <= LONGEST_BURST);
-// The loop in `list_symbols` is written out for these numbers.
+/// The rounds that a lane may take past the end of its stretch, so that the last ones are not taken one by one.
+const ROUNDS_PAST_END: usize = LONGEST_BURST / STEPS_PER_LOAD - 1;
+const CAPACITY: usize = list_capacity(LANES, LONGEST_BURST * STEPS_PER_LOAD);
+// The loop in `take_rounds` is written out for these numbers.
 const _: () = assert!(LANES == 3 && STEPS_PER_LOAD == 3);
 
 /// A lane's *state* is 256 times its unit, plus its last landing. It indexes both tables, so a lane goes from block
@@ -63,12 +65,11 @@ impl ScalarTables {
     }
 }
 
+/// What a lane keeps in registers.
 #[derive(Clone, Copy, Default)]
 struct Lane {
-    /// The byte of the data from which the window was loaded.
-    offset: usize,
     /// The coming bits from the top down, and then the *sentinel*, a 1 that only zeros follow. It moves up as bits
-    /// are taken, so the zeros count the bits from the start of byte `offset` to the lane's position.
+    /// are taken, so the zeros count the bits that lie between the lane's offset and its position.
     window: u64,
     /// As in [`ScalarTables`].
     entries: usize,
@@ -79,13 +80,16 @@ pub(super) struct ScalarLanes<'a, K> {
     kernels: K,
     tables: &'a ScalarTables,
     lanes: [Lane; LANES],
+    /// The byte of the data from which each lane's window was loaded.
+    offsets: [usize; LANES],
 }
 
-impl<'a, K> ScalarLanes<'a, K> {
-    #[inline(always)]
-    pub(super) fn new(kernels: K, tables: &'a ScalarTables) -> Self {
-        Self { kernels, tables, lanes: Default::default() }
-    }
+/// A *round* is the steps that all lanes take from one load each. This is where in a round a lane got stuck.
+struct Stop {
+    /// The length of the lists before the round.
+    length: usize,
+    /// The steps taken in the round, by all lanes together.
+    turn: usize,
 }
 
 /// A loop that is surely unrolled, so that each lane's state can have registers of its own.
@@ -99,72 +103,123 @@ impl<K: Kernels> Stepper for ScalarLanes<'_, K> {
 
     #[inline(always)]
     fn start(&mut self, lane: usize, offset: usize) {
-        self.lanes[lane] = Lane { offset, window: 1, entries: self.tables.made_for[0][Class::Dc as usize], base: -1 };
+        self.lanes[lane] = Lane { window: 1, entries: self.tables.made_for[0][Class::Dc as usize], base: -1 };
+        self.offsets[lane] = offset;
     }
 
     #[inline(always)]
-    unsafe fn until_one_ends(&mut self, run: &Run<'_>, length: usize, lists: &mut Lists) -> Halt {
-        let (lanes, tables) = (&mut self.lanes, self.tables);
-        // SAFETY: the caller vouches for it.
-        let length = apart!(self.kernels, scalar_steps, unsafe { list_symbols(lanes, tables, run, length, lists) });
-        let ended = (0..LANES).map(|number| u64::from(self.lanes[number].bit() > run.ends[number]) << number).sum();
-        Halt { length, ended }
+    unsafe fn until_one_ends(&mut self, run: &Run<'_>, mut length: usize, lists: &mut Lists) -> Halt {
+        loop {
+            let bits_left = |number: usize| run.ends[number].checked_sub(self.bit(number));
+            let ended = (0..LANES).map(|number| u64::from(bits_left(number).is_none()) << number).sum();
+            if ended != 0 || length == CAPACITY {
+                return Halt { length, ended };
+            }
+            // A round takes no more bits than its load has, so the lanes need no watching for so many rounds.
+            let fewest_bits = (0..LANES).filter_map(bits_left).min().unwrap_or(0);
+            let rounds = (fewest_bits / BITS_PER_LOAD) as usize + ROUNDS_PAST_END;
+            let end = CAPACITY.min(length + STEPS_PER_LOAD * rounds);
+            // SAFETY: the rounds end within the lists, and move a lane less than OVERRUN past its end.
+            length = match apart!(self.kernels, scalar_steps, unsafe { self.take_rounds(run.data, length..end, lists) })
+            {
+                Ok(()) => end,
+                // SAFETY: as above.
+                Err(stop) => unsafe { self.finish_round(run, stop, lists) },
+            };
+        }
     }
 }
 
-/// Returns the new length of the lists.
-///
-/// # Safety
-/// As [`Stepper::until_one_ends`].
-#[inline(always)]
-unsafe fn list_symbols(
-    stored: &mut [Lane; LANES],
-    tables: &ScalarTables,
-    run: &Run<'_>,
-    mut length: usize,
-    lists: &mut Lists,
-) -> usize {
-    let (mut lanes, first) = (*stored, lists.0.as_mut_ptr());
-    while length != CAPACITY && lanes.iter().zip(&run.ends).all(|(lane, &end)| lane.bit() <= end) {
-        debug_assert!(length + BURST <= CAPACITY);
-        // SAFETY: a burst ends within the lists, and moves a lane less than OVERRUN past its end.
+impl<'a, K> ScalarLanes<'a, K> {
+    #[inline(always)]
+    pub(super) fn new(kernels: K, tables: &'a ScalarTables) -> Self {
+        Self { kernels, tables, lanes: Default::default(), offsets: [0; LANES] }
+    }
+
+    /// A lane's position in the data.
+    #[inline(always)]
+    fn bit(&self, number: usize) -> u32 {
+        8 * self.offsets[number] as u32 + self.lanes[number].window.trailing_zeros()
+    }
+
+    /// Fills `indices` of each list, or stops at an entry that does not hold. It calls nothing, as a call would cost
+    /// the lanes their registers.
+    ///
+    /// # Safety
+    /// `indices` must be whole rounds within the capacity, and take no lane within eight bytes of the data's end.
+    #[inline(always)]
+    unsafe fn take_rounds(&mut self, data: &[u8], indices: Range<usize>, lists: &mut Lists) -> Result<(), Stop> {
+        debug_assert!(indices.end <= CAPACITY && indices.len().is_multiple_of(STEPS_PER_LOAD));
+        let (mut lanes, tables, first) = (self.lanes, self.tables, lists.0.as_mut_ptr());
+        // SAFETY: the caller vouches for it.
         unsafe {
-            let (mut next, end) = (first.add(length), first.add(length + BURST));
-            while next != end {
-                for_each!(number in [0, 1, 2] lanes[number].load(run.data));
+            let (mut next, end) = (first.add(indices.start), first.add(indices.end));
+            let turn = 'rounds: loop {
+                if next == end {
+                    break None;
+                }
+                for_each!(number in [0, 1, 2] lanes[number].load(data, &mut self.offsets[number]));
                 // Step by step and not lane by lane, so that the CPU need not look far ahead for work.
                 for_each!(step in [0, 1, 2] for_each!(number in [0, 1, 2] {
-                    let symbol = next.add(number * CAPACITY + step);
-                    if !lanes[number].step(tables, symbol) {
-                        lanes[number] = lanes[number].rare_step(tables, run, &mut *symbol, symbol.offset_from_unsigned(first));
+                    if !lanes[number].step(tables, next.add(number * CAPACITY + step)) {
+                        break 'rounds Some(step * LANES + number);
                     }
                 }));
                 next = next.add(STEPS_PER_LOAD);
+            };
+            self.lanes = lanes;
+            turn.map_or(Ok(()), |turn| Err(Stop { length: next.offset_from_unsigned(first), turn }))
+        }
+    }
+
+    /// Takes the rest of a round, rare symbols too, and returns the new length of the lists.
+    ///
+    /// # Safety
+    /// `stop` is what [`take_rounds`](Self::take_rounds) has just given.
+    #[inline(always)]
+    unsafe fn finish_round(&mut self, run: &Run<'_>, stop: Stop, lists: &mut Lists) -> usize {
+        for turn in stop.turn..STEPS_PER_LOAD * LANES {
+            let (number, index) = (turn % LANES, stop.length + turn / LANES);
+            let symbol = &mut lists.0[number * CAPACITY + index];
+            // SAFETY: the tables are those of the run.
+            if !unsafe { self.lanes[number].step(self.tables, symbol) } {
+                *symbol = self.rare_step(run, number, index);
             }
         }
-        length += BURST;
+        stop.length + STEPS_PER_LOAD
     }
-    *stored = lanes;
-    length
+
+    /// Moves a lane past its symbol number `index`, and gives it a full window.
+    #[inline(always)]
+    fn rare_step(&mut self, run: &Run<'_>, number: usize, index: usize) -> Symbol {
+        let (lane, bit) = (self.lanes[number], self.bit(number));
+        let last = Landing::BEFORE_BLOCK.after((lane.base + 1) as u32 % STATES_PER_UNIT as u32);
+        let step = run.rare_step(&StuckLane { number, index, bit, unit: lane.unit(), last });
+        let (state, bit) = ((lane.base + step.advance as isize) as usize, bit + step.length);
+        let (entries, base) = (self.tables.entries[state], self.tables.bases[state] as isize);
+        self.lanes[number] = Lane { window: run.window(bit) | 1 << (bit % 8), entries, base };
+        self.offsets[number] = bit as usize / 8;
+        Symbol::new(step.length, last.after(step.advance), step.value)
+    }
 }
 
 impl Lane {
-    /// Its position in the data.
-    #[inline(always)]
-    fn bit(&self) -> u32 {
-        8 * self.offset as u32 + self.window.trailing_zeros()
+    fn unit(&self) -> usize {
+        (self.base + 1) as usize / STATES_PER_UNIT
     }
 
     /// # Safety
     /// The lane must stand eight bytes or more before the end of the data.
     #[inline(always)]
-    unsafe fn load(&mut self, data: &[u8]) {
-        debug_assert!(self.window != 0 && self.bit() as usize / 8 + 8 <= data.len());
+    unsafe fn load(&mut self, data: &[u8], offset: &mut usize) {
         let taken = self.window.trailing_zeros();
-        self.offset += taken as usize / 8;
-        // SAFETY: the caller vouches for it.
-        let bytes = unsafe { data.as_ptr().add(self.offset).cast::<[u8; 8]>().read() };
-        self.window = (u64::from_be_bytes(bytes) | 1) << (taken % 8);
+        // SAFETY: the caller vouches for it. The offset is volatile only so that it stays out of the registers.
+        unsafe {
+            let moved = std::ptr::read_volatile(offset) + taken as usize / 8;
+            debug_assert!(self.window != 0 && moved + 8 <= data.len());
+            std::ptr::write_volatile(offset, moved);
+            self.window = (u64::from_be_bytes(data.as_ptr().add(moved).cast::<[u8; 8]>().read()) | 1) << (taken % 8);
+        }
     }
 
     /// Takes one step and writes its symbol. Does nothing, and returns false, if the entry does not hold.
@@ -190,27 +245,12 @@ impl Lane {
             symbol.write(Symbol::from_number(number.wrapping_add(bits << Symbol::VALUE_SHIFT)));
             // Volatile only so that the two stores are not merged, which takes more instructions.
             symbol.cast::<u8>().add(Symbol::LANDING_BYTE).write_volatile(state as u8);
-            let (window, base) = (self.window.wrapping_shl(number), *tables.bases.get_unchecked(state) as isize);
-            *self = Self { offset: self.offset, window, entries, base };
+            *self = Self {
+                window: self.window.wrapping_shl(number),
+                entries,
+                base: *tables.bases.get_unchecked(state) as isize,
+            };
             true
         }
-    }
-
-    fn unit(&self) -> usize {
-        (self.base + 1) as usize / STATES_PER_UNIT
-    }
-
-    /// The lane after its next symbol, with a full window. `in_lists` is the index of `symbol`.
-    #[cold]
-    #[inline(never)]
-    fn rare_step(self, tables: &ScalarTables, run: &Run<'_>, symbol: &mut Symbol, in_lists: usize) -> Self {
-        let (bit, unit) = (self.bit(), self.unit());
-        let last = Landing::BEFORE_BLOCK.after((self.base + 1) as u32 % STATES_PER_UNIT as u32);
-        let step =
-            run.rare_step(&StuckLane { number: in_lists / CAPACITY, index: in_lists % CAPACITY, bit, unit, last });
-        *symbol = Symbol::new(step.length, last.after(step.advance), step.value);
-        let (state, bit) = ((self.base + step.advance as isize) as usize, bit + step.length);
-        let window = run.window(bit) | 1 << (bit % 8);
-        Self { offset: bit as usize / 8, window, entries: tables.entries[state], base: tables.bases[state] as isize }
     }
 }
