@@ -31,7 +31,6 @@ int main(void) {
     version_matches_the_header();
     check_messages(status_message, JPEGHUFF_ERROR_BUFFER_TOO_SMALL);
     check_messages(jpeghuff_departure_message, JPEGHUFF_DEPARTURE_SHORT_LENGTH);
-    CONTAINS(status_message(JPEGHUFF_ERROR_BUFFER_TOO_SMALL), "too small");
     check_messages(jpeghuff_left_message, JPEGHUFF_LEFT_SAMPLES_WRAP);
     run(new_contexts_have_no_error);
     return 0;

@@ -69,14 +69,19 @@ pub(super) fn make_few_blocks(
         prefetch(std::ptr::from_mut(block).wrapping_add(BLOCKS_AHEAD));
         *block = [0; 64];
     }
-    let (mut taken, mut symbols) = (Extent::default(), symbols.iter());
-    while let Some(block) = blocks.get_mut(taken.blocks) {
-        let symbol = symbols.next().expect("each block has a symbol");
-        taken.blocks += usize::from(put(symbol, block, coding.order));
-        (taken.symbols, taken.bits) = (taken.symbols + 1, taken.bits + symbol.length() as usize);
+    let (shape, order, Range { start: mut block, end }) = (*coding.shape, coding.order, blocks.as_mut_ptr_range());
+    let (mut rest, mut bits) = (symbols.iter(), 0);
+    while block < end
+        && let Some(symbol) = rest.next()
+    {
+        // SAFETY: `block` is one of `blocks`, and moves to their end at most.
+        unsafe { block = block.add(put(symbol, &mut *block, order).into()) };
+        bits += symbol.length() as usize;
     }
-    blocks.iter_mut().for_each(|block| block[0] = between.pass_block(coding.shape, block[0]));
-    taken
+    let mut state = *between;
+    blocks.iter_mut().for_each(|block| block[0] = state.pass_block(&shape, block[0]));
+    *between = state;
+    Extent { symbols: symbols.len() - rest.len(), bits, blocks: blocks.len() }
 }
 
 /// Clears the batch's blocks, and puts each symbol's value in its own. Returns how many symbols that took.
