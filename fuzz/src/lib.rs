@@ -12,16 +12,18 @@ pub mod tests {
     pub mod support;
 }
 
-/// Inputs longer than this slow the fuzzer more than they teach it.
-const LONGEST_SEED: usize = 4096;
+/// Most seeds are small, as the fuzzer tries many more of those in a second. A few are large enough for lanes and
+/// threads at their real sizes.
+const SMALL_SEEDS: u16 = 600;
+const LONGEST_SMALL_SEED: usize = 4096;
+const LARGE_SEEDS: u16 = 12;
 
 /// Writes generated inputs to the folder that `JPEGHUFF_FUZZ_SEEDS` names, before libFuzzer reads its corpus.
 pub fn write_seeds(target: &tests::oracles::Target) {
     let Some(folder) = env::var_os("JPEGHUFF_FUZZ_SEEDS").map(PathBuf::from) else { return };
-    for seed in 0..600 {
-        let input = target.input(seed);
-        if input.len() <= LONGEST_SEED {
-            fs::write(folder.join(format!("{}-{seed}", target.name)), input).expect("a corpus folder to write to");
-        }
+    let small = (0..SMALL_SEEDS).map(|seed| target.input(seed)).filter(|input| input.len() <= LONGEST_SMALL_SEED);
+    let large = (0..LARGE_SEEDS).filter_map(|seed| target.large_input(seed));
+    for (number, input) in small.chain(large).enumerate() {
+        fs::write(folder.join(format!("{}-{number}", target.name)), input).expect("a corpus folder to write to");
     }
 }

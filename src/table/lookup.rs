@@ -21,6 +21,7 @@ use super::{Code, Table};
 use crate::error::Result;
 use crate::memory;
 
+/// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
 pub(crate) const LOOKUP_BITS: u32 = 11;
 
 /// No entry of a sequential scan's look-up takes more bits, so that one load of the data serves a lane for several

@@ -46,6 +46,16 @@ fn damage_gets_the_same_answer_on_every_path() {
 }
 
 #[test]
+fn the_large_seeds_are_large_enough_for_two_threads_and_pass() {
+    for target in TARGETS {
+        if let Some(input) = target.large_input(1) {
+            assert!(input.len() > 64 << 10, "{} has {} bytes", target.name, input.len());
+            target.run(&input);
+        }
+    }
+}
+
+#[test]
 fn the_seeds_of_each_fuzz_target_pass_as_they_are_and_mutated() {
     property(150, |rng, _| {
         for target in TARGETS {

@@ -1,6 +1,6 @@
 //! Optimising: damage is refused, nothing is lost, and the bytes are the same on every path.
 
-use super::{MAX_PIXELS, Target};
+use super::{LARGE_INPUT, Target, large_file, max_pixels, setups_for};
 use crate::tests::reference::image::{PROCESSES, Process};
 use crate::tests::reference::marker::{APP0, SOS};
 use crate::tests::reference::read::{Contents, read};
@@ -10,7 +10,7 @@ use crate::tests::support::library::{Setup, assert_same_image, assert_same_items
 use crate::tests::support::{metadata, rng::Rng};
 use crate::{Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Result, Strip};
 
-pub const TARGET: Target = Target { name: "optimize", check, example };
+pub const TARGET: Target = Target { name: "optimize", check, example, large_example: Some(large_file) };
 
 fn example(rng: &mut Rng) -> Vec<u8> {
     let (process, size) = (rng.pick(&PROCESSES), (rng.within(1..=5), rng.within(1..=5)));
@@ -42,7 +42,7 @@ pub fn optimize(setup: &Setup, jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)
     let (mut decoder, mut encoder) = (setup.decoder(), setup.encoder());
     choose(encoder.options_mut());
     let options = decoder.options_mut();
-    (options.max_pixels, options.max_scans) = (MAX_PIXELS as u64, u64::MAX);
+    (options.max_pixels, options.max_scans) = (max_pixels(jpeg) as u64, u64::MAX);
     let optimized = encoder.optimize(&decoder.open(jpeg)?)?;
     Ok((optimized.jpeg.to_vec(), optimized.left))
 }
@@ -59,12 +59,13 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
     let explicit = mode != Mode::Smallest || strip != Strip::None || restart_interval.is_some();
 
     // Tiny pieces change which rows the search samples, so the setups that are compared agree on them.
-    let tiny_pieces = !rng.one_in(3);
+    let tiny_pieces = jpeg.len() < LARGE_INPUT && !rng.one_in(3);
     let answer = optimize(&Setup::plain().with_tiny_pieces(tiny_pieces), jpeg, choose);
-    let other = Setup::any(rng).with_tiny_pieces(tiny_pieces);
+    let setups = setups_for(rng, jpeg);
+    let other = rng.pick(&setups).with_tiny_pieces(tiny_pieces);
     assert!(optimize(&other, jpeg, choose) == answer, "another answer with {other:?}");
 
-    match (answer, read(jpeg, MAX_PIXELS)) {
+    match (answer, read(jpeg, max_pixels(jpeg))) {
         (Ok(_), Err(fault)) => panic!("optimised, but the reference finds {fault}"),
         (Err(_), Err(_)) => {}
         (Err(error), Ok(_)) => {
@@ -79,7 +80,7 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
             let has_other_form = [(Mode::Sequential, Process::Progressive), (Mode::Progressive, Process::Sequential)]
                 .contains(&(mode, before.image.process));
             assert!(has_other_form || restart_interval.is_some() || output.len() <= jpeg.len(), "it has grown");
-            let after = read(&output, MAX_PIXELS).expect("the reference reads the output");
+            let after = read(&output, max_pixels(jpeg)).expect("the reference reads the output");
             check_picture(&before, &after, mode);
             // A file's own scans stay when they are smaller, with whatever quirks they have.
             if !explicit || has_other_form || restart_interval.is_some() {

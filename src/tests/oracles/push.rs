@@ -1,13 +1,13 @@
 //! Pushing a file in any pieces, and reading its rows as they come: all must be as for the whole file.
 
-use super::Target;
 use super::read::{decoder, example};
-use crate::tests::reference::image::Image;
-use crate::tests::support::library::{Outcome, Setup, assert_same_outcome, blank_of, read, read_some_rows};
+use super::{Target, large_file, setups_for};
+use crate::tests::reference::image::{self, Image};
+use crate::tests::support::library::{Outcome, assert_same_outcome, blank_of, from_order, read, read_some_rows};
 use crate::tests::support::rng::Rng;
-use crate::{Decoder, ErrorKind, OpenFile, Result, ScanInfo};
+use crate::{Component, Decoder, ErrorKind, OpenFile, Order, Process, Result, ScanInfo};
 
-pub const TARGET: Target = Target { name: "push", check, example };
+pub const TARGET: Target = Target { name: "push", check, example, large_example: Some(large_file) };
 
 /// Hands a decoder the pieces of some input, and then its end.
 pub struct Sender<'a> {
@@ -70,11 +70,10 @@ impl<'a> Sender<'a> {
 }
 
 /// Gives the image the file's present height and quantisation tables, and keeps the rows read so far.
-fn follow_frame(image: &mut Image, file: &OpenFile, order: crate::Order) {
+fn follow_frame(image: &mut Image, file: &OpenFile, order: Order) {
     let frame = file.frame();
-    let same_tables = |(c, ours): (&crate::Component, &crate::tests::reference::image::Component)| {
-        frame.process() == crate::Process::Lossless
-            || crate::tests::support::library::from_order(&c.quant, order) == ours.quant
+    let same_tables = |(c, ours): (&Component, &image::Component)| {
+        frame.process() == Process::Lossless || from_order(&c.quant, order) == ours.quant
     };
     if frame.height() as usize == image.height && frame.components().iter().zip(&image.components).all(same_tables) {
         return;
@@ -100,8 +99,9 @@ fn layout_of(file: &OpenFile) -> Layout {
 }
 
 pub fn check(rng: &mut Rng, jpeg: &[u8]) {
-    let (setup, salvage, strict) = (Setup::any(rng), rng.one_in(3), rng.one_in(5));
-    let mut decoder = decoder(&setup, salvage);
+    let setups = setups_for(rng, jpeg);
+    let (setup, salvage, strict) = (rng.pick(&setups), rng.one_in(3), rng.one_in(5));
+    let mut decoder = decoder(jpeg, &setup, salvage);
     decoder.options_mut().strict = strict;
     let wanted = read(&mut decoder, jpeg);
     let layout = decoder.open(jpeg).map(|file| layout_of(&file));

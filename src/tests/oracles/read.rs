@@ -1,6 +1,6 @@
 //! Reading a file: the reference's verdict and values, on every path, plain, strict and with salvage.
 
-use super::{MAX_PIXELS, Target};
+use super::{Target, large_file, max_pixels, setups_for};
 use crate::tests::reference;
 use crate::tests::reference::image::PROCESSES;
 use crate::tests::support::generate::any_file;
@@ -8,33 +8,33 @@ use crate::tests::support::library::{Outcome, Setup, assert_same_image, assert_s
 use crate::tests::support::rng::Rng;
 use crate::{Decoder, Departure, DepartureKind, ErrorKind, Result};
 
-pub const TARGET: Target = Target { name: "read", check, example };
+pub const TARGET: Target = Target { name: "read", check, example, large_example: Some(large_file) };
 
 pub fn example(rng: &mut Rng) -> Vec<u8> {
     let (process, size) = (rng.pick(&PROCESSES), (rng.within(1..=6), rng.within(1..=6)));
     any_file(rng, process, size).0.bytes()
 }
 
-pub fn decoder(setup: &Setup, salvage: bool) -> Decoder {
+pub fn decoder(jpeg: &[u8], setup: &Setup, salvage: bool) -> Decoder {
     let mut decoder = setup.decoder();
     let options = decoder.options_mut();
-    (options.salvage, options.max_pixels, options.max_scans) = (salvage, MAX_PIXELS as u64, u64::MAX);
+    (options.salvage, options.max_pixels, options.max_scans) = (salvage, max_pixels(jpeg) as u64, u64::MAX);
     decoder
 }
 
 pub fn check(rng: &mut Rng, jpeg: &[u8]) {
-    let plain = read(&mut decoder(&Setup::plain(), false), jpeg);
+    let plain = read(&mut decoder(jpeg, &Setup::plain(), false), jpeg);
     check_against_reference(jpeg, &plain);
     check_strict(jpeg, &plain);
-    let salvaged = read(&mut decoder(&Setup::plain(), true), jpeg);
+    let salvaged = read(&mut decoder(jpeg, &Setup::plain(), true), jpeg);
     // Next to stray bytes, a salvage may take a marker for damage and end the scan elsewhere.
     let is_doubtful = |found: &Departure| matches!(found.kind, DepartureKind::StrayBytes | DepartureKind::MissingEoi);
     if plain.as_ref().is_ok_and(|plain| !plain.departures.iter().any(is_doubtful)) {
         assert_same_outcome(&salvaged, &plain, "salvage of a sound file");
     }
-    for setup in Setup::some(rng) {
+    for setup in setups_for(rng, jpeg) {
         for (salvage, wanted) in [(false, &plain), (true, &salvaged)] {
-            let mut decoder = decoder(&setup, salvage);
+            let mut decoder = decoder(jpeg, &setup, salvage);
             assert_same_outcome(&read(&mut decoder, jpeg), wanted, (setup, salvage));
             if rng.one_in(3) {
                 check_other_calls(rng, &mut decoder, jpeg, wanted);
@@ -44,7 +44,7 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
 }
 
 fn check_against_reference(jpeg: &[u8], outcome: &Result<Outcome>) {
-    match (outcome, reference::read::read(jpeg, MAX_PIXELS)) {
+    match (outcome, reference::read::read(jpeg, max_pixels(jpeg))) {
         (Ok(outcome), Ok(contents)) => {
             assert_same_image(&outcome.image, &contents.image, "the reference");
             assert_eq!((outcome.image_size, &outcome.losses[..]), (contents.end, &[][..]));
@@ -61,7 +61,7 @@ fn check_against_reference(jpeg: &[u8], outcome: &Result<Outcome>) {
 }
 
 fn check_strict(jpeg: &[u8], plain: &Result<Outcome>) {
-    let mut strict = decoder(&Setup::plain(), false);
+    let mut strict = decoder(jpeg, &Setup::plain(), false);
     strict.options_mut().strict = true;
     let flawless = plain.as_ref().is_ok_and(|plain| plain.departures.is_empty());
     assert_eq!(read(&mut strict, jpeg).is_ok(), flawless, "strict");

@@ -1,30 +1,39 @@
 //! The scan calls, cut anywhere: the reference's blocks from any bytes, and its bytes and counts from any blocks.
 
-use super::Target;
+use super::{LARGE_INPUT, Target, setups_for};
 use crate::tests::reference::bits::{self, AC, DC};
-use crate::tests::support::generate::{self, TEXTURES};
+use crate::tests::support::generate::{self, TEXTURES, Texture};
 use crate::tests::support::library::{Setup, assert_same_items};
 use crate::tests::support::rng::Rng;
 use crate::tests::support::scan_layout::ScanLayout;
 use crate::{Block, Encoder, ErrorKind};
 
-pub const TARGET: Target = Target { name: "scan_calls", check, example };
+pub const TARGET: Target = Target { name: "scan_calls", check, example, large_example: Some(large_example) };
 
-fn layout_and_block_count(rng: &mut Rng) -> (ScanLayout, usize) {
+/// The blocks of a large input.
+const MANY_BLOCKS: usize = 12_000;
+
+fn layout_and_block_count(rng: &mut Rng, is_large: bool) -> (ScanLayout, usize) {
     let layout = ScanLayout::any(rng);
-    let count = layout.mcu.len() * rng.within(1..=24);
+    let mcus = if is_large { MANY_BLOCKS / layout.mcu.len() } else { rng.within(1..=24) };
+    let count = layout.mcu.len() * mcus;
     (layout, count)
 }
 
 fn example(rng: &mut Rng) -> Vec<u8> {
-    let (layout, count) = layout_and_block_count(rng);
+    let (layout, count) = layout_and_block_count(rng, false);
     let texture = rng.pick(&TEXTURES);
     layout.reference_write(&generate::blocks(rng, texture, layout.precision, count)).unwrap()
 }
 
+fn large_example(rng: &mut Rng) -> Vec<u8> {
+    let (layout, count) = layout_and_block_count(rng, true);
+    layout.reference_write(&generate::blocks(rng, Texture::Photo, layout.precision, count)).unwrap()
+}
+
 fn check(rng: &mut Rng, bytes: &[u8]) {
-    let (layout, count) = layout_and_block_count(rng);
-    let setups = Setup::some(rng);
+    let (layout, count) = layout_and_block_count(rng, bytes.len() >= LARGE_INPUT);
+    let setups = setups_for(rng, bytes);
     let mut blocks = check_read(rng, &setups, &layout, bytes, count);
     blocks.truncate(blocks.len() - blocks.len() % layout.mcu.len());
     if let (Some(&[high, low]), true) = (bytes.first_chunk(), !blocks.is_empty() && rng.one_in(3)) {

@@ -8,7 +8,7 @@ use crate::tests::support::rng::Rng;
 use crate::tests::support::tables::{self, symbols};
 use crate::{Build, ErrorKind, Table};
 
-pub const TARGET: Target = Target { name: "tables", check, example };
+pub const TARGET: Target = Target { name: "tables", check, example, large_example: None };
 
 fn example(rng: &mut Rng) -> Vec<u8> {
     let mut counts = [0; 256];
