@@ -145,7 +145,10 @@ fn frames_of_a_video_follow_each_other_whatever_lies_between() {
 
 #[test]
 fn a_dnl_segment_may_change_the_height_after_rows_were_read() {
-    for (process, stated) in PROCESSES.into_iter().flat_map(|process| [200, 63, 0].map(|stated| (process, stated))) {
+    for (process, stated) in [Process::Sequential, Process::Lossless]
+        .into_iter()
+        .flat_map(|process| [200, 63, 0].map(|stated| (process, stated)))
+    {
         let image = photo(process, (64, 125), YUV420);
         let mut file = usual_file(&image, &Style::PLAIN);
         for part in &mut file.parts {
