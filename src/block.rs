@@ -132,8 +132,9 @@ impl OrderMap {
     #[inline(always)]
     pub(crate) fn positions(&self, rows: [u8; 8]) -> u64 {
         let mut mask = 0;
-        for (masks, row) in self.row_masks.iter().zip(rows) {
-            mask |= masks[usize::from(row)];
+        // With `zip`, the compiler has left a test for the end between each two rows.
+        for (y, &row) in rows.iter().enumerate() {
+            mask |= self.row_masks[y][usize::from(row)];
         }
         mask
     }

@@ -30,7 +30,7 @@
 //! ```
 //!
 //! No result depends on the CPU or on the number of threads. The environment variable `JPEGHUFF_CPU` caps the
-//! instruction set at `portable`, `avx2` or `avx512`; it is read once.
+//! instruction set at `portable`, `avx2`, `avx512` or `neon`; it is read once.
 
 mod bits;
 mod block;

@@ -21,7 +21,7 @@ impl Pending {
 
     #[inline(always)]
     pub(crate) fn count(self) -> u32 {
-        self.count
+        self.count % 8
     }
 
     #[inline(always)]
@@ -102,8 +102,12 @@ impl Stuffer {
 #[inline(always)]
 fn stuff(kernels: impl Kernels, string: &[u8], length: usize, out: &mut Vec<u8>) -> Result<()> {
     let stride_at = |offset: usize| string[offset..].first_chunk::<STRIDE>().expect("a string has slack");
-    for start in (0..length).step_by(STRIDE) {
-        memory::reserve(out, 3 * STRIDE)?;
+    let mut start = 0;
+    while start < length {
+        // A stride of FF bytes becomes two, and the last copy may reach one further.
+        if out.capacity() - out.len() < 3 * STRIDE {
+            memory::reserve(out, 3 * STRIDE)?;
+        }
         let wanted = (length - start).min(STRIDE);
         let mut done = 0;
         for ff in set_bits(kernels.ff_mask(stride_at(start)) & (u64::MAX >> (STRIDE - wanted))) {
@@ -116,6 +120,7 @@ fn stuff(kernels: impl Kernels, string: &[u8], length: usize, out: &mut Vec<u8>)
         let end = out.len() + wanted - done;
         out.extend_from_slice(stride_at(start + done));
         out.truncate(end);
+        start += STRIDE;
     }
     Ok(())
 }

@@ -90,8 +90,8 @@ impl Encoder {
         self.tuning = tuning;
     }
 
-    /// Adds an APPn or COM segment to every later file that is written from planes. A JFIF or Adobe segment takes
-    /// the place of the one that the frame's colour would give.
+    /// Adds an APPn or COM segment to every later file that is written from planes. A JFIF or Adobe segment replaces
+    /// the one that the frame's colour would give.
     ///
     /// # Errors
     /// `Argument` for another marker than `0xE0` to `0xEF` or `0xFE`, or for more than 65533 bytes.
@@ -135,7 +135,7 @@ impl Encoder {
     /// the positions 0 to 63. They then share out the components of every later sequential file.
     ///
     /// # Errors
-    /// `Argument` for a scan that T.81 does not allow at its place; the old script then stays.
+    /// `Argument` for a scan that T.81 does not allow after those before it; the old script then stays.
     pub fn set_script(&mut self, script: &[ScanHeader]) -> Result<()> {
         self.set_script_from(script.iter().copied())
     }

@@ -2,23 +2,25 @@
 
 use super::Encoder;
 use crate::bits::cursor::Restarts;
-use crate::bits::stuffing::Stuffer;
+use crate::bits::stuffing::{SLACK, Stuffer};
 use crate::block::{Block, Order};
 use crate::error::{Error, Result, require};
 use crate::memory::OnDemand;
+use crate::sequential::tokenize::few_blocks::{BLOCKS_AHEAD, FewTokens};
 use crate::sequential::tokenize::{BlockRun, BlockTokenizer, Workspace};
+use crate::simd::batch::BatchKernels;
+use crate::simd::batch::with_batch_kernels;
 use crate::simd::{Cpu, prefetch};
 use crate::syntax::scan::Scan;
 use crate::table::Class;
 use crate::table::symbol::Alphabet;
-use crate::tokens::codebook::Codebook;
+use crate::tokens::codebook::{Codebook, MOST_BYTES_PER_TOKEN};
 use crate::tokens::strings::{BitStrings, Uncoded};
 use crate::tokens::{Token, TokenCounts, TokenList};
 
 /// So that memory stays the same however many blocks a call brings.
 const BLOCKS_AT_A_TIME: usize = 1024;
-/// How far ahead blocks are fetched into the cache. The next call's blocks often follow this one's.
-const BLOCKS_AHEAD: usize = 24;
+const FEW_BYTES: usize = MOST_BYTES_PER_TOKEN * size_of::<FewTokens>() / size_of::<Token>() + SLACK;
 
 #[derive(Default)]
 pub(super) struct ScanCalls {
@@ -39,6 +41,8 @@ struct OpenScan {
     alphabets: [Alphabet; 2],
     component_count: usize,
     workspace: Workspace,
+    few_tokens: FewTokens,
+    few_bits: [u8; FEW_BYTES],
     counting: Pass,
     counts: TokenCounts,
     writing: Pass,
@@ -80,6 +84,32 @@ fn under_way(scan: &mut OnDemand<OpenScan>) -> Result<&mut OpenScan> {
         .ok_or_else(|| Error::argument("no scan is under way; begin one first"))
 }
 
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+impl OpenScan {
+    /// The shortcut for about one MCU. Whatever is unusual, errors too, it leaves to the usual way: it then returns
+    /// `None`, and the scan is as it was.
+    #[inline(always)]
+    fn write_few(
+        &mut self,
+        kernels: impl BatchKernels,
+        order: Order,
+        blocks: &[Block],
+        out: &mut Vec<u8>,
+    ) -> Option<Result<()>> {
+        let (codebook, before) = (self.codebook.as_ref().ok()?, self.writing.tokenizer);
+        let tokens =
+            self.writing.tokenizer.few_blocks(kernels, blocks, order, &mut self.workspace, &mut self.few_tokens);
+        if let Some(tokens) = tokens
+            && let Ok(bits) = codebook.write(tokens, self.stuffer.pending(), &mut self.few_bits)
+        {
+            self.writing.blocks_done += blocks.len() as u64;
+            return Some(self.stuffer.append_aligned(kernels, &self.few_bits, bits, out));
+        }
+        self.writing.tokenizer = before;
+        None
+    }
+}
+
 impl ScanCalls {
     pub(super) fn abandon(&mut self) {
         self.scan.clear();
@@ -87,12 +117,19 @@ impl ScanCalls {
 
     #[inline(always)]
     fn write(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> Result<()> {
+        let scan = under_way(&mut self.scan)?;
+        out.clear();
+        let is_done = with_batch_kernels!(cpu, few_blocks, |kernels| scan.write_few(kernels, order, blocks, out), None);
+        is_done.unwrap_or_else(|| self.write_any(cpu, order, blocks, out))
+    }
+
+    #[inline(never)]
+    fn write_any(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> Result<()> {
         let OpenScan { alphabets, workspace, writing, codebook, stuffer, .. } = under_way(&mut self.scan)?;
         let codebook = codebook.as_ref().map_err(Error::clone)?;
-        out.clear();
         for piece in blocks.chunks(BLOCKS_AT_A_TIME) {
             writing.tokenize(cpu, order, piece, workspace, &mut self.tokens)?;
-            if let Some(uncoded) = self.strings.write_through(cpu, &mut self.tokens, codebook, stuffer, out)? {
+            if let Some(uncoded) = self.strings.write_through(cpu, &self.tokens, codebook, stuffer, out)? {
                 return Err(writing.name_the_block(&uncoded, *alphabets));
             }
             writing.blocks_done += piece.len() as u64;
@@ -160,6 +197,8 @@ impl Encoder {
             alphabets,
             component_count: shape.member_count(),
             workspace,
+            few_tokens: [Token::NOTHING; _],
+            few_bits: [0; _],
             counting: start,
             counts: TokenCounts::ZERO,
             writing: start,

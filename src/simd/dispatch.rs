@@ -88,9 +88,6 @@ macro_rules! with_kernels {
     ($cpu:expr, |$kernels:ident| $work:expr) => {
         $crate::simd::with_kernels!($cpu, kernel, |$kernels| $work)
     };
-    (@run $kernels:ident, $work:expr) => {
-        $crate::simd::apart!($kernels, kernel, $work)
-    };
     ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {{
         $crate::simd::apart!(@define $name);
         match $cpu.level {

@@ -42,18 +42,24 @@ pub(super) fn compact(
     // Overshooting the list costs less than a branch on its exact length, which is hard to predict.
     const GROUP: usize = 3;
     (values[0], positions[0], mask) = (block[0], tag, mask & !1);
-    for (values, positions) in
-        values[1..].as_chunks_mut::<GROUP>().0.iter_mut().zip(positions[1..].as_chunks_mut::<GROUP>().0)
-    {
-        for (value, tagged) in values.iter_mut().zip(positions) {
+    const { assert!(63 % GROUP == 0) };
+    let mut first = 1;
+    loop {
+        for entry in (0..GROUP).map(|entry| first + entry) {
             let position = mask.trailing_zeros();
             mask &= mask.wrapping_sub(1);
-            *value = block[order.index(position as usize)];
-            *tagged = position as u8 | tag;
+            debug_assert!(entry < 64);
+            // SAFETY: each entry takes one of at most 63 bits off the mask, and no group begins once it is empty, but
+            // for the first. So the last group ends at entry 63 at the latest.
+            unsafe {
+                *values.get_unchecked_mut(entry) = block[order.index(position as usize)];
+                *positions.get_unchecked_mut(entry) = position as u8 | tag;
+            }
         }
         if mask == 0 {
             break;
         }
+        first += GROUP;
     }
 }
 

@@ -70,7 +70,7 @@ impl Table {
 
 /// Copies the items to the front of `room`, and returns that part.
 fn fill<T>(room: &mut [T], items: impl Iterator<Item = T>) -> &mut [T] {
-    let length = room.iter_mut().zip(items).map(|(place, item)| *place = item).count();
+    let length = room.iter_mut().zip(items).map(|(spot, item)| *spot = item).count();
     &mut room[..length]
 }
 

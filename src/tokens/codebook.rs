@@ -8,9 +8,9 @@ use crate::table::symbol::Alphabet;
 use crate::table::{Class, Table};
 
 /// This many tokens nearly always fit one store.
-pub(super) const TOKENS_PER_STORE: usize = 4;
+pub(crate) const TOKENS_PER_STORE: usize = 4;
 /// A code has at most 16 bits, and so have the extra bits.
-pub(super) const MOST_BYTES_PER_TOKEN: usize = 4;
+pub(crate) const MOST_BYTES_PER_TOKEN: usize = 4;
 /// The most bits that one store takes, with the seven or fewer that waited for a whole byte.
 const BITS_PER_STORE: usize = 63;
 /// As a length, it is more than a store takes; so the test for a long group finds it too.
@@ -34,6 +34,15 @@ impl Codebook {
 
     /// Symbols outside the alphabet get no code, even if the table has one.
     pub(crate) fn add(&mut self, member: usize, class: Class, table: &Table, alphabet: Alphabet) {
+        match alphabet {
+            // The largest tables get a loop that knows their alphabet. For a small picture, this work counts.
+            Alphabet::Ac { max_size } => self.add_codes(member, Class::Ac, table, Alphabet::Ac { max_size }),
+            _ => self.add_codes(member, class, table, alphabet),
+        }
+    }
+
+    #[inline(always)]
+    fn add_codes(&mut self, member: usize, class: Class, table: &Table, alphabet: Alphabet) {
         for &symbol in table.huffval() {
             if let (Some(code), Some(meaning)) = (table.code(symbol), alphabet.meaning(symbol)) {
                 let index = Token::new(member as u16, class, symbol.into(), 0).index();
@@ -62,7 +71,7 @@ impl Codebook {
     /// code.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(super) fn write(&self, tokens: &[Token], pending: Pending, out: &mut [u8]) -> Result<usize, usize> {
+    pub(crate) fn write(&self, tokens: &[Token], pending: Pending, out: &mut [u8]) -> Result<usize, usize> {
         assert!(out.len() >= MOST_BYTES_PER_TOKEN * tokens.len() + size_of::<u64>());
         let waiting = Bits { value: pending.at_low_end(), length: pending.count() as usize };
         let mut writer = BitWriter { next: out.as_mut_ptr(), waiting };

@@ -37,6 +37,7 @@ pub(crate) struct TokenList {
 }
 
 impl TokenList {
+    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.length = 0;
         self.restarts.clear();
@@ -61,15 +62,6 @@ impl TokenList {
     #[cold]
     fn grow(&mut self, length: usize) -> Result<()> {
         memory::at_least(&mut self.tokens, length, || Token::NOTHING).map(drop)
-    }
-
-    /// Adds tokens without bits until the length is a multiple of `N`.
-    #[inline(always)]
-    pub(crate) fn pad<const N: usize>(&mut self) -> Result<()> {
-        let length = self.length;
-        self.with_room(N)?[length..].copy_from_slice(&[Token::NOTHING; N]);
-        self.length = length.next_multiple_of(N);
-        Ok(())
     }
 
     /// Lengthens the list, and returns the new tokens for the caller to set.
@@ -108,6 +100,7 @@ impl TokenList {
         &self.parts
     }
 
+    #[inline(always)]
     pub(crate) fn tokens(&self, range: Range<usize>) -> &[Token] {
         &self.tokens[range]
     }

@@ -1,5 +1,24 @@
 //! Symbols with their extra bits, before they have codes. Every process makes tokens; counting and writing them
 //! is the same for all.
+//!
+//! A [`Token`] is two numbers of 16 bits. Its *index* finds its code in a [`Codebook`](codebook::Codebook), and its
+//! count in [`TokenCounts`]. The member is the component, counted in the order of the scan header.
+//!
+//! ```text
+//!           15    11  10    9    8   7     4  3     0        15                   0
+//!   index  |    0    | member | AC |  RRRR  |  SSSS  |  extra | 0 … 0 | extra bits |
+//! ```
+//!
+//! Say that member 1 has the coefficient -5 after two zeros. Its size is 3, so its symbol is 0x23, and its extra bits
+//! are 010, the complement of 5. The token is (0x323, 0b010). If the member's AC table gives that symbol the code
+//! 1111110111, the codebook has 1111110111000 and the length 13 at 0x323; an OR with the extra bits completes it.
+//!
+//! Two kinds of token use indices that no symbol has:
+//!
+//! | Token | Index | Extra |
+//! |---|---|---|
+//! | N bits without a code, for N up to 16 | As the DC symbol 32 + N | The bits |
+//! | A refinement's symbol, and N correction bits after it | As if its SSSS were 1 + N | The sign, then the N bits |
 
 pub(crate) mod codebook;
 mod counts;
@@ -12,15 +31,20 @@ pub(crate) use list::TokenList;
 
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::table::Class;
-use crate::table::symbol::size_and_bits;
+use crate::table::symbol::{SIZE_OF_32768, size_and_bits};
 
-/// A token's index is 512 times its component's place in the scan, plus 256 for AC, plus its symbol.
-pub(crate) const INDICES: usize = 512 * MAX_COMPONENTS;
+const CLASS_SHIFT: u32 = u8::BITS;
+const MEMBER_SHIFT: u32 = CLASS_SHIFT + 1;
+/// The number of indices: one for each symbol of each class of each member.
+pub(crate) const INDICES: usize = MAX_COMPONENTS << MEMBER_SHIFT;
 /// Bits without a code borrow indices that no DC symbol has: this one, plus their number.
 const RAW: u32 = 32;
-pub(crate) const MAX_RAW_BITS: u32 = 16;
+pub(crate) const MAX_RAW_BITS: u32 = u16::BITS;
+const _: () = assert!(RAW > SIZE_OF_32768 as u32 && RAW + MAX_RAW_BITS <= u8::MAX as u32);
 /// A refinement's symbols all have size 1. In their tokens a larger size says that correction bits follow the sign.
-pub(crate) const MAX_SHARED_CORRECTIONS: u32 = 14;
+pub(crate) const MAX_SHARED_CORRECTIONS: u32 = LARGEST_SIZE - 1;
+/// SSSS has four bits.
+const LARGEST_SIZE: u32 = 15;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(C)]
@@ -31,11 +55,12 @@ pub(crate) struct Token {
 }
 
 impl Token {
+    /// It writes no bits, and so can stand where a token turns out not to be needed.
     pub(crate) const NOTHING: Self = Self::raw(0, 0);
 
     #[inline(always)]
     pub(crate) const fn new(member: u16, class: Class, symbol: u16, extra: u16) -> Self {
-        Self { index: (member << 9 | (class as u16) << 8 | symbol) % INDICES as u16, extra }
+        Self { index: (member << MEMBER_SHIFT | (class as u16) << CLASS_SHIFT | symbol) % INDICES as u16, extra }
     }
 
     /// A token of the same member and class.
@@ -57,7 +82,7 @@ impl Token {
 
     #[inline(always)]
     fn member(self) -> u16 {
-        self.index >> 9
+        self.index >> MEMBER_SHIFT
     }
 
     #[inline(always)]
@@ -90,6 +115,7 @@ impl Token {
         }
     }
 
+    /// `count` bits without a code.
     #[inline(always)]
     pub(crate) const fn raw(count: u32, bits: u16) -> Self {
         Self::new(0, Class::Dc, (RAW + count) as u16, bits)
@@ -99,7 +125,8 @@ impl Token {
     #[allow(unsafe_code)]
     pub(crate) const fn index(self) -> usize {
         let index = self.index as usize;
-        // SAFETY: every index is made modulo INDICES.
+        debug_assert!(index < INDICES);
+        // SAFETY: every index is made modulo INDICES, or under the promise of `as_pairs`.
         unsafe { std::hint::assert_unchecked(index < INDICES) };
         index
     }
@@ -111,7 +138,7 @@ impl Token {
 
     #[inline(always)]
     pub(crate) fn class(self) -> Class {
-        Class::BOTH[self.index() >> 8 & 1]
+        Class::BOTH[self.index() >> CLASS_SHIFT & 1]
     }
 
     #[inline(always)]

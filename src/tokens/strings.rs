@@ -1,6 +1,6 @@
 //! The bits of a band, between its tokens and the bytes of its scans.
 
-use super::codebook::{Codebook, MOST_BYTES_PER_TOKEN, TOKENS_PER_STORE};
+use super::codebook::{Codebook, MOST_BYTES_PER_TOKEN};
 use super::{Token, TokenList};
 use crate::bits::stuffing::{Pending, SLACK, Stuffer};
 use crate::error::{Error, Result};
@@ -92,17 +92,12 @@ impl BitStrings {
     pub(crate) fn write_through(
         &mut self,
         cpu: Cpu,
-        list: &mut TokenList,
+        list: &TokenList,
         codebook: &Codebook,
         stuffer: &mut Stuffer,
         out: &mut Vec<u8>,
     ) -> Result<Option<Uncoded>> {
-        list.pad::<TOKENS_PER_STORE>()?;
-        let most_bytes = MOST_BYTES_PER_TOKEN * list.len() + SLACK;
-        if self.bytes.len() < most_bytes {
-            memory::at_least(&mut self.bytes, most_bytes, || 0)?;
-        }
-        let (string, list) = (&mut self.bytes[..], &*list);
+        let string = memory::at_least(&mut self.bytes, MOST_BYTES_PER_TOKEN * list.len() + SLACK, || 0)?;
         with_narrow_kernels!(cpu, pack_and_stuff, |kernels| {
             let (mut start, mut restarts) = (0, list.restarts().iter().copied());
             loop {

@@ -108,7 +108,7 @@ impl FixedTables {
             }
         }
         for class in Class::BOTH {
-            let sum = |group: u8| summed_counts(counts, class, group);
+            let sum = |group: u8| counts.summed(members(group), class);
             let by_slot = match frame.is_lossless() {
                 true => lossless_groups(frame, header, wanting[class as usize], sum),
                 false => self.in_free_slots(class, wanting[class as usize], sum),
@@ -165,11 +165,11 @@ fn lossless_groups(frame: &Frame, header: &ScanHeader, wanting: u8, counts_of: i
 }
 
 fn listed(tables: &[[Option<Table>; SLOTS]; 2]) -> impl Iterator<Item = (Class, u8, &Table)> {
-    let places = (0..SLOTS).flat_map(|slot| Class::BOTH.map(|class| (class, slot)));
-    places.filter_map(|(class, slot)| Some((class, slot as u8, tables[class as usize][slot].as_ref()?)))
+    let all = (0..SLOTS).flat_map(|slot| Class::BOTH.map(|class| (class, slot)));
+    all.filter_map(|(class, slot)| Some((class, slot as u8, tables[class as usize][slot].as_ref()?)))
 }
 
-/// Each table that a scan needs: the component's place in the scan, its index in the frame, and the class.
+/// Each table that a scan needs: the member, its component's index in the frame, and the class.
 fn uses(header: &ScanHeader) -> impl Iterator<Item = (usize, usize, Class)> {
     let all = header
         .indices()
@@ -181,14 +181,6 @@ fn uses(header: &ScanHeader) -> impl Iterator<Item = (usize, usize, Class)> {
 /// A group has a bit for each component of the scan that it holds.
 fn members(group: u8) -> impl Iterator<Item = usize> {
     (0..MAX_COMPONENTS).filter(move |member| group >> member & 1 != 0)
-}
-
-fn summed_counts(counts: &TokenCounts, class: Class, group: u8) -> Counts {
-    let mut sum = [0; 256];
-    for member in members(group) {
-        sum.iter_mut().zip(counts.of(member, class)).for_each(|(sum, count)| *sum += count);
-    }
-    sum
 }
 
 /// Joins components that are to share a table: while that saves bits, and until there are at most `most` groups.

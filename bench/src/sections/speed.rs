@@ -9,7 +9,7 @@ use crate::photos::{Form, Photo, Photos};
 use crate::race::{Contender, OURS, Scores};
 use crate::work::lossless::{RawForm, RawScene};
 use crate::work::scans::{BareScan, Piece};
-use crate::work::{Entrants, files, parts};
+use crate::work::{Entrants, encode_in_parts, files, parts};
 
 #[derive(Clone, Copy)]
 enum Work {
@@ -66,6 +66,8 @@ pub static ROWS: &[SpeedRow] = &[
     row("parts/decode-pushed", 3, Work::InParts(parts::decode_pushed)),
     row("parts/decode-dc", 3, Work::InParts(parts::decode_dc)),
     row("parts/decode-mcu", 3, Work::InParts(parts::decode_by_mcus)),
+    row("parts/encode-mcu", 3, Work::InParts(encode_in_parts::by_mcus)),
+    row("parts/encode-optimal-rows", 3, Work::InParts(encode_in_parts::optimal_by_rows)),
 ];
 
 pub fn row_named(name: &str) -> Result<&'static SpeedRow> {

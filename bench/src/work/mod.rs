@@ -1,5 +1,6 @@
 //! Each kind of work, as the contenders that can do it.
 
+pub mod encode_in_parts;
 pub mod files;
 pub mod lossless;
 pub mod mosaic;

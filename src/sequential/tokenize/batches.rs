@@ -81,16 +81,9 @@ impl BlockTokenizer {
         while count != 0 {
             let taken = count.min(BATCH_BLOCKS);
             let exceptions = self.fill(kernels, order, &mut blocks, taken, batch);
-            batch.add_symbol_positions(taken);
-            let bytes = ByteBatch {
-                blocks: &batch.blocks,
-                labels: batch.labels[self.unit..].first_chunk().expect("the pattern has room for any first unit"),
-                positions: &batch.positions,
-                count: taken,
-            };
-            let entries = kernels.list_entries(bytes, batch.entries.last_chunk_mut().expect("it is one longer"));
-            let first = list.len();
-            batch.append_tokens(kernels, entries, list)?;
+            let (entries, first) = (batch.list_entries(kernels, self.unit, taken), list.len());
+            batch.make_tokens(kernels, entries, &mut list.with_room(entries + ENTRY_SLACK)?[first..]);
+            list.set_len(first + entries);
             if exceptions.after_restart | exceptions.may_saturate != 0 {
                 batch.settle(kernels, order, exceptions, first, list)?;
             }
@@ -109,7 +102,7 @@ impl BlockTokenizer {
         count: usize,
         batch: &mut Batch,
     ) -> Exceptions {
-        let members: &[u8; BATCH_BLOCKS] = batch.members[self.unit..].first_chunk().expect("as for the labels");
+        let unit = self.unit.min(MAX_UNITS);
         let (mut done, mut exceptions) = (0, Exceptions::default());
         while done < count {
             if self.until_restart == 0 {
@@ -119,11 +112,8 @@ impl BlockTokenizer {
             let end = done + self.until_restart.min((count - done) as u64) as usize;
             for index in done..end.min(BATCH_BLOCKS) {
                 let block = blocks.next().expect("the caller has counted the blocks");
-                let member = usize::from(members[index]) % self.predictions.len();
-                let prediction = std::mem::replace(&mut self.predictions[member], block[0]);
-                let facts = kernels.to_bytes(block, prediction, order, &mut batch.blocks[index]);
-                batch.positions[index] = facts.nonzero;
-                if facts.may_saturate {
+                let prediction = std::mem::replace(&mut self.predictions[batch.member_at(unit + index)], block[0]);
+                if batch.set_block(kernels, index, block, prediction, order) {
                     exceptions.may_saturate |= 1 << index;
                     batch.wide_blocks[index] = *block;
                     batch.wide_blocks[index][0] = Token::dc_difference(block[0], prediction);
@@ -154,8 +144,37 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn unit_at(&self, block: usize) -> usize {
+    pub(super) fn unit_at(&self, block: usize) -> usize {
         self.units[block].into()
+    }
+
+    #[inline(always)]
+    pub(super) fn member_at(&self, block: usize) -> usize {
+        usize::from(self.members[block]) % MAX_COMPONENTS
+    }
+
+    /// Step 1 for one block. Says whether it may have saturated.
+    #[inline(always)]
+    pub(super) fn set_block(
+        &mut self,
+        kernels: impl BatchKernels,
+        index: usize,
+        block: &Block,
+        prediction: i16,
+        order: Order,
+    ) -> bool {
+        let facts = kernels.to_bytes(block, prediction, order, &mut self.blocks[index]);
+        self.positions[index] = facts.nonzero;
+        facts.may_saturate
+    }
+
+    /// Steps 2 and 3 for `count` blocks, of which the first is this `unit` of its MCU. Returns how many entries they have.
+    #[inline(always)]
+    pub(super) fn list_entries(&mut self, kernels: impl BatchKernels, unit: usize, count: usize) -> usize {
+        self.add_symbol_positions(count);
+        let labels = self.labels[unit..].first_chunk().expect("the pattern has room for any first unit");
+        let bytes = ByteBatch { blocks: &self.blocks, labels, positions: &self.positions, count };
+        kernels.list_entries(bytes, self.entries.last_chunk_mut().expect("it is one longer"))
     }
 
     /// Step 2. Runs that need a ZRL are rare, so the vector loop only looks for them.
@@ -177,16 +196,12 @@ impl Batch {
         }
     }
 
-    /// Step 4.
+    /// Step 4. `tokens` has room for [`ENTRY_SLACK`] more.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn append_tokens(&self, kernels: impl BatchKernels, count: usize, list: &mut TokenList) -> Result<()> {
-        let first = list.len();
-        let tokens = &mut list.with_room(count + ENTRY_SLACK)?[first..];
+    pub(super) fn make_tokens(&self, kernels: impl BatchKernels, count: usize, tokens: &mut [Token]) {
         // SAFETY: the kernel makes each index of LABEL_BITS and four more, which is below INDICES.
         kernels.make_tokens(&self.entries, count, unsafe { Token::as_pairs(tokens) });
-        list.set_len(first + count);
-        Ok(())
     }
 
     /// Notes the restarts, and puts the tokens of saturated values right. `first` is the batch's first token.
