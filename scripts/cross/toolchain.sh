@@ -37,7 +37,7 @@ use_toolchain() {
 # add_standard_library TARGET build|check: compiles a standard library, once, if Debian ships none.
 # One that was only checked serves for `cargo check` alone.
 add_standard_library() (
-    local installed=$toolchain/usr/lib/rustlib/$1/lib scratch=$toolchain/scratch
+    local installed=$toolchain/usr/lib/rustlib/$1/lib scratch=$toolchain/scratch-$1
     [[ ! -d $installed ]] || exit 0
     rm -rf "$scratch"
     mkdir -p "$scratch/src"
