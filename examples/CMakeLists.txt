@@ -6,11 +6,10 @@ if(NOT TARGET jpeghuff::jpeghuff)
   find_package(jpeghuff CONFIG REQUIRED)
 endif()
 
-add_executable(encode_ppm encode_ppm.c)
-target_link_libraries(encode_ppm PRIVATE jpeghuff::jpeghuff $<$<BOOL:${UNIX}>:m>)
-
-add_executable(scan_calls scan_calls.c)
-target_link_libraries(scan_calls PRIVATE jpeghuff::jpeghuff)
+foreach(name encode_ppm rows_from_pipe scan_calls)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff $<$<BOOL:${UNIX}>:m>)
+endforeach()
 
 foreach(name edit_blocks thumbnail)
   add_executable(${name} ${name}.cpp)

@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "binary_streams.h"
+
 typedef struct {
     unsigned width, height;
     uint8_t *rgb;
@@ -70,6 +72,7 @@ static void transform(const image *in, int component, const uint16_t quant[64], 
 }
 
 int main(void) {
+    use_binary_streams();
     image in = read_ppm();
     jpeghuff_frame frame = {.width = in.width, .height = in.height, .precision = 8,
                             .process = JPEGHUFF_PROCESS_SEQUENTIAL, .color = JPEGHUFF_COLOR_YCBCR, .component_count = 3};

@@ -7,6 +7,8 @@
 #include <iterator>
 #include <jpeghuff.hpp>
 
+#include "binary_streams.h"
+
 // The mean, centred on zero, of the component's block that lies over pixel (8x, 8y).
 static double block_mean(const jpeghuff::Picture &picture, size_t c, size_t x, size_t y) {
     const jpeghuff_frame &frame = picture.frame();
@@ -16,8 +18,8 @@ static double block_mean(const jpeghuff::Picture &picture, size_t c, size_t x, s
         h_max = std::max(h_max, frame.components[other].h_sampling);
         v_max = std::max(v_max, frame.components[other].v_sampling);
     }
-    const int16_t *block = picture.block(c, x * component.h_sampling / h_max, y * component.v_sampling / v_max);
-    return std::ldexp(block[0] * component.quant[0] / 8.0, 8 - static_cast<int>(frame.precision));
+    const int16_t dc = picture.dc(c, x * component.h_sampling / h_max, y * component.v_sampling / v_max);
+    return std::ldexp(dc * component.quant[0] / 8.0, 8 - static_cast<int>(frame.precision));
 }
 
 static void write_thumbnail(const jpeghuff::Picture &picture, std::ostream &out) {
@@ -41,8 +43,10 @@ static void write_thumbnail(const jpeghuff::Picture &picture, std::ostream &out)
 }
 
 int main() try {
+    use_binary_streams();
     const std::vector<char> jpeg(std::istreambuf_iterator<char>(std::cin), {});
-    write_thumbnail(jpeghuff::Decoder().decode(jpeg), std::cout);
+    // Keeping only the DC values is faster than a full read, and takes a 64th of the memory.
+    write_thumbnail(jpeghuff::Decoder().set_keep(jpeghuff::Keep::Dc).decode(jpeg), std::cout);
 } catch (const std::exception &error) {
     std::cerr << "thumbnail: " << error.what() << '\n';
     return 1;

@@ -52,3 +52,17 @@ paste <(values gray.pgm) <(values negative.pgm) | awk '($1 + $2 - 256) ^ 2 > 1 {
 "$examples/edit_blocks" negative.jpg positive.jpg
 cmp <(djpeg gray.jpg) <(djpeg positive.jpg)
 expect_failure "edit_blocks: " "$examples/edit_blocks" original.ppm nothing.jpg
+
+# The size is whole MCUs, so the example and djpeg give the same number of values.
+djpeg -crop 640x480+0+0 -outfile part.ppm "$SAMPLE"
+for form in -baseline -progressive; do
+    cjpeg "$form" part.ppm | tee piped.jpg | "$examples/rows_from_pipe" >means.pgm
+    djpeg -scale 1/8 -grayscale -outfile eighth.pgm piped.jpg
+    expect_close means.pgm eighth.pgm 0
+done
+# Rows come out before the input has ended, and only its end makes a cut file an error.
+cjpeg -quality 98 -outfile whole.jpg part.ppm
+head -c -2000 whole.jpg >cut.jpg
+if "$examples/rows_from_pipe" <cut.jpg >top.pgm 2>cut.log; then fail "a cut file should fail"; fi
+grep -F "rows_from_pipe: " cut.log
+(($(wc -c <top.pgm) > 80 * 60 / 2))

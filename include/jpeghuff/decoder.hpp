@@ -35,6 +35,17 @@ public:
     Decoder &set_salvage(bool on = true) { return set_option(JPEGHUFF_DECODER_SALVAGE, on); }
     Decoder &set_old_dng(bool on = true) { return set_option(JPEGHUFF_DECODER_OLD_DNG, on); }
     Decoder &set_differences(bool on = true) { return set_option(JPEGHUFF_DECODER_DIFFERENCES, on); }
+    /// How much of a component later reads give. The less, the faster they are.
+    Decoder &set_keep(uint32_t component, Keep keep) {
+        call(jpeghuff_decoder_set_keep, component, detail::constant(keep));
+        keeps_[component] = keep;
+        return *this;
+    }
+    /// The same for all components.
+    Decoder &set_keep(Keep keep) {
+        for (uint32_t component = 0; component < keeps_.size(); component++) set_keep(component, keep);
+        return *this;
+    }
     /// Any option, by its C constant.
     Decoder &set_option(uint32_t option, uint64_t value) { return call(jpeghuff_decoder_set_option, option, value); }
 
@@ -46,7 +57,17 @@ public:
     Decoder &load_tables(Bytes stream) { return call(jpeghuff_decoder_load_tables, stream.data(), stream.size()); }
     Decoder &clear_tables() { return call(jpeghuff_decoder_clear_tables); }
 
-    // Reading a file
+    // Opening a file
+
+    /// The bytes are not copied. They must be there for as long as you read the file or its segments.
+    Frame open(Bytes jpeg) {
+        Frame result;
+        call(jpeghuff_decoder_open, jpeg.data(), jpeg.size(), &result);
+        return result;
+    }
+    /// A temporary would be gone before it is read.
+    template <class Container, class = typename Container::allocator_type>
+    Frame open(const Container &&) = delete;
 
     /// Opens a file of any process and reads all of it. It stays the open file.
     Picture decode(Bytes jpeg) {
@@ -56,52 +77,80 @@ public:
     }
     /// The same into a picture that you have, whose memory is used again.
     void decode(Bytes jpeg, Picture &picture) {
-        picture.reset(open(jpeg));
+        open(jpeg);
         read(picture);
     }
 
-    /// The bytes are not copied. They must be there for as long as you read the file or its segments.
-    Frame open(Bytes jpeg) {
-        Frame frame;
-        call(jpeghuff_decoder_open, jpeg.data(), jpeg.size(), &frame);
-        return frame;
-    }
-    /// A temporary would be gone before it is read.
-    template <class Container, class = typename Container::allocator_type>
-    Frame open(const Container &&) = delete;
+    // Opening a file whose bytes are pushed as they arrive
+    //
+    // Where a call must wait for more of them, its try_ form gives nothing or false: push more, and call again. The
+    // plain form throws an Error with the status JPEGHUFF_NEED_INPUT.
 
-    /// Reads the open file into a picture that was made for its frame.
-    void read(Picture &picture) {
-        if (picture.is_lossless()) read_samples(picture.raw_samples());
-        else read_planes(picture.raw_blocks());
+    Decoder &begin_push() { return call(jpeghuff_decoder_begin_push); }
+    /// The bytes are copied.
+    Decoder &push(Bytes bytes) { return call(jpeghuff_decoder_push, bytes.data(), bytes.size()); }
+    Decoder &end_push() { return call(jpeghuff_decoder_end_push); }
+    /// Goes on to the input's next image, and says whether there is one.
+    bool next_image() { return now(try_next_image()); }
+    std::optional<bool> try_next_image() {
+        const std::optional<uint32_t> found = answer<uint32_t>(jpeghuff_decoder_next_image);
+        return found ? std::optional(*found != 0) : std::nullopt;
     }
-    /// Reads the next rows of MCUs. Returns how many there were: fewer than fit at the bottom, and 0 after it.
-    size_t read_rows(Rows &rows) {
-        if (rows.is_lossless()) return read_sample_rows(rows.raw_samples(), rows.mcu_rows());
-        return read_rows(rows.raw_blocks(), rows.mcu_rows());
-    }
-    /// Reads the open file, and keeps nothing of the picture.
-    void check() { call(jpeghuff_decoder_check); }
 
-    /// The same reads into memory of your own.
-    void read_planes(View<const Plane> planes) { call(jpeghuff_decoder_read_planes, planes.data(), planes.size()); }
-    void read_samples(View<const SamplePlane> planes) {
-        call(jpeghuff_decoder_read_samples, planes.data(), planes.size());
+    // Reading the open file
+
+    /// Fits the picture to the file, and reads into it.
+    void read(Picture &picture) { now(try_read(picture)); }
+    [[nodiscard]] bool try_read(Picture &picture) {
+        const std::optional<Frame> known = try_frame();
+        if (!known) return false;
+        picture.reshape(*known, std::nullopt, keeps_);
+        if (picture.is_lossless()) return try_read_samples(picture.raw_samples());
+        return try_read_planes(picture.raw_blocks(restate_keeps()));
     }
-    size_t read_rows(View<const Plane> planes, size_t mcu_rows) {
-        size_t count = 0;
-        call(jpeghuff_decoder_read_rows, planes.data(), planes.size(), mcu_rows, &count);
-        return count;
+    /// Reads the next rows of MCUs into rows that were made for the file's frame. Returns how many there were: fewer
+    /// than fit at the bottom or when no more have been pushed, and 0 after the last.
+    size_t read_rows(Rows &rows) { return now(try_read_rows(rows)); }
+    std::optional<size_t> try_read_rows(Rows &rows) {
+        if (rows.is_lossless()) return try_read_sample_rows(rows.raw_samples(), rows.mcu_rows());
+        if (rows.keeps_ != keeps_) rows.reshape(rows.frame(), rows.mcu_rows(), keeps_);
+        return try_read_rows(rows.raw_blocks(restate_keeps()), rows.mcu_rows());
+    }
+    /// Reads the file, and keeps nothing of the picture.
+    void check() { now(try_check()); }
+    [[nodiscard]] bool try_check() { return is_done(jpeghuff_decoder_check(get())); }
+
+    // The same reads into memory of your own
+
+    void read_planes(View<const Plane> planes) { now(try_read_planes(planes)); }
+    [[nodiscard]] bool try_read_planes(View<const Plane> planes) {
+        return is_done(jpeghuff_decoder_read_planes(get(), planes.data(), planes.size()));
+    }
+    void read_samples(View<const SamplePlane> planes) { now(try_read_samples(planes)); }
+    [[nodiscard]] bool try_read_samples(View<const SamplePlane> planes) {
+        return is_done(jpeghuff_decoder_read_samples(get(), planes.data(), planes.size()));
+    }
+    size_t read_rows(View<const Plane> planes, size_t mcu_rows) { return now(try_read_rows(planes, mcu_rows)); }
+    std::optional<size_t> try_read_rows(View<const Plane> planes, size_t mcu_rows) {
+        return answer<size_t>(jpeghuff_decoder_read_rows, planes.data(), planes.size(), mcu_rows);
     }
     size_t read_sample_rows(View<const SamplePlane> planes, size_t mcu_rows) {
-        size_t count = 0;
-        call(jpeghuff_decoder_read_sample_rows, planes.data(), planes.size(), mcu_rows, &count);
-        return count;
+        return now(try_read_sample_rows(planes, mcu_rows));
+    }
+    std::optional<size_t> try_read_sample_rows(View<const SamplePlane> planes, size_t mcu_rows) {
+        return answer<size_t>(jpeghuff_decoder_read_sample_rows, planes.data(), planes.size(), mcu_rows);
     }
 
     // About the open file
 
+    Frame frame() const { return now(try_frame()); }
+    std::optional<Frame> try_frame() const { return answer<Frame>(jpeghuff_decoder_frame); }
     Segments segments() & { return Segments(get()); }
+    /// The segments one by one, as they are pushed. Start with a cursor of 0; the marker is 0 after the last.
+    std::optional<Segment> try_next_segment(size_t &cursor) {
+        const std::optional<jpeghuff_segment> found = answer<jpeghuff_segment>(jpeghuff_decoder_next_segment, &cursor);
+        return found ? std::optional(detail::segment_of(*found)) : std::nullopt;
+    }
     std::vector<ScanInfo> scans() const { return list<ScanInfo>(jpeghuff_decoder_scans); }
     std::vector<Loss> losses() const { return list<Loss>(jpeghuff_decoder_losses); }
     std::vector<Departure> departures() const {
@@ -110,11 +159,8 @@ public:
             result.push_back({static_cast<DepartureKind>(found.kind), found.count, found.offset});
         return result;
     }
-    size_t image_size() const {
-        size_t size = 0;
-        throw_on_error(jpeghuff_decoder_image_size(get(), &size));
-        return size;
-    }
+    size_t image_size() const { return now(try_image_size()); }
+    std::optional<size_t> try_image_size() const { return answer<size_t>(jpeghuff_decoder_image_size); }
     /// Nothing for an empty slot.
     std::optional<Table> table(TableClass table_class, uint32_t slot) const {
         jpeghuff_table *copy = nullptr;
@@ -155,6 +201,33 @@ private:
         return *this;
     }
 
+    /// False for a call that must wait for input. A failure throws.
+    bool is_done(jpeghuff_status status) const {
+        if (status == JPEGHUFF_NEED_INPUT) return false;
+        throw_on_error(status);
+        return true;
+    }
+    /// Calls a C function whose last argument receives its answer, unless it must wait for input.
+    template <class Answer, class Function, class... Arguments>
+    std::optional<Answer> answer(Function function, Arguments... arguments) const {
+        Answer result{};
+        if (!is_done(function(get(), arguments..., &result))) return std::nullopt;
+        return result;
+    }
+    /// The outcome of a try_ call, for a caller who does not wait.
+    static void now(bool done) { detail::throw_on_error(done ? JPEGHUFF_OK : JPEGHUFF_NEED_INPUT); }
+    template <class Answer>
+    static Answer now(const std::optional<Answer> &result) {
+        now(result.has_value());
+        return *result;
+    }
+
+    /// The planes were sized by `keeps_`. A C call on get() may have changed the handle's own since.
+    const Planes::Keeps &restate_keeps() {
+        for (uint32_t component = 0; component < keeps_.size(); component++) set_keep(component, keeps_[component]);
+        return keeps_;
+    }
+
     /// Calls a C function that lists things twice: to count them, and to fetch them.
     template <class Item, class Function>
     std::vector<Item> list(Function function) const {
@@ -166,6 +239,7 @@ private:
     }
 
     detail::Owner<jpeghuff_decoder> handle_;
+    Planes::Keeps keeps_{};
 };
 
 }  // namespace jpeghuff

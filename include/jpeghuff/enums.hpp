@@ -31,6 +31,13 @@ enum class Order : uint32_t {
     Zigzag = JPEGHUFF_ORDER_ZIGZAG,
 };
 
+/// How much of a component a decoder gives.
+enum class Keep : uint32_t {
+    All = JPEGHUFF_KEEP_ALL,
+    Dc = JPEGHUFF_KEEP_DC,
+    Nothing = JPEGHUFF_KEEP_NOTHING,
+};
+
 /// The example tables of T.81 Annex K.
 enum class StandardTable : uint32_t {
     LumaDc = JPEGHUFF_TABLE_LUMA_DC,
@@ -107,6 +114,7 @@ enum class DepartureKind : uint32_t {
     SurplusRestart = JPEGHUFF_DEPARTURE_SURPLUS_RESTART,
     MissingEoi = JPEGHUFF_DEPARTURE_MISSING_EOI,
     SamplesWrap = JPEGHUFF_DEPARTURE_SAMPLES_WRAP,
+    ShortLength = JPEGHUFF_DEPARTURE_SHORT_LENGTH,
 };
 
 /// A sentence for a person.

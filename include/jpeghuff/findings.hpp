@@ -30,9 +30,17 @@ struct Segment {
     uint32_t marker = 0;
     /// Of the marker's FF byte in the file.
     size_t offset = 0;
-    /// What follows the length field. It is a view of the open file.
+    /// What follows the length field. It is a view of the open file; of a pushed one, until the next push.
     Bytes data;
 };
+
+namespace detail {
+
+inline Segment segment_of(const jpeghuff_segment &raw) noexcept {
+    return raw.marker == 0 ? Segment() : Segment{raw.marker, raw.offset, {raw.data, raw.size}};
+}
+
+}  // namespace detail
 
 /// The segments of a decoder's open file, as a range that finds each when it gets there.
 class Segments {
@@ -55,7 +63,7 @@ public:
             jpeghuff_segment next{};
             const jpeghuff_status status = jpeghuff_decoder_next_segment(decoder_, &cursor_, &next);
             detail::throw_on_error(status, jpeghuff_decoder_error(decoder_), jpeghuff_decoder_error_offset(decoder_));
-            segment_ = next.marker == 0 ? Segment() : Segment{next.marker, next.offset, {next.data, next.size}};
+            segment_ = detail::segment_of(next);
             return *this;
         }
         iterator operator++(int) {

@@ -21,7 +21,8 @@ using Plane = jpeghuff_plane;
 using SamplePlane = jpeghuff_sample_plane;
 
 /// What Picture and Rows share: a frame, and for each component a plane of blocks, or of samples if the frame is
-/// lossless. An index outside the planes, or a call for the other kind of plane, throws ARGUMENT.
+/// lossless. A decoder that keeps less leaves DC values or nothing in place of blocks. An index outside the planes, or
+/// a call for another kind of plane, throws ARGUMENT.
 class Planes {
 public:
     const Frame &frame() const noexcept { return frame_; }
@@ -37,12 +38,27 @@ public:
     /// All blocks of a component, those of one row, and the 64 coefficients of one.
     View<const Block> blocks(size_t component) const {
         detail::require(!is_lossless(), "a lossless picture has samples, not blocks");
-        return plane(component).blocks;
+        const Storage &storage = plane(component);
+        detail::require(keeps_[component] == Keep::All, "the decoder did not keep this component's blocks");
+        return storage.blocks;
     }
     View<const Block> block_row(size_t component, size_t y) const { return row(blocks(component), component, y); }
     const int16_t *block(size_t component, size_t x, size_t y) const { return at(block_row(component, y), x).data(); }
 
-    /// The same for samples.
+    /// All values of a component that was read with Keep::Dc, one a block.
+    View<const int16_t> dc_values(size_t component) const {
+        const Storage &storage = plane(component);
+        detail::require(!is_lossless() && keeps_[component] == Keep::Dc, "the component was not read with Keep::Dc");
+        return storage.dc_values;
+    }
+    /// The DC coefficient of a block, whether it was kept alone or with the others.
+    int16_t dc(size_t component, size_t x, size_t y) const {
+        if (component < component_count() && keeps_[component] == Keep::Dc)
+            return at(row(dc_values(component), component, y), x);
+        return block(component, x, y)[0];
+    }
+
+    /// All samples of a component, those of one row, and one.
     View<const uint16_t> samples(size_t component) const {
         detail::require(is_lossless(), "only a lossless picture has samples");
         return plane(component).samples;
@@ -58,10 +74,13 @@ public:
     uint16_t &sample(size_t component, size_t x, size_t y) { return at(sample_row(component, y), x); }
 
 protected:
+    /// By component. The default is Keep::All.
+    using Keeps = std::array<Keep, 4>;
+
     Planes() noexcept = default;
 
     /// Fits the planes to the whole frame, or to so many of its rows of MCUs. The vectors keep their memory.
-    void reshape(const Frame frame, std::optional<size_t> mcu_rows) {
+    void reshape(const Frame frame, std::optional<size_t> mcu_rows, const Keeps &keeps = {}) {
         // If an allocation fails, no planes are left.
         frame_ = {};
         planes_.resize(std::size(frame.components));
@@ -74,8 +93,10 @@ protected:
                 plane.size.height = *mcu_rows * rows_per_mcu;
             }
             if (frame.process == JPEGHUFF_PROCESS_LOSSLESS) resize(plane.samples, plane.size);
-            else resize(plane.blocks, plane.size);
+            else if (keeps[c] == Keep::All) resize(plane.blocks, plane.size);
+            else if (keeps[c] == Keep::Dc) resize(plane.dc_values, plane.size);
         }
+        keeps_ = keeps;
         frame_ = frame;
     }
 
@@ -88,6 +109,7 @@ private:
     struct Storage {
         PlaneSize size;
         std::vector<Block> blocks;
+        std::vector<int16_t> dc_values;
         std::vector<uint16_t> samples;
     };
 
@@ -99,11 +121,15 @@ private:
         const Raw *data() const noexcept { return planes.data(); }
         size_t size() const noexcept { return count; }
     };
-    RawPlanes<Plane> raw_blocks() const {
+    /// `keeps` is what the C call takes the planes to hold. If they hold something else, this throws.
+    RawPlanes<Plane> raw_blocks(const Keeps &keeps = {}) const {
         RawPlanes<Plane> raw;
         for (size_t c = 0; c < component_count(); c++) {
             const PlaneSize size = plane(c).size;
-            raw.planes[raw.count++] = {detail::coefficients(writable(blocks(c))), size.width, size.height, size.width};
+            int16_t *data = nullptr;
+            if (keeps[c] == Keep::All) data = detail::coefficients(writable(blocks(c)));
+            if (keeps[c] == Keep::Dc) data = writable(dc_values(c)).data();
+            raw.planes[raw.count++] = {data, size.width, size.height, size.width};
         }
         return raw;
     }
@@ -142,6 +168,7 @@ private:
     }
 
     std::vector<Storage> planes_;
+    Keeps keeps_{};
 };
 
 /// A frame with its whole planes, each of the size that plane_size gives.

@@ -129,6 +129,61 @@ void lossless_rows_are_samples_or_differences() {
     EXPECT(same(picture.samples(0), std::array{2, 3, 3, 1, 3, 3}));
 }
 
+void less_is_kept() {
+    Picture picture = make_picture();
+    picture.block(1, 2, 3)[0] = 77;
+    const auto jpeg = Encoder().encode(picture);
+    Decoder decoder;
+    decoder.set_keep(Keep::Nothing).set_keep(1, Keep::Dc).set_keep(2, Keep::All);
+    decoder.throw_on_error(jpeghuff_decoder_set_keep(decoder.get(), 1, JPEGHUFF_KEEP_ALL));
+    const Picture read = decoder.decode(jpeg);
+    EXPECT(read.dc(1, 2, 3) == 77 && read.dc_values(1).size() == 25 && read.dc_values(1)[17] == 77);
+    EXPECT(same(read.blocks(2), picture.blocks(2)) && picture.dc(1, 2, 3) == 77);
+    EXPECT_ERROR(ARGUMENT, read.blocks(1));
+    EXPECT_ERROR(ARGUMENT, read.dc(0, 0, 0));
+    EXPECT_ERROR(ARGUMENT, read.dc_values(2));
+    EXPECT_ERROR(ARGUMENT, Encoder().encode(read));
+    EXPECT_ERROR(ARGUMENT, decoder.set_keep(4, Keep::All));
+
+    Rows rows(decoder.open(jpeg), 4);
+    EXPECT(decoder.read_rows(rows) == 4 && rows.dc(1, 2, 3) == 77);
+}
+
+void pushed_images_follow_each_other() {
+    const Picture picture = make_picture();
+    std::vector<uint8_t> input = Encoder().add_segment(0xFE, std::string("remark")).encode(picture);
+    const size_t first_size = input.size();
+    Picture second = picture;
+    second.set_process(Process::Progressive);
+    append(input, Encoder().encode(second));
+
+    Decoder decoder;
+    size_t pushed = 0;
+    // Repeats a try_ call, with one more byte each time, until it has an answer.
+    const auto wait_for = [&](auto attempt) {
+        for (;; pushed++) {
+            if (const auto result = attempt()) return result;
+            if (pushed < input.size()) decoder.push({&input[pushed], 1});
+            else decoder.end_push();
+        }
+    };
+    decoder.begin_push();
+    EXPECT(!decoder.try_check() && error_of([&] { decoder.frame(); }).status() == JPEGHUFF_NEED_INPUT);
+    size_t cursor = 0;
+    EXPECT(wait_for([&] { return decoder.try_next_segment(cursor); })->data.size() == 6 && pushed < 20);
+
+    Rows rows(*wait_for([&] { return decoder.try_frame(); }));
+    for (size_t y = 0; y < 5; y++)
+        EXPECT(wait_for([&] { return decoder.try_read_rows(rows); }) == 1u && same(rows.blocks(1), picture.block_row(1, y)));
+    EXPECT(wait_for([&] { return decoder.try_read_rows(rows); }) == 0u && decoder.image_size() == first_size);
+
+    EXPECT(*wait_for([&] { return decoder.try_next_image(); }));
+    Picture read;
+    wait_for([&] { return decoder.try_read(read); });
+    expect_coefficients(read);
+    EXPECT(read.process() == Process::Progressive && !decoder.end_push().next_image());
+}
+
 }  // namespace
 
 void test_reading() {
@@ -139,4 +194,6 @@ void test_reading() {
     departures_and_losses_are_listed();
     options_take_effect();
     lossless_rows_are_samples_or_differences();
+    less_is_kept();
+    pushed_images_follow_each_other();
 }
