@@ -17,10 +17,13 @@ else()
     list(APPEND roots --gc-sections)
   endif()
   set(strip "$<IF:$<CONFIG:Debug,RelWithDebInfo>,--discard-locals,--strip-debug>")
+  # The C functions that only dropped parts used must go too. They would otherwise be left as plain references, and
+  # break a neighbour's weak reference to one that this system lacks.
+  set(drop_unused "--strip-unneeded-symbol=[a-z]*" "--strip-unneeded-symbol=__*" "--keep-symbol=jpeghuff_*")
   # Without .group, no other library's section can stand in for one that is now private.
   set(make_source
     COMMAND "${CMAKE_LINKER}" -r ${roots} "${archive}" -o "${library_source}.all"
-    COMMAND "${CMAKE_OBJCOPY}" --wildcard "--keep-global-symbol=jpeghuff_*" --remove-section=.group
+    COMMAND "${CMAKE_OBJCOPY}" --wildcard "--keep-global-symbol=jpeghuff_*" ${drop_unused} --remove-section=.group
       --remove-section=.llvmbc --remove-section=.llvmcmd "${strip}" "${library_source}.all" "${library_source}")
 endif()
 
