@@ -4,7 +4,8 @@
  * contexts, work at either of two levels:
  *
  *   files   a whole JPEG to and from planes that you allocate; start at jpeghuff_decoder_open,
- *           jpeghuff_encoder_write_planes and jpeghuff_encoder_optimize
+ *           jpeghuff_decoder_begin_push, jpeghuff_encoder_write_planes and
+ *           jpeghuff_encoder_optimize
  *   scans   blocks to and from entropy-coded bytes, with the container left to you; start at
  *           jpeghuff_decoder_begin_scan and jpeghuff_encoder_begin_scan
  *
@@ -327,7 +328,8 @@
 /// Left: a maker note or a trailer holds offsets that lead past the scans, and recoding would break them.
 #define JPEGHUFF_LEFT_FILE_OFFSETS 5
 
-/// Left: its lossless samples wrap around. That is damage, or a maker's own prediction, which recoding would break.
+/// Left: its lossless samples wrap around, and would have to be predicted anew, as its restart markers go. They may
+/// stem from a maker's own prediction, which that would break.
 #define JPEGHUFF_LEFT_SAMPLES_WRAP 6
 
 /// How a call ended. These numbers are fixed for good.

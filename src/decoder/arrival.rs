@@ -112,8 +112,8 @@ impl Reading {
         let cursor = self.only_cursor();
         let end = offset_of(cursor.position);
         self.arrival.fault = ScanFault::of(0, cursor, bytes);
-        if count != 0 {
-            (self.arrival.row_bytes, self.arrival.fewest_bytes) = (end.saturating_sub(start) / count, 0);
+        if let Some(row_bytes) = end.saturating_sub(start).checked_div(count) {
+            (self.arrival.row_bytes, self.arrival.fewest_bytes) = (row_bytes, 0);
         }
         if has_run_out {
             let too_few = bytes.len() - end;

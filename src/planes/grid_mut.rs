@@ -22,6 +22,7 @@ struct UnitValues {
 }
 
 #[derive(Clone, Copy)]
+#[allow(clippy::large_enum_variant, reason = "decoding makes one for each call, and must not allocate")]
 enum Arrangement {
     /// One block after another.
     Line(*mut Block),

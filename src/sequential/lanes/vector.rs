@@ -122,9 +122,9 @@ impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
             for first in (0..BURST).step_by(STEPS_PER_LOAD) {
                 // SAFETY: a burst moves a lane less than OVERRUN past its end.
                 let mut windows = unsafe { self.windows(run.data, lanes.bit) };
-                for step in first..first + STEPS_PER_LOAD {
+                for (step, symbols) in (first..).zip(&mut square[first..first + STEPS_PER_LOAD]) {
                     let entry = self.entry(run, &lanes, &mut windows, length + step);
-                    square[step] = self.step(entry, &mut lanes, &mut windows);
+                    *symbols = self.step(entry, &mut lanes, &mut windows);
                 }
             }
             for (lane, column) in Wide::transpose(&square).into_iter().enumerate() {

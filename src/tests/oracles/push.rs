@@ -29,7 +29,8 @@ impl<'a> Sender<'a> {
         }
         // A copy, so that a decoder that kept a pointer finds nothing of use. Some pieces are empty.
         let length = if rng.one_in(8) { 0 } else { rng.within(1..=self.longest_piece.min(self.rest.len())) };
-        decoder.push(&self.rest.split_off(..length).unwrap().to_vec()).unwrap();
+        let piece = self.rest.split_off(..length).unwrap().to_vec();
+        decoder.push(&piece).unwrap();
     }
 
     /// Sends until the call has another answer than that it needs input.
