@@ -599,7 +599,7 @@ void jpeghuff_decoder_free(jpeghuff_decoder *decoder);
 /// null. The decoder owns the text, and replaces it in each call that returns a status.
 const char *jpeghuff_decoder_error(const jpeghuff_decoder *decoder);
 
-/// The offset in the input at which the decoder's last call failed, or -1 if it succeeded or its failure has no place.
+/// The offset in the input at which the decoder's last call failed, or -1 if it succeeded or its failure has none.
 int64_t jpeghuff_decoder_error_offset(const jpeghuff_decoder *decoder);
 
 /// Says by a JPEGHUFF_KEEP_ constant how much of a component, 0 to 3, jpeghuff_decoder_read_planes and _read_rows give
@@ -805,7 +805,7 @@ void jpeghuff_encoder_free(jpeghuff_encoder *encoder);
 const char *jpeghuff_encoder_error(const jpeghuff_encoder *encoder);
 
 /// The offset in the source file at which the encoder's last call failed, if that was jpeghuff_encoder_optimize and
-/// the failure has a place. Otherwise -1.
+/// the failure has an offset. Otherwise -1.
 int64_t jpeghuff_encoder_error_offset(const jpeghuff_encoder *encoder);
 
 /// Sets the JPEGHUFF_ENCODER_ option named, for all later calls.

@@ -31,8 +31,8 @@ pub(crate) struct Failure {
 
 impl Fault {
     /// `stopper` is the byte after the FF at which the data stopped, if there is one.
-    pub(crate) fn to_error(self, stopper: Option<u8>, place: std::fmt::Arguments<'_>) -> Error {
-        let corrupt = |cause: std::fmt::Arguments<'_>| Error::corrupt(format!("{cause} {place}"));
+    pub(crate) fn to_error(self, stopper: Option<u8>, location: std::fmt::Arguments<'_>) -> Error {
+        let corrupt = |cause: std::fmt::Arguments<'_>| Error::corrupt(format!("{cause} {location}"));
         match (self, stopper) {
             (Self::NoSuchCode, _) => corrupt(format_args!("the bits are no code of the Huffman table")),
             (Self::SymbolCannotOccur(symbol), _) => corrupt(format_args!("symbol 0x{symbol:02X} cannot occur")),
@@ -42,11 +42,11 @@ impl Fault {
             (Self::WrongRestart { due, found }, _) => {
                 corrupt(format_args!("restart marker RST{found} stands where RST{due} is due"))
             }
-            (Self::Starved, None) => Error::truncated(format!("the coded data ends {place}")),
+            (Self::Starved, None) => Error::truncated(format!("the coded data ends {location}")),
             (Self::Starved, Some(0)) => corrupt(format_args!("fill bytes stand inside the coded data")),
             (Self::Starved, Some(code)) => match restart_number(code) {
                 Some(number) => corrupt(format_args!("restart marker RST{number} stands inside an interval")),
-                None => Error::truncated(format!("marker FF{code:02X} ends the coded data {place}")),
+                None => Error::truncated(format!("marker FF{code:02X} ends the coded data {location}")),
             },
         }
     }

@@ -30,7 +30,7 @@ use crate::tuning::Tuning;
 use input::Input;
 use push::Pushed;
 use reader::FileReader;
-use scan_calls::ScanCalls;
+use scan_calls::ScanReader;
 
 /// How a [`Decoder`] reads. The limits apply when a file is opened, and the rest when it is read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -90,7 +90,7 @@ impl Default for DecoderOptions {
 pub struct Decoder {
     reader: FileReader,
     pushed: Pushed,
-    scan_calls: ScanCalls,
+    scan_calls: ScanReader,
 }
 
 impl Decoder {

@@ -43,7 +43,7 @@ const LONGEST_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
 const BYTES_PER_BLOCK: usize = 8;
 
 #[derive(Default)]
-pub(super) struct ScanCalls {
+pub(super) struct ScanReader {
     is_under_way: bool,
     scan: SequentialScan,
     lookups: Lookups,
@@ -61,7 +61,7 @@ pub(super) struct ScanCalls {
     bytes_done: usize,
 }
 
-impl ScanCalls {
+impl ScanReader {
     pub(super) fn begin(&mut self, description: &Scan<'_>) -> Result<()> {
         self.end();
         let (shape, tables) = (description.checked_shape()?, description.all_tables()?);

@@ -23,7 +23,7 @@ use crate::tuning::Tuning;
 use crate::writer::plan::{ScanPlan, check_script, is_sequential};
 use crate::writer::{Crew, Writer};
 use rows::{FileInRows, HeldRows};
-use scan_calls::ScanCalls;
+use scan_calls::ScanWriter;
 
 /// Turns coefficients or samples into JPEG bytes, and recodes JPEGs smaller. It keeps its buffers, so reuse it.
 ///
@@ -50,7 +50,7 @@ pub struct Encoder {
     earlier_output: Vec<u8>,
     plans: Vec<ScanPlan>,
     writer: Writer,
-    scan_calls: ScanCalls,
+    scan_calls: ScanWriter,
     file_in_rows: OnDemand<FileInRows>,
     held_rows: HeldRows,
     search: OnDemand<ScanSearch>,

@@ -23,7 +23,7 @@ const BLOCKS_AT_A_TIME: usize = 1024;
 const FEW_BYTES: usize = MOST_BYTES_PER_TOKEN * size_of::<FewTokens>() / size_of::<Token>() + SLACK;
 
 #[derive(Default)]
-pub(super) struct ScanCalls {
+pub(super) struct ScanWriter {
     scan: OnDemand<OpenScan>,
     tokens: TokenList,
     strings: BitStrings,
@@ -110,7 +110,7 @@ impl OpenScan {
     }
 }
 
-impl ScanCalls {
+impl ScanWriter {
     pub(super) fn abandon(&mut self) {
         self.scan.clear();
     }

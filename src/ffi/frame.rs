@@ -1,8 +1,8 @@
 //! The frame as C sees it, and its geometry.
 
-use super::failure::{Failure, Outcome, in_use, narrow, require_unused};
+use super::call_error::{CallError, CallResult, in_use, narrow, require_unused};
 use super::guard::guard;
-use super::pointers::{Output, input};
+use super::pointers::{OutPointer, input};
 use super::status::jpeghuff_status;
 use crate::{Color, Component, Frame, Process};
 
@@ -93,14 +93,14 @@ impl From<&Frame> for jpeghuff_frame {
     }
 }
 
-pub(super) unsafe fn input_frame(frame: *const jpeghuff_frame) -> Outcome<Frame> {
+pub(super) unsafe fn input_frame(frame: *const jpeghuff_frame) -> CallResult<Frame> {
     let frame = input("frame", frame)?;
     require_unused("frame->reserved", &frame.reserved)?;
     let process = match frame.process {
         JPEGHUFF_PROCESS_SEQUENTIAL => Process::Sequential,
         JPEGHUFF_PROCESS_PROGRESSIVE => Process::Progressive,
         JPEGHUFF_PROCESS_LOSSLESS => Process::Lossless,
-        unknown => return Err(Failure::value("frame->process", unknown)),
+        unknown => return Err(CallError::value("frame->process", unknown)),
     };
     let color = match frame.color {
         JPEGHUFF_COLOR_UNKNOWN => Color::Unknown,
@@ -109,7 +109,7 @@ pub(super) unsafe fn input_frame(frame: *const jpeghuff_frame) -> Outcome<Frame>
         JPEGHUFF_COLOR_RGB => Color::Rgb,
         JPEGHUFF_COLOR_CMYK => Color::Cmyk,
         JPEGHUFF_COLOR_YCCK => Color::Ycck,
-        unknown => return Err(Failure::value("frame->color", unknown)),
+        unknown => return Err(CallError::value("frame->color", unknown)),
     };
     let given = in_use("frame->component_count", &frame.components, frame.component_count)?;
     let mut components = [Component::new(0, 1, 1, [0; 64]); 4];
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn jpeghuff_frame_plane_size(
     height: *mut usize,
 ) -> jpeghuff_status {
     guard(|| {
-        let (width, height) = (Output::new("width", width)?, Output::new("height", height)?);
+        let (width, height) = (OutPointer::new("width", width)?, OutPointer::new("height", height)?);
         let size = input_frame(frame)?.plane_size(component as usize)?;
         width.set(size.0)?;
         height.set(size.1)
@@ -150,5 +150,5 @@ pub unsafe extern "C" fn jpeghuff_frame_mcu_rows(
     frame: *const jpeghuff_frame,
     mcu_rows: *mut usize,
 ) -> jpeghuff_status {
-    guard(|| Output::new("mcu_rows", mcu_rows)?.set(input_frame(frame)?.mcu_rows()))
+    guard(|| OutPointer::new("mcu_rows", mcu_rows)?.set(input_frame(frame)?.mcu_rows()))
 }

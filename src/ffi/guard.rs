@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::failure::Outcome;
+use super::call_error::CallResult;
 use super::last_error::LastError;
 use super::pointers;
 use super::status::jpeghuff_status::{self, JPEGHUFF_ERROR_INTERNAL, JPEGHUFF_OK};
@@ -17,10 +17,10 @@ pub(super) trait Context {
 }
 
 /// For a function that has no context.
-pub(super) fn guard(body: impl FnOnce() -> Outcome) -> jpeghuff_status {
+pub(super) fn guard(body: impl FnOnce() -> CallResult) -> jpeghuff_status {
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => JPEGHUFF_OK,
-        Ok(Err(failure)) => failure.status(),
+        Ok(Err(error)) => error.status(),
         Err(_) => JPEGHUFF_ERROR_INTERNAL,
     }
 }
@@ -28,20 +28,20 @@ pub(super) fn guard(body: impl FnOnce() -> Outcome) -> jpeghuff_status {
 /// For a function of a context. The handle may be const to C, since the record of the last failure is not its state.
 pub(super) unsafe fn guard_context<C: Context>(
     handle: *const C,
-    body: impl FnOnce(&mut C) -> Outcome,
+    body: impl FnOnce(&mut C) -> CallResult,
 ) -> jpeghuff_status {
     let context = match pointers::handle("the context", handle.cast_mut()) {
         Ok(context) => context,
-        Err(failure) => return failure.status(),
+        Err(error) => return error.status(),
     };
     match catch_unwind(AssertUnwindSafe(|| body(context))) {
         Ok(Ok(())) => {
             context.last_error().clear();
             JPEGHUFF_OK
         }
-        Ok(Err(failure)) => {
-            context.last_error().set(&failure, failure.offset());
-            failure.status()
+        Ok(Err(error)) => {
+            context.last_error().set(&error, error.offset());
+            error.status()
         }
         Err(panic) => {
             context.recover();

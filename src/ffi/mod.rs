@@ -10,7 +10,7 @@
 
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types)]
 
-mod failure;
+mod call_error;
 mod guard;
 mod last_error;
 #[deny(unsafe_op_in_unsafe_fn)]

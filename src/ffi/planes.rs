@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::failure::{Failure, Outcome};
+use super::call_error::{CallError, CallResult};
 use super::pointers::input_slice;
 use crate::{Keep, Plane, PlaneMut, Result, SamplePlane, SamplePlaneMut};
 
@@ -71,20 +71,20 @@ impl View for SamplePlaneMut<'_> {
 }
 
 /// One view a component, on the stack.
-pub(super) struct Planes<V> {
+pub(super) struct PlaneViews<V> {
     views: [V; 4],
     count: usize,
 }
 
-impl<V> Planes<V> {
+impl<V> PlaneViews<V> {
     /// `view` gets each plane with its index.
     unsafe fn of<Raw>(
         mut views: [V; 4],
         planes: *const Raw,
         count: usize,
         view: impl Fn(usize, &Raw) -> Result<V>,
-    ) -> Outcome<Self> {
-        let used = views.get_mut(..count).ok_or(Failure::value("the count of planes", count as u64))?;
+    ) -> CallResult<Self> {
+        let used = views.get_mut(..count).ok_or(CallError::value("the count of planes", count as u64))?;
         for (index, raw) in input_slice("planes", planes, count)?.iter().enumerate() {
             used[index] = view(index, raw)?;
         }
@@ -92,22 +92,22 @@ impl<V> Planes<V> {
     }
 }
 
-impl<V: View> Planes<V> {
-    pub(super) unsafe fn new(planes: *const V::Raw, count: usize) -> Outcome<Self> {
+impl<V: View> PlaneViews<V> {
+    pub(super) unsafe fn new(planes: *const V::Raw, count: usize) -> CallResult<Self> {
         Self::of([V::UNUSED; 4], planes, count, |_, raw| V::of(raw))
     }
 }
 
-impl Planes<PlaneMut<'_>> {
+impl PlaneViews<PlaneMut<'_>> {
     /// A decoder's planes, which hold as much of each component as `keeps` says.
-    pub(super) unsafe fn keeping(keeps: [Keep; 4], planes: *const jpeghuff_plane, count: usize) -> Outcome<Self> {
+    pub(super) unsafe fn keeping(keeps: [Keep; 4], planes: *const jpeghuff_plane, count: usize) -> CallResult<Self> {
         Self::of([PlaneMut::EMPTY; 4], planes, count, |index, raw| {
             PlaneMut::from_raw(keeps[index], raw.data, raw.width, raw.height, raw.stride)
         })
     }
 }
 
-impl<V> Deref for Planes<V> {
+impl<V> Deref for PlaneViews<V> {
     type Target = [V];
 
     fn deref(&self) -> &[V] {
@@ -115,7 +115,7 @@ impl<V> Deref for Planes<V> {
     }
 }
 
-impl<V> DerefMut for Planes<V> {
+impl<V> DerefMut for PlaneViews<V> {
     fn deref_mut(&mut self) -> &mut [V] {
         &mut self.views[..self.count]
     }

@@ -6,12 +6,12 @@
 use std::alloc::{Layout, alloc};
 use std::ptr::NonNull;
 
-use super::failure::{Failure, Outcome};
+use super::call_error::{CallError, CallResult};
 use crate::Error;
 
 /// The span of `count` elements: aligned, of a size that an object can have, and null only when empty.
-fn span<T>(name: &'static str, pointer: *const T, count: usize) -> Outcome<NonNull<[T]>> {
-    let refuse = |fault| Err(Failure::Argument { name, fault });
+fn span<T>(name: &'static str, pointer: *const T, count: usize) -> CallResult<NonNull<[T]>> {
+    let refuse = |fault| Err(CallError::Argument { name, fault });
     if count == 0 {
         return Ok(NonNull::slice_from_raw_parts(NonNull::dangling(), 0));
     }
@@ -25,38 +25,38 @@ fn span<T>(name: &'static str, pointer: *const T, count: usize) -> Outcome<NonNu
     }
 }
 
-fn single<T>(name: &'static str, pointer: *const T) -> Outcome<NonNull<T>> {
+fn single<T>(name: &'static str, pointer: *const T) -> CallResult<NonNull<T>> {
     span(name, pointer, 1).map(NonNull::cast)
 }
 
-pub(super) unsafe fn input<'a, T>(name: &'static str, pointer: *const T) -> Outcome<&'a T> {
+pub(super) unsafe fn input<'a, T>(name: &'static str, pointer: *const T) -> CallResult<&'a T> {
     // SAFETY: checked, and the caller keeps it live and unchanged.
     single(name, pointer).map(|pointer| unsafe { pointer.as_ref() })
 }
 
-pub(super) unsafe fn optional_input<'a, T>(name: &'static str, pointer: *const T) -> Outcome<Option<&'a T>> {
+pub(super) unsafe fn optional_input<'a, T>(name: &'static str, pointer: *const T) -> CallResult<Option<&'a T>> {
     // SAFETY: the same precondition.
     (!pointer.is_null()).then(|| unsafe { input(name, pointer) }).transpose()
 }
 
-pub(super) unsafe fn input_slice<'a, T>(name: &'static str, pointer: *const T, count: usize) -> Outcome<&'a [T]> {
+pub(super) unsafe fn input_slice<'a, T>(name: &'static str, pointer: *const T, count: usize) -> CallResult<&'a [T]> {
     // SAFETY: checked, and the caller keeps it live and unchanged.
     span(name, pointer, count).map(|span| unsafe { span.as_ref() })
 }
 
 /// A buffer of integers for the core to fill. The core reads no element before it has written it.
-pub(super) unsafe fn buffer<'a, T>(name: &'static str, pointer: *mut T, count: usize) -> Outcome<&'a mut [T]> {
+pub(super) unsafe fn buffer<'a, T>(name: &'static str, pointer: *mut T, count: usize) -> CallResult<&'a mut [T]> {
     // SAFETY: checked, and the caller lends it to this call alone.
     span(name, pointer, count).map(|mut span| unsafe { span.as_mut() })
 }
 
-pub(super) unsafe fn handle<'a, T>(name: &'static str, pointer: *mut T) -> Outcome<&'a mut T> {
+pub(super) unsafe fn handle<'a, T>(name: &'static str, pointer: *mut T) -> CallResult<&'a mut T> {
     // SAFETY: checked; it came from `new_handle`, and serves one call at a time.
     single(name, pointer).map(|mut pointer| unsafe { pointer.as_mut() })
 }
 
 /// `Box::into_raw(Box::new(value))`, except that a lack of memory is an error and not an abort.
-pub(super) fn new_handle<T>(value: T) -> Outcome<*mut T> {
+pub(super) fn new_handle<T>(value: T) -> CallResult<*mut T> {
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the size is not zero.
     let memory = NonNull::new(unsafe { alloc(Layout::new::<T>()) }).ok_or_else(Error::memory)?.cast::<T>();
@@ -73,15 +73,15 @@ pub(super) unsafe fn free_handle<T>(pointer: *mut T) {
 }
 
 /// Where a call puts one result.
-pub(super) struct Output<T>(NonNull<T>);
+pub(super) struct OutPointer<T>(NonNull<T>);
 
-impl<T> Output<T> {
-    pub(super) unsafe fn new(name: &'static str, pointer: *mut T) -> Outcome<Self> {
+impl<T> OutPointer<T> {
+    pub(super) unsafe fn new(name: &'static str, pointer: *mut T) -> CallResult<Self> {
         single(name, pointer).map(Self)
     }
 
     /// Returns `Ok`, so that it can end the body of a call.
-    pub(super) fn set(self, value: T) -> Outcome {
+    pub(super) fn set(self, value: T) -> CallResult {
         // SAFETY: `new` checked it, and its caller vouched for it.
         unsafe { self.0.write(value) };
         Ok(())
@@ -89,30 +89,30 @@ impl<T> Output<T> {
 }
 
 /// Where a call puts the address and size of bytes that the encoder owns.
-pub(super) struct BytesOutput(Output<*const u8>, Output<usize>);
+pub(super) struct BytesOutput(OutPointer<*const u8>, OutPointer<usize>);
 
 impl BytesOutput {
-    pub(super) unsafe fn new(name: &'static str, bytes: *mut *const u8, size: *mut usize) -> Outcome<Self> {
+    pub(super) unsafe fn new(name: &'static str, bytes: *mut *const u8, size: *mut usize) -> CallResult<Self> {
         // SAFETY: the same precondition.
-        unsafe { Ok(Self(Output::new(name, bytes)?, Output::new("size", size)?)) }
+        unsafe { Ok(Self(OutPointer::new(name, bytes)?, OutPointer::new("size", size)?)) }
     }
 
-    pub(super) fn set(self, bytes: &[u8]) -> Outcome {
+    pub(super) fn set(self, bytes: &[u8]) -> CallResult {
         self.0.set(bytes.as_ptr())?;
         self.1.set(bytes.len())
     }
 }
 
 /// Where a call puts as much of a list as fits, and the length of the whole.
-pub(super) struct ListOutput<T>(NonNull<[T]>, Output<usize>);
+pub(super) struct ListOutput<T>(NonNull<[T]>, OutPointer<usize>);
 
 impl<T> ListOutput<T> {
-    pub(super) unsafe fn new(name: &'static str, list: *mut T, capacity: usize, count: *mut usize) -> Outcome<Self> {
+    pub(super) unsafe fn new(name: &'static str, list: *mut T, capacity: usize, count: *mut usize) -> CallResult<Self> {
         // SAFETY: the same precondition.
-        Ok(Self(span(name, list, capacity)?, unsafe { Output::new("count", count) }?))
+        Ok(Self(span(name, list, capacity)?, unsafe { OutPointer::new("count", count) }?))
     }
 
-    pub(super) fn set(self, entries: impl ExactSizeIterator<Item = T>) -> Outcome {
+    pub(super) fn set(self, entries: impl ExactSizeIterator<Item = T>) -> CallResult {
         let count = entries.len();
         for (index, entry) in entries.take(self.0.len()).enumerate() {
             // SAFETY: the index is within the span that `new` checked, and its caller vouched for.

@@ -1,6 +1,6 @@
 //! The two descriptions of a scan: one for the scan calls, and one for a scan within a file.
 
-use super::failure::{Outcome, in_use, narrow, require_unused};
+use super::call_error::{CallResult, in_use, narrow, require_unused};
 use super::pointers::input;
 use super::table::{jpeghuff_table, optional_table};
 use crate::{Keep, Result, Scan, ScanComponent, ScanHeader};
@@ -54,7 +54,7 @@ pub(super) unsafe fn with_scan(
     scan: *const jpeghuff_scan,
     keeps: [Keep; 4],
     begin: impl FnOnce(&Scan) -> Result<()>,
-) -> Outcome {
+) -> CallResult {
     let scan = input("scan", scan)?;
     require_unused("scan->reserved", &scan.reserved)?;
     let given = in_use("scan->component_count", &scan.components, scan.component_count)?;
@@ -70,7 +70,7 @@ pub(super) unsafe fn with_scan(
 }
 
 impl jpeghuff_scan_header {
-    pub(super) fn to_core(&self) -> Outcome<ScanHeader> {
+    pub(super) fn to_core(&self) -> CallResult<ScanHeader> {
         require_unused("the reserved field of a scan header", &self.reserved)?;
         let components = in_use("the component_count of a scan header", &self.components, self.component_count)?;
         Ok(ScanHeader::new(components, self.ss, self.se, self.ah, self.al)?)

@@ -1,8 +1,8 @@
 //! The table handle.
 
-use super::failure::{Failure, Outcome};
+use super::call_error::{CallError, CallResult};
 use super::guard::guard;
-use super::pointers::{ListOutput, Output, free_handle, input, input_slice, new_handle, optional_input};
+use super::pointers::{ListOutput, OutPointer, free_handle, input, input_slice, new_handle, optional_input};
 use super::status::jpeghuff_status;
 use crate::{Build, Class, Error, ErrorKind, StandardTable, Table};
 
@@ -28,18 +28,18 @@ pub const JPEGHUFF_CLASS_AC: u32 = 1;
 /// A Huffman table. Whoever receives one frees it with jpeghuff_table_free.
 pub struct jpeghuff_table(pub(super) Table);
 
-pub(super) fn class(constant: u32) -> Outcome<Class> {
+pub(super) fn class(constant: u32) -> CallResult<Class> {
     match constant {
         JPEGHUFF_CLASS_DC => Ok(Class::Dc),
         JPEGHUFF_CLASS_AC => Ok(Class::Ac),
-        _ => Err(Failure::value("table_class", constant)),
+        _ => Err(CallError::value("table_class", constant)),
     }
 }
 
 pub(super) unsafe fn optional_table<'a>(
     name: &'static str,
     table: *const jpeghuff_table,
-) -> Outcome<Option<&'a Table>> {
+) -> CallResult<Option<&'a Table>> {
     Ok(optional_input(name, table)?.map(|table| &table.0))
 }
 
@@ -52,9 +52,9 @@ pub unsafe extern "C" fn jpeghuff_table_standard(which: u32, table: *mut *mut jp
             JPEGHUFF_TABLE_LUMA_AC => StandardTable::LumaAc,
             JPEGHUFF_TABLE_CHROMA_DC => StandardTable::ChromaDc,
             JPEGHUFF_TABLE_CHROMA_AC => StandardTable::ChromaAc,
-            _ => return Err(Failure::value("which", which)),
+            _ => return Err(CallError::value("which", which)),
         };
-        Output::new("table", table)?.set(new_handle(jpeghuff_table(Table::standard(which)))?)
+        OutPointer::new("table", table)?.set(new_handle(jpeghuff_table(Table::standard(which)))?)
     })
 }
 
@@ -71,7 +71,7 @@ pub unsafe extern "C" fn jpeghuff_table_from_lists(
     table: *mut *mut jpeghuff_table,
 ) -> jpeghuff_status {
     guard(|| {
-        let table = Output::new("table", table)?;
+        let table = OutPointer::new("table", table)?;
         let made = Table::from_lists(input("bits", bits.cast())?, input_slice("huffval", huffval, count)?)?;
         table.set(new_handle(jpeghuff_table(made))?)
     })
@@ -89,11 +89,11 @@ pub unsafe extern "C" fn jpeghuff_table_from_counts(
     table: *mut *mut jpeghuff_table,
 ) -> jpeghuff_status {
     guard(|| {
-        let table = Output::new("table", table)?;
+        let table = OutPointer::new("table", table)?;
         let build = match build {
             JPEGHUFF_BUILD_OPTIMAL => Build::Optimal,
             JPEGHUFF_BUILD_ANNEX_K => Build::AnnexK,
-            _ => return Err(Failure::value("build", build)),
+            _ => return Err(CallError::value("build", build)),
         };
         table.set(new_handle(jpeghuff_table(Table::from_counts(input("counts", counts.cast())?, build)?))?)
     })
@@ -109,7 +109,7 @@ pub unsafe extern "C" fn jpeghuff_table_lists(
     count: *mut usize,
 ) -> jpeghuff_status {
     guard(|| {
-        let (table, bits) = (&input("table", table)?.0, Output::new("bits", bits.cast())?);
+        let (table, bits) = (&input("table", table)?.0, OutPointer::new("bits", bits.cast())?);
         ListOutput::new("huffval", huffval, 256, count)?.set(table.huffval().iter().copied())?;
         bits.set(*table.bits())
     })
@@ -125,7 +125,7 @@ pub unsafe extern "C" fn jpeghuff_table_code(
     length: *mut u8,
 ) -> jpeghuff_status {
     guard(|| {
-        let (code, length) = (Output::new("code", code)?, Output::new("length", length)?);
+        let (code, length) = (OutPointer::new("code", code)?, OutPointer::new("length", length)?);
         let found = input("table", table)?.0.code(symbol);
         code.set(found.map_or(0, |found| found.bits))?;
         length.set(found.map_or(0, |found| found.length))
@@ -144,7 +144,7 @@ pub unsafe extern "C" fn jpeghuff_table_symbol(
     length: *mut u8,
 ) -> jpeghuff_status {
     guard(|| {
-        let (symbol, length) = (Output::new("symbol", symbol)?, Output::new("length", length)?);
+        let (symbol, length) = (OutPointer::new("symbol", symbol)?, OutPointer::new("length", length)?);
         let found = input("table", table)?.0.symbol(window);
         let found = found.ok_or_else(|| Error::new(ErrorKind::Corrupt, "the window begins with no code"))?;
         symbol.set(found.0)?;

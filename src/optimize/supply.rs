@@ -13,7 +13,7 @@ use crate::threads::{Job, Relay};
 use crate::writer::sources::RowSupply;
 
 /// How far one pass through the file has come.
-struct Bookmark<'a, 'file> {
+struct PassState<'a, 'file> {
     file: &'a mut OpenFile<'file>,
     /// The DC values above the next band, or the error that ended the pass.
     edge: Result<DcEdge>,
@@ -21,12 +21,12 @@ struct Bookmark<'a, 'file> {
 
 pub(super) struct DecodedRows<'a, 'file> {
     frame: Frame,
-    bookmark: Relay<Bookmark<'a, 'file>>,
+    pass: Relay<PassState<'a, 'file>>,
 }
 
 impl<'a, 'file> DecodedRows<'a, 'file> {
     pub(super) fn new(file: &'a mut OpenFile<'file>) -> Self {
-        Self { frame: *file.frame(), bookmark: Relay::new(Bookmark { file, edge: Ok(DcEdge::default()) }) }
+        Self { frame: *file.frame(), pass: Relay::new(PassState { file, edge: Ok(DcEdge::default()) }) }
     }
 }
 
@@ -40,13 +40,13 @@ impl RowSupply for DecodedRows<'_, '_> {
     }
 
     fn rewind(&mut self) -> Result<()> {
-        let bookmark = self.bookmark.rewind();
-        bookmark.edge = Ok(DcEdge::default());
-        bookmark.file.rewind()
+        let pass = self.pass.rewind();
+        pass.edge = Ok(DcEdge::default());
+        pass.file.rewind()
     }
 
     fn rows<'a>(&'a self, job: Job<'_>, mcu_rows: Range<usize>, buffer: &'a mut RowBuffer) -> Result<Rows<'a>> {
-        let decoded = self.bookmark.turn(job, |Bookmark { file, edge }| {
+        let decoded = self.pass.turn(job, |PassState { file, edge }| {
             let rows = edge.clone().and_then(|edge| {
                 let mut rows = buffer.rows(&self.frame, mcu_rows)?;
                 file.decode_rows(&mut rows)?;

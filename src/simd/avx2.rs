@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::batch::{
-    AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, Entry, EntryList, EntryListAfterOne, LABEL_BITS,
+    AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, ByteEntry, EntryList, EntryListAfterOne, LABEL_BITS,
 };
 use super::octets::{self, OctetKernels, Shuffle};
 use super::x86_model::Model;
@@ -113,7 +113,7 @@ impl OctetKernels for Avx2 {
     }
 
     #[inline(always)]
-    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [Entry; 8] {
+    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [ByteEntry; 8] {
         // SAFETY: `self` proves the features. The loads have the sizes of their sources, and any bits are entries.
         unsafe {
             let entries = _mm_unpacklo_epi8(_mm_loadu_si64(labels.as_ptr()), _mm_loadu_si64(values.as_ptr().cast()));

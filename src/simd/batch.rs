@@ -43,18 +43,18 @@ pub(crate) struct BlockFacts {
 /// A position that gives a symbol.
 #[derive(Clone, Copy)]
 #[repr(C, align(2))]
-pub(crate) struct Entry {
+pub(crate) struct ByteEntry {
     label: u8,
     value: i8,
 }
 
-impl Entry {
+impl ByteEntry {
     pub(crate) const BLANK: Self = Self { label: 0, value: 0 };
 }
 
-pub(crate) type EntryList = [Entry; MOST_ENTRIES + ENTRY_SLACK];
+pub(crate) type EntryList = [ByteEntry; MOST_ENTRIES + ENTRY_SLACK];
 /// A list that starts at index 1, so that each entry has one before it.
-pub(crate) type EntryListAfterOne = [Entry; 1 + MOST_ENTRIES + ENTRY_SLACK];
+pub(crate) type EntryListAfterOne = [ByteEntry; 1 + MOST_ENTRIES + ENTRY_SLACK];
 
 /// The input of [`BatchKernels::list_entries`].
 #[derive(Clone, Copy)]

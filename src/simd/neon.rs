@@ -6,7 +6,7 @@
 use std::arch::aarch64::*;
 
 use super::batch::{
-    AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, Entry, EntryList, EntryListAfterOne, LABEL_BITS,
+    AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, ByteEntry, EntryList, EntryListAfterOne, LABEL_BITS,
 };
 use super::octets::{self, OctetKernels, Shuffle};
 use super::{Features, Kernels, portable};
@@ -129,7 +129,7 @@ impl OctetKernels for Neon {
     }
 
     #[inline(always)]
-    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [Entry; 8] {
+    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [ByteEntry; 8] {
         // SAFETY: `self` proves the features. The loads have the sizes of their sources, and any bits are entries.
         unsafe {
             let [labels, values] =

@@ -7,7 +7,7 @@
 //! block of a photo has something in two or three of its eight. So one loop goes through the occupied octets of eight
 //! blocks, and ends only once for all of them.
 
-use super::batch::{ByteBatch, Entry, EntryList};
+use super::batch::{ByteBatch, ByteEntry, EntryList};
 use crate::block::set_bits;
 
 /// Their octets make one mask.
@@ -19,7 +19,7 @@ pub(super) trait OctetKernels: Copy {
     fn occupied_octets(self, octets: &[u8; 64]) -> u64;
 
     /// Makes eight entries, and rearranges their sixteen bytes as `shuffle` lists them.
-    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [Entry; 8];
+    fn shuffled_entries(self, labels: &[u8; 8], values: &[i8; 8], shuffle: &Shuffle) -> [ByteEntry; 8];
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ pub(super) fn list_entries(kernels: impl OctetKernels, batch: ByteBatch<'_>, ent
             let picked = kernels.shuffled_entries(&labels[octet], &values[octet], &SHUFFLES[set]);
             debug_assert!(count + picked.len() <= entries.len());
             // SAFETY: each earlier octet has added at most eight, and `entries` has room for eight of every octet.
-            unsafe { entries.as_mut_ptr().add(count).cast::<[Entry; 8]>().write(picked) };
+            unsafe { entries.as_mut_ptr().add(count).cast::<[ByteEntry; 8]>().write(picked) };
             count += usize::from(COUNTS[set]);
         }
     }

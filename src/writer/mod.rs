@@ -25,7 +25,7 @@ use crate::tokens::strings::ScanBytes;
 use crate::tuning::Tuning;
 use headers::Headers;
 use output::Output;
-use passes::{Destination, Passes, Tokens};
+use passes::{PassOutput, Passes, Tokens};
 use plan::{ScanPlan, Scans};
 use sources::{BandSource, SampleBands};
 
@@ -129,7 +129,7 @@ impl Writer {
             let segments = if number == 0 { out.pending() } else { &mut scan.bytes };
             memory::push(&mut self.codebooks, headers.open_scan(frame, plan, counts, segments)?)?;
         }
-        self.passes.write(tokens, crew, &self.codebooks, Destination { file: out, scans })?;
+        self.passes.write(tokens, crew, &self.codebooks, PassOutput { file: out, scans })?;
         for ScanBytes { stuffer, bytes } in scans {
             memory::append(out.pending(), bytes)?;
             stuffer.pad(out.pending())?;
@@ -146,7 +146,7 @@ impl Writer {
         crew: Crew,
         out: &mut dyn Output,
     ) -> Result<()> {
-        let destination = Destination { file: out, scans: std::slice::from_mut(&mut scan.bytes) };
+        let destination = PassOutput { file: out, scans: std::slice::from_mut(&mut scan.bytes) };
         self.passes.write(Tokens::Uncounted(source), crew, std::slice::from_ref(&scan.codebook), destination)
     }
 

@@ -44,7 +44,7 @@ impl<'a> Tokens<'a> {
 }
 
 /// Where the writing pass puts its bytes.
-pub(super) struct Destination<'a> {
+pub(super) struct PassOutput<'a> {
     /// It takes the first scan, whose own list of bytes stays empty.
     pub(super) file: &'a mut dyn Output,
     pub(super) scans: &'a mut [ScanBytes],
@@ -157,7 +157,7 @@ impl Passes {
         input: Tokens<'_>,
         crew: Crew,
         codebooks: &[Codebook],
-        destination: Destination<'_>,
+        destination: PassOutput<'_>,
     ) -> Result<()> {
         let band_count = if let Tokens::Uncounted(source) = input { source.band_count() } else { self.bands_counted };
         let (bands, cpu) = (&self.bands, crew.tuning.cpu);
@@ -183,7 +183,7 @@ impl Passes {
                 let uncoded = strings.write(cpu, list, codebooks)?;
                 uncoded.map_or(Ok(()), |uncoded| Err(name_the_unit(input.scans(), list, &uncoded)))
             };
-            conveyor.deliver(job, code_band, |strings, Destination { file, scans }| {
+            conveyor.deliver(job, code_band, |strings, PassOutput { file, scans }| {
                 std::mem::swap(file.pending(), &mut scans[0].bytes);
                 let result = strings.append_to(cpu, scans);
                 std::mem::swap(file.pending(), &mut scans[0].bytes);

@@ -31,7 +31,7 @@ pub struct Selection {
     null: bool,
 }
 
-pub struct Input {
+pub struct InputFile {
     pub path: PathBuf,
     pub is_stdin: bool,
     /// Its path below an output folder.
@@ -44,15 +44,15 @@ pub struct Input {
     pub failure: Option<FileError>,
 }
 
-impl Input {
+impl InputFile {
     /// An argument of the command line, where `-` is standard input.
-    pub fn named(path: &Path) -> Input {
-        let input = Input::new(path.into(), path.file_name().unwrap_or_default().into());
-        Input { is_stdin: is_dash(path), ..input }
+    pub fn named(path: &Path) -> InputFile {
+        let input = InputFile::new(path.into(), path.file_name().unwrap_or_default().into());
+        InputFile { is_stdin: is_dash(path), ..input }
     }
 
-    fn new(path: PathBuf, relative: PathBuf) -> Input {
-        Input { path, is_stdin: false, relative, mirrors_root: false, size: 0, failure: None }
+    fn new(path: PathBuf, relative: PathBuf) -> InputFile {
+        InputFile { path, is_stdin: false, relative, mirrors_root: false, size: 0, failure: None }
     }
 }
 
@@ -67,7 +67,7 @@ impl Selection {
     }
 
     /// The files in the order given, those of a folder by name. The search does not enter `output_folder`.
-    pub fn collect(&self, output_folder: Option<&Path>) -> Result<Vec<Input>, UsageError> {
+    pub fn collect(&self, output_folder: Option<&Path>) -> Result<Vec<InputFile>, UsageError> {
         if self.paths.iter().chain(&self.files_from).filter(|path| is_dash(path)).count() > 1 {
             return Err(UsageError("standard input (-) can be read only once".into()));
         }
@@ -76,8 +76,8 @@ impl Selection {
             None => Vec::new(),
         };
         let output_folder = output_folder.and_then(|folder| folder.canonicalize().ok());
-        let named = self.paths.iter().map(|path| (Input::named(path), false));
-        let listed = listed.iter().map(|path| (Input::new(path.clone(), below_root(path)), true));
+        let named = self.paths.iter().map(|path| (InputFile::named(path), false));
+        let listed = listed.iter().map(|path| (InputFile::new(path.clone(), below_root(path)), true));
 
         let mut inputs = Vec::new();
         for (input, is_listed) in named.chain(listed) {
@@ -88,9 +88,9 @@ impl Selection {
                 }
                 Some(metadata) if metadata.is_dir() => {
                     let failure = FileError::new(FileErrorKind::Io, "it is a folder; add -r to search it");
-                    inputs.push(Input { failure: Some(failure), ..input });
+                    inputs.push(InputFile { failure: Some(failure), ..input });
                 }
-                metadata => inputs.push(Input { size: metadata.map_or(0, |metadata| metadata.len()), ..input }),
+                metadata => inputs.push(InputFile { size: metadata.map_or(0, |metadata| metadata.len()), ..input }),
             }
         }
         Ok(inputs)
@@ -121,25 +121,27 @@ fn is_apple_double(path: &Path) -> bool {
 }
 
 /// `prefix` starts each file's path below an output folder. Links to files count as files. Links to folders are not entered.
-fn search(folder: &Path, prefix: &Path, skipped: Option<&Path>, inputs: &mut Vec<Input>) {
+fn search(folder: &Path, prefix: &Path, skipped: Option<&Path>, inputs: &mut Vec<InputFile>) {
     let is_skipped = |path: &Path| skipped.is_some() && path.canonicalize().ok().as_deref() == skipped;
     let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
     for entry in entries.filter_entry(|entry| !(entry.file_type().is_dir() && is_skipped(entry.path()))) {
-        let input = |path: &Path| Input {
+        let input = |path: &Path| InputFile {
             mirrors_root: prefix.as_os_str().is_empty(),
-            ..Input::new(path.into(), prefix.join(path.strip_prefix(folder).unwrap_or(path)))
+            ..InputFile::new(path.into(), prefix.join(path.strip_prefix(folder).unwrap_or(path)))
         };
         match entry {
             Ok(entry) if has_jpeg_extension(entry.path()) => match fs::metadata(entry.path()) {
                 Ok(metadata) if !metadata.is_file() || is_apple_double(entry.path()) => {}
                 // Reading will tell what is wrong with a file that has no metadata.
-                metadata => inputs.push(Input { size: metadata.map_or(0, |file| file.len()), ..input(entry.path()) }),
+                metadata => {
+                    inputs.push(InputFile { size: metadata.map_or(0, |file| file.len()), ..input(entry.path()) })
+                }
             },
             Ok(_) => {}
             Err(error) => {
                 let unsearched = input(error.path().unwrap_or(folder));
                 let cause = error.into_io_error().unwrap_or_else(|| std::io::ErrorKind::Other.into());
-                inputs.push(Input { failure: Some(FileError::io("search it", &cause)), ..unsearched });
+                inputs.push(InputFile { failure: Some(FileError::io("search it", &cause)), ..unsearched });
             }
         }
     }

@@ -6,7 +6,7 @@ use std::io::{self, Cursor, Read};
 use jpeghuff::ErrorKind;
 
 use crate::errors::{FileError, FileErrorKind};
-use crate::inputs::Input;
+use crate::inputs::InputFile;
 use crate::limits::Limits;
 use crate::safe_write::Snapshot;
 use crate::text;
@@ -27,12 +27,12 @@ pub struct OpenInput<'a> {
     read: InputBytes,
 }
 
-pub fn read(input: &Input, limits: &Limits) -> Result<InputBytes, FileError> {
+pub fn read(input: &InputFile, limits: &Limits) -> Result<InputBytes, FileError> {
     OpenInput::new(input, limits)?.read_all()
 }
 
 impl<'a> OpenInput<'a> {
-    pub fn new(input: &Input, limits: &'a Limits) -> Result<OpenInput<'a>, FileError> {
+    pub fn new(input: &InputFile, limits: &'a Limits) -> Result<OpenInput<'a>, FileError> {
         if let Some(failure) = &input.failure {
             return Err(failure.clone());
         }

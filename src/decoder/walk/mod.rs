@@ -73,7 +73,7 @@ enum Stage {
 }
 
 /// What a step of the walk came to.
-enum Outcome {
+enum WalkStep {
     Moved,
     NeedsInput,
     ImageEnded,
@@ -123,7 +123,7 @@ impl Walk {
         structure: &mut Structure,
     ) -> Result<()> {
         let outcome = Walker { walk: self, input, options, structure }.go_on();
-        structure.is_walked = !matches!(outcome, Ok(Outcome::NeedsInput));
+        structure.is_walked = !matches!(outcome, Ok(WalkStep::NeedsInput));
         structure.is_in_scan = !structure.is_walked && self.stage == Stage::InScan { is_listed: true };
         if !structure.is_walked {
             structure.size = self.from;
@@ -141,7 +141,7 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    fn go_on(&mut self) -> Result<Outcome> {
+    fn go_on(&mut self) -> Result<WalkStep> {
         loop {
             let outcome = match self.walk.stage {
                 Stage::BeforeImage => self.take_soi(),
@@ -149,51 +149,51 @@ impl Walker<'_> {
                 Stage::InScan { is_listed } => self.take_scan(is_listed),
             };
             match outcome.or_else(|error| self.put_up_with(error))? {
-                Outcome::Moved => {}
-                Outcome::NeedsInput => return self.show_early_frame().map(|()| Outcome::NeedsInput),
-                Outcome::ImageEnded => return self.finish().map(|()| Outcome::ImageEnded),
+                WalkStep::Moved => {}
+                WalkStep::NeedsInput => return self.show_early_frame().map(|()| WalkStep::NeedsInput),
+                WalkStep::ImageEnded => return self.finish().map(|()| WalkStep::ImageEnded),
             }
         }
     }
 
-    fn put_up_with(&mut self, error: Error) -> Result<Outcome> {
+    fn put_up_with(&mut self, error: Error) -> Result<WalkStep> {
         if !self.walk.is_past_first_scan || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory) {
             return Err(error);
         }
         self.structure.size = self.input.len();
         if let Some(tail) = self.walk.tail {
             self.structure.doubtful_end = Some(DoubtfulEnd { tail, stop: TailStop::Fault(error) });
-            return Ok(Outcome::ImageEnded);
+            return Ok(WalkStep::ImageEnded);
         }
         self.structure.damage.get_or_insert(error);
         self.structure.is_cut = !self.structure.salvage;
-        Ok(if self.structure.salvage { Outcome::Moved } else { Outcome::ImageEnded })
+        Ok(if self.structure.salvage { WalkStep::Moved } else { WalkStep::ImageEnded })
     }
 
     fn move_to(&mut self, offset: usize) {
         (self.walk.from, self.walk.searched) = (offset, offset);
     }
 
-    fn take_soi(&mut self) -> Result<Outcome> {
+    fn take_soi(&mut self) -> Result<WalkStep> {
         let start = self.input.bytes;
         if !start.starts_with(&[0xFF, SOI]) && !self.input.knows_until(LONGEST_SIGNATURE) {
-            return Ok(Outcome::NeedsInput);
+            return Ok(WalkStep::NeedsInput);
         }
         parse::start_of_image(start)?;
         self.move_to(2);
         self.walk.stage = Stage::BetweenSegments;
-        Ok(Outcome::Moved)
+        Ok(WalkStep::Moved)
     }
 
     /// Takes one marker with its segment. Even when it fails, it moves forward.
-    fn take_marker(&mut self) -> Result<Outcome> {
+    fn take_marker(&mut self) -> Result<WalkStep> {
         let (input, walk) = (self.input, &mut *self.walk);
         let found = marker_between_segments(input, walk.searched);
         let has_segment = found.is_some_and(|found| walk.may_have_segment(found.code));
         if !found.map_or(input.has_ended, |found| !has_segment || input.knows_segment(found, 0)) {
             // The last byte may be the FF of a marker.
             walk.searched = found.map_or(walk.searched.max(input.len() - 1), |found| found.offset);
-            return Ok(Outcome::NeedsInput);
+            return Ok(WalkStep::NeedsInput);
         }
         let has_stray_bytes = note_stray_bytes(input, walk.from, found, &mut self.structure.departures);
         if let Some(tail) = &mut walk.tail {
@@ -202,7 +202,7 @@ impl Walker<'_> {
             tail.goes_further |= has_stray_bytes || !found.is_none_or(is_own);
         }
         let Some(found @ Marker { code, offset }) = found.filter(|found| !matches!(found.code, SOI | EOI)) else {
-            return self.end_image(found).map(|()| Outcome::ImageEnded);
+            return self.end_image(found).map(|()| WalkStep::ImageEnded);
         };
         self.move_to(found.end());
         if !has_segment {
@@ -226,7 +226,7 @@ impl Walker<'_> {
         if let Some(tail) = self.walk.tail.as_mut().filter(|tail| !tail.goes_further) {
             tail.after_segments = PossibleEnd { offset: segment.end(), departures: self.structure.departures };
         }
-        Ok(Outcome::Moved)
+        Ok(WalkStep::Moved)
     }
 
     /// At EOI, at the SOI of the next frame of a video, or at the end of the input.

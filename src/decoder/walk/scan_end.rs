@@ -1,6 +1,6 @@
 //! What the walk does in a scan's entropy-coded bytes: it finds their end, and what follows from that.
 
-use super::{Outcome, Stage, Walker};
+use super::{Stage, WalkStep, Walker};
 use crate::decoder::tail::{PossibleEnd, Tail};
 use crate::error::{Error, Result};
 use crate::syntax::layout::ScanLayout;
@@ -20,7 +20,7 @@ enum ScanEnd {
 }
 
 impl Walker<'_> {
-    pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<Outcome> {
+    pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<WalkStep> {
         let resumed_at = self.walk.searched;
         let end_marker = match self.find_scan_end() {
             ScanEnd::At(marker) => Some(marker),
@@ -41,11 +41,11 @@ impl Walker<'_> {
             self.walk.tail =
                 Some(Tail { after_scan: here, after_segments: here, goes_further: false, has_stray_bytes: false });
         }
-        Ok(Outcome::Moved)
+        Ok(WalkStep::Moved)
     }
 
     /// Lets the scan reach as far as its bytes surely go. FF bytes at the end may yet turn out to be a marker's.
-    fn wait_in_scan(&mut self, resumed_at: usize, is_listed: bool) -> Outcome {
+    fn wait_in_scan(&mut self, resumed_at: usize, is_listed: bool) -> WalkStep {
         let is_at_marker = self.input.rest(self.walk.searched).starts_with(&[0xFF]);
         let passed = self.input.get(resumed_at..if is_at_marker { self.walk.searched } else { self.input.len() });
         if let Some(scan) = self.structure.scans.last_mut().filter(|_| is_listed)
@@ -53,7 +53,7 @@ impl Walker<'_> {
         {
             scan.info.size = resumed_at + sure - scan.info.offset;
         }
-        Outcome::NeedsInput
+        WalkStep::NeedsInput
     }
 
     /// Leaves `searched` at the marker that ends the scan or may do so, or else at an FF that ends the input.

@@ -3,8 +3,8 @@
 use super::{FileSource, jpeghuff_decoder};
 use crate::ffi::frame::jpeghuff_frame;
 use crate::ffi::guard::guard_context;
-use crate::ffi::planes::{Planes, jpeghuff_plane, jpeghuff_sample_plane};
-use crate::ffi::pointers::{Output, input_slice};
+use crate::ffi::planes::{PlaneViews, jpeghuff_plane, jpeghuff_sample_plane};
+use crate::ffi::pointers::{OutPointer, input_slice};
 use crate::ffi::status::jpeghuff_status;
 
 /// Makes `jpeg` the open file, and describes it in `*frame`. The limits have been checked by then, so it is safe to
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_open(
     guard_context(decoder, |decoder| {
         decoder.source = FileSource::None;
         decoder.core.close();
-        Output::new("frame", frame)?.set(decoder.core.open(input_slice("jpeg", jpeg, size)?)?.frame().into())?;
+        OutPointer::new("frame", frame)?.set(decoder.core.open(input_slice("jpeg", jpeg, size)?)?.frame().into())?;
         decoder.source = FileSource::Opened { jpeg, size };
         Ok(())
     })
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_frame(
     decoder: *const jpeghuff_decoder,
     frame: *mut jpeghuff_frame,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Output::new("frame", frame)?.set((&decoder.notes()?.frame()?).into()))
+    guard_context(decoder, |decoder| OutPointer::new("frame", frame)?.set((&decoder.notes()?.frame()?).into()))
 }
 
 /// Decodes the open file, sequential or progressive, into one plane for each component. Each must be at least the size
@@ -59,7 +59,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_planes(
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
         let keeps = decoder.keeps;
-        Ok(decoder.file()?.read_planes(&mut Planes::keeping(keeps, planes, count)?)?)
+        Ok(decoder.file()?.read_planes(&mut PlaneViews::keeping(keeps, planes, count)?)?)
     })
 }
 
@@ -72,7 +72,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_samples(
     planes: *const jpeghuff_sample_plane,
     count: usize,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Ok(decoder.file()?.read_samples(&mut Planes::new(planes, count)?)?))
+    guard_context(decoder, |decoder| Ok(decoder.file()?.read_samples(&mut PlaneViews::new(planes, count)?)?))
 }
 
 /// Decodes the next `mcu_rows` rows of MCUs into the top of the planes, which need be no taller than that (see
@@ -90,9 +90,9 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_rows(
     mcu_rows_read: *mut usize,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        let mcu_rows_read = Output::new("mcu_rows_read", mcu_rows_read)?;
+        let mcu_rows_read = OutPointer::new("mcu_rows_read", mcu_rows_read)?;
         let keeps = decoder.keeps;
-        mcu_rows_read.set(decoder.file()?.read_rows(&mut Planes::keeping(keeps, planes, count)?, mcu_rows)?)
+        mcu_rows_read.set(decoder.file()?.read_rows(&mut PlaneViews::keeping(keeps, planes, count)?, mcu_rows)?)
     })
 }
 
@@ -109,8 +109,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_sample_rows(
     mcu_rows_read: *mut usize,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        let mcu_rows_read = Output::new("mcu_rows_read", mcu_rows_read)?;
-        mcu_rows_read.set(decoder.file()?.read_sample_rows(&mut Planes::new(planes, count)?, mcu_rows)?)
+        let mcu_rows_read = OutPointer::new("mcu_rows_read", mcu_rows_read)?;
+        mcu_rows_read.set(decoder.file()?.read_sample_rows(&mut PlaneViews::new(planes, count)?, mcu_rows)?)
     })
 }
 

@@ -4,7 +4,7 @@ use std::ptr;
 
 use super::{FileSource, jpeghuff_decoder};
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{ListOutput, Output, input};
+use crate::ffi::pointers::{ListOutput, OutPointer, input};
 use crate::ffi::scan::jpeghuff_scan_header;
 use crate::ffi::status::jpeghuff_status;
 use crate::{ScanInfo, Segment};
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_next_segment(
     segment: *mut jpeghuff_segment,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        let (segment, from) = (Output::new("segment", segment)?, *input("cursor", cursor)?);
+        let (segment, from) = (OutPointer::new("segment", segment)?, *input("cursor", cursor)?);
         let found = match decoder.source {
             FileSource::Pushed => {
                 let found = first_metadata(from, |offset| decoder.core.pushed_segment_from(offset));
@@ -81,7 +81,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_next_segment(
                 reserved: [0; 3],
             });
         };
-        Output::new("cursor", cursor)?.set(found.end())?;
+        OutPointer::new("cursor", cursor)?.set(found.end())?;
         let (data, size) = (found.data.as_ptr(), found.data.len());
         segment.set(jpeghuff_segment {
             data,
@@ -118,5 +118,5 @@ pub unsafe extern "C" fn jpeghuff_decoder_image_size(
     decoder: *const jpeghuff_decoder,
     size: *mut usize,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Output::new("size", size)?.set(decoder.notes()?.image_end()?))
+    guard_context(decoder, |decoder| OutPointer::new("size", size)?.set(decoder.notes()?.image_end()?))
 }

@@ -13,10 +13,10 @@ mod scan;
 
 use std::ffi::c_char;
 
-use super::failure::{Failure, Outcome};
+use super::call_error::{CallError, CallResult};
 use super::guard::{Context, guard};
 use super::last_error::LastError;
-use super::pointers::{Output, free_handle, input, input_slice, new_handle};
+use super::pointers::{OutPointer, free_handle, input, input_slice, new_handle};
 use super::status::jpeghuff_status;
 use crate::{Decoder, Keep, OpenFile};
 
@@ -41,11 +41,11 @@ enum FileSource {
     Pushed,
 }
 
-const NO_FILE: Failure = Failure::Argument { name: "the decoder", fault: "has no open file" };
+const NO_FILE: CallError = CallError::Argument { name: "the decoder", fault: "has no open file" };
 
 impl jpeghuff_decoder {
     /// The open file, for the calls during which the header demands that its bytes be valid.
-    pub(super) unsafe fn file(&mut self) -> Outcome<OpenFile<'_>> {
+    pub(super) unsafe fn file(&mut self) -> CallResult<OpenFile<'_>> {
         match self.source {
             FileSource::None => Err(NO_FILE),
             FileSource::Opened { jpeg, size } => Ok(self.core.resume(input_slice("jpeg", jpeg, size)?)?),
@@ -54,7 +54,7 @@ impl jpeghuff_decoder {
     }
 
     /// What the core has noted of the open file, for the calls that must not touch its bytes.
-    fn notes(&self) -> Outcome<&Decoder> {
+    fn notes(&self) -> CallResult<&Decoder> {
         if matches!(self.source, FileSource::None) { Err(NO_FILE) } else { Ok(&self.core) }
     }
 }
@@ -74,7 +74,7 @@ impl Context for jpeghuff_decoder {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_new(decoder: *mut *mut jpeghuff_decoder) -> jpeghuff_status {
     guard(|| {
-        let decoder = Output::new("decoder", decoder)?;
+        let decoder = OutPointer::new("decoder", decoder)?;
         let (core, keeps) = (Decoder::new(), [Keep::All; 4]);
         decoder.set(new_handle(jpeghuff_decoder {
             core,
@@ -98,7 +98,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_error(decoder: *const jpeghuff_decoder
     input("decoder", decoder).map_or(c"there is no decoder".as_ptr(), |decoder| decoder.last_error.text())
 }
 
-/// The offset in the input at which the decoder's last call failed, or -1 if it succeeded or its failure has no place.
+/// The offset in the input at which the decoder's last call failed, or -1 if it succeeded or its failure has none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_error_offset(decoder: *const jpeghuff_decoder) -> i64 {
     input("decoder", decoder).map_or(-1, |decoder| decoder.last_error.offset())

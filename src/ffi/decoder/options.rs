@@ -2,7 +2,7 @@
 
 use super::jpeghuff_decoder;
 use crate::Keep;
-use crate::ffi::failure::Failure;
+use crate::ffi::call_error::CallError;
 use crate::ffi::guard::guard_context;
 use crate::ffi::options::{flag, order, threads};
 use crate::ffi::status::jpeghuff_status;
@@ -55,11 +55,11 @@ pub unsafe extern "C" fn jpeghuff_decoder_set_keep(
     keep: u32,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        *decoder.keeps.get_mut(component as usize).ok_or(Failure::value("component", component))? = match keep {
+        *decoder.keeps.get_mut(component as usize).ok_or(CallError::value("component", component))? = match keep {
             JPEGHUFF_KEEP_ALL => Keep::All,
             JPEGHUFF_KEEP_DC => Keep::Dc,
             JPEGHUFF_KEEP_NOTHING => Keep::Nothing,
-            _ => return Err(Failure::value("keep", keep)),
+            _ => return Err(CallError::value("keep", keep)),
         };
         Ok(())
     })
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_set_option(
             JPEGHUFF_DECODER_SALVAGE => options.salvage = flag(value)?,
             JPEGHUFF_DECODER_OLD_DNG => options.old_dng = flag(value)?,
             JPEGHUFF_DECODER_DIFFERENCES => options.differences = flag(value)?,
-            _ => return Err(Failure::value("option", option)),
+            _ => return Err(CallError::value("option", option)),
         }
         Ok(())
     })

@@ -2,7 +2,7 @@
 
 use super::{FileSource, jpeghuff_decoder};
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{Output, input_slice};
+use crate::ffi::pointers::{OutPointer, input_slice};
 use crate::ffi::status::jpeghuff_status;
 
 /// Opens a file whose bytes you give to jpeghuff_decoder_push as they arrive. Any earlier file is closed, with all
@@ -59,5 +59,5 @@ pub unsafe extern "C" fn jpeghuff_decoder_next_image(
     decoder: *mut jpeghuff_decoder,
     found: *mut u32,
 ) -> jpeghuff_status {
-    guard_context(decoder, |decoder| Output::new("found", found)?.set(decoder.core.next_image()?.into()))
+    guard_context(decoder, |decoder| OutPointer::new("found", found)?.set(decoder.core.next_image()?.into()))
 }

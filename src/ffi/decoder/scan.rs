@@ -2,16 +2,16 @@
 
 use super::jpeghuff_decoder;
 use crate::ErrorKind;
-use crate::ffi::failure::Outcome;
+use crate::ffi::call_error::CallResult;
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{Output, buffer, input_slice};
+use crate::ffi::pointers::{OutPointer, buffer, input_slice};
 use crate::ffi::scan::{jpeghuff_scan, with_scan};
 use crate::ffi::status::jpeghuff_status;
 
 /// Ends the scan on every failure, also one that the core never hears of.
 unsafe fn guard_scan(
     decoder: *mut jpeghuff_decoder,
-    body: impl FnOnce(&mut jpeghuff_decoder) -> Outcome,
+    body: impl FnOnce(&mut jpeghuff_decoder) -> CallResult,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| body(decoder).inspect_err(|_| decoder.core.abandon_scan()))
 }
@@ -50,7 +50,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_blocks(
     count: *mut usize,
 ) -> jpeghuff_status {
     guard_scan(decoder, |decoder| {
-        let (consumed, count) = (Output::new("consumed", consumed)?, Output::new("count", count)?);
+        let (consumed, count) = (OutPointer::new("consumed", consumed)?, OutPointer::new("count", count)?);
         let (bytes, blocks) = (input_slice("bytes", bytes, size)?, buffer("blocks", blocks.cast(), capacity)?);
         let (progress, result) = decoder.core.read_blocks(bytes, blocks);
         if result.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Truncated)) {

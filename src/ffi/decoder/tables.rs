@@ -3,9 +3,9 @@
 use std::ptr;
 
 use super::jpeghuff_decoder;
-use crate::ffi::failure::narrow;
+use crate::ffi::call_error::narrow;
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{Output, input, input_slice, new_handle};
+use crate::ffi::pointers::{OutPointer, input, input_slice, new_handle};
 use crate::ffi::status::jpeghuff_status;
 use crate::ffi::table::{class, jpeghuff_table};
 
@@ -20,7 +20,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_table(
     table: *mut *mut jpeghuff_table,
 ) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
-        let table = Output::new("table", table)?;
+        let table = OutPointer::new("table", table)?;
         match decoder.notes()?.table(class(table_class)?, narrow("slot", slot)?)? {
             Some(found) => table.set(new_handle(jpeghuff_table(found.clone()))?),
             None => table.set(ptr::null_mut()),

@@ -3,7 +3,7 @@
 use super::{guard_step, jpeghuff_encoder};
 use crate::ffi::frame::{input_frame, jpeghuff_frame};
 use crate::ffi::guard::guard_context;
-use crate::ffi::planes::{Planes, jpeghuff_plane, jpeghuff_sample_plane};
+use crate::ffi::planes::{PlaneViews, jpeghuff_plane, jpeghuff_sample_plane};
 use crate::ffi::pointers::BytesOutput;
 use crate::ffi::status::jpeghuff_status;
 
@@ -25,7 +25,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_planes(
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
         let jpeg = BytesOutput::new("jpeg", jpeg, size)?;
-        jpeg.set(encoder.core.write_planes(&input_frame(frame)?, &Planes::new(planes, count)?)?)
+        jpeg.set(encoder.core.write_planes(&input_frame(frame)?, &PlaneViews::new(planes, count)?)?)
     })
 }
 
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_samples(
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
         let jpeg = BytesOutput::new("jpeg", jpeg, size)?;
-        jpeg.set(encoder.core.write_samples(&input_frame(frame)?, &Planes::new(planes, count)?)?)
+        jpeg.set(encoder.core.write_samples(&input_frame(frame)?, &PlaneViews::new(planes, count)?)?)
     })
 }
 
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_rows(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_step(encoder, |core| {
-        BytesOutput::new("bytes", bytes, size)?.set(core.write_rows(&Planes::new(planes, count)?, mcu_rows)?)
+        BytesOutput::new("bytes", bytes, size)?.set(core.write_rows(&PlaneViews::new(planes, count)?, mcu_rows)?)
     })
 }
 

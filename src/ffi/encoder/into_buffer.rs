@@ -1,15 +1,15 @@
 //! Writing files into the caller's own buffer.
 
 use super::jpeghuff_encoder;
-use crate::ffi::failure::Outcome;
+use crate::ffi::call_error::CallResult;
 use crate::ffi::frame::{input_frame, jpeghuff_frame};
 use crate::ffi::guard::guard_context;
-use crate::ffi::planes::{Planes, jpeghuff_plane, jpeghuff_sample_plane};
-use crate::ffi::pointers::{self, Output};
+use crate::ffi::planes::{PlaneViews, jpeghuff_plane, jpeghuff_sample_plane};
+use crate::ffi::pointers::{self, OutPointer};
 use crate::ffi::status::jpeghuff_status;
 
 /// Gives the size of the file, whether it fitted or not.
-fn report_size(written: crate::Result<usize>, size: Output<usize>) -> Outcome {
+fn report_size(written: crate::Result<usize>, size: OutPointer<usize>) -> CallResult {
     match written {
         Ok(written) => size.set(written),
         Err(error) => {
@@ -30,7 +30,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_bound(
     frame: *const jpeghuff_frame,
     size: *mut usize,
 ) -> jpeghuff_status {
-    guard_context(encoder, |encoder| Output::new("size", size)?.set(encoder.core.bound(&input_frame(frame)?)?))
+    guard_context(encoder, |encoder| OutPointer::new("size", size)?.set(encoder.core.bound(&input_frame(frame)?)?))
 }
 
 /// As jpeghuff_encoder_write_planes, into the first `*size` bytes of your `buffer`. That must overlap neither the planes
@@ -49,8 +49,11 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_planes_into(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, Output::new("size", size)?);
-        report_size(encoder.core.write_planes_into(&input_frame(frame)?, &Planes::new(planes, count)?, buffer), size)
+        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, OutPointer::new("size", size)?);
+        report_size(
+            encoder.core.write_planes_into(&input_frame(frame)?, &PlaneViews::new(planes, count)?, buffer),
+            size,
+        )
     })
 }
 
@@ -66,7 +69,10 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_samples_into(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, Output::new("size", size)?);
-        report_size(encoder.core.write_samples_into(&input_frame(frame)?, &Planes::new(planes, count)?, buffer), size)
+        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, OutPointer::new("size", size)?);
+        report_size(
+            encoder.core.write_samples_into(&input_frame(frame)?, &PlaneViews::new(planes, count)?, buffer),
+            size,
+        )
     })
 }

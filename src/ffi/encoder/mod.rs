@@ -11,10 +11,10 @@ mod scan;
 
 use std::ffi::c_char;
 
-use super::failure::Outcome;
+use super::call_error::CallResult;
 use super::guard::{Context, guard, guard_context};
 use super::last_error::LastError;
-use super::pointers::{Output, free_handle, input, new_handle};
+use super::pointers::{OutPointer, free_handle, input, new_handle};
 use super::status::jpeghuff_status;
 use crate::Encoder;
 use crate::optimize::Verdict;
@@ -38,7 +38,7 @@ impl Context for jpeghuff_encoder {
 }
 
 /// For one step of a scan, or of a file in rows. Any failure ends it, also one that the core never hears of.
-unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Encoder) -> Outcome) -> jpeghuff_status {
+unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Encoder) -> CallResult) -> jpeghuff_status {
     guard_context(encoder, |encoder| body(&mut encoder.core).inspect_err(|_| encoder.core.abandon_scan()))
 }
 
@@ -47,7 +47,7 @@ unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Enco
 pub unsafe extern "C" fn jpeghuff_encoder_new(encoder: *mut *mut jpeghuff_encoder) -> jpeghuff_status {
     guard(|| {
         let fresh = jpeghuff_encoder { core: Encoder::new(), verdict: None, last_error: LastError::NONE };
-        Output::new("encoder", encoder)?.set(new_handle(fresh)?)
+        OutPointer::new("encoder", encoder)?.set(new_handle(fresh)?)
     })
 }
 
@@ -64,7 +64,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_error(encoder: *const jpeghuff_encoder
 }
 
 /// The offset in the source file at which the encoder's last call failed, if that was jpeghuff_encoder_optimize and
-/// the failure has a place. Otherwise -1.
+/// the failure has an offset. Otherwise -1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_error_offset(encoder: *const jpeghuff_encoder) -> i64 {
     input("encoder", encoder).map_or(-1, |encoder| encoder.last_error.offset())

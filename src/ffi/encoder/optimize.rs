@@ -4,10 +4,10 @@ use std::ffi::c_char;
 
 use super::jpeghuff_encoder;
 use crate::LeftReason;
+use crate::ffi::call_error::CallError;
 use crate::ffi::decoder::jpeghuff_decoder;
-use crate::ffi::failure::Failure;
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{BytesOutput, Output, handle};
+use crate::ffi::pointers::{BytesOutput, OutPointer, handle};
 use crate::ffi::status::jpeghuff_status;
 use crate::optimize::Verdict;
 
@@ -73,7 +73,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_left_reason(
     reason: *mut u32,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        Output::new("reason", reason)?.set(encoder.last_verdict()?.left.map_or(JPEGHUFF_LEFT_NONE, constant))
+        OutPointer::new("reason", reason)?.set(encoder.last_verdict()?.left.map_or(JPEGHUFF_LEFT_NONE, constant))
     })
 }
 
@@ -86,13 +86,13 @@ pub unsafe extern "C" fn jpeghuff_encoder_unstripped_size(
     encoder: *const jpeghuff_encoder,
     size: *mut usize,
 ) -> jpeghuff_status {
-    guard_context(encoder, |encoder| Output::new("size", size)?.set(encoder.last_verdict()?.unstripped_size))
+    guard_context(encoder, |encoder| OutPointer::new("size", size)?.set(encoder.last_verdict()?.unstripped_size))
 }
 
 impl jpeghuff_encoder {
-    fn last_verdict(&self) -> Result<Verdict, Failure> {
+    fn last_verdict(&self) -> Result<Verdict, CallError> {
         self.verdict
-            .ok_or(Failure::Argument { name: "jpeghuff_encoder_optimize", fault: "failed, or was never called" })
+            .ok_or(CallError::Argument { name: "jpeghuff_encoder_optimize", fault: "failed, or was never called" })
     }
 }
 

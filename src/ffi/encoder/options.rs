@@ -1,7 +1,7 @@
 //! The encoder's options.
 
 use super::jpeghuff_encoder;
-use crate::ffi::failure::{Failure, Outcome, narrow};
+use crate::ffi::call_error::{CallError, CallResult, narrow};
 use crate::ffi::guard::guard_context;
 use crate::ffi::options::{flag, one_of, order, threads};
 use crate::ffi::status::jpeghuff_status;
@@ -102,12 +102,12 @@ const EFFORTS: [(u32, Effort); 3] = [
 const STRIPS: [(u32, Strip); 3] =
     [(JPEGHUFF_STRIP_NONE, Strip::None), (JPEGHUFF_STRIP_SAFE, Strip::Safe), (JPEGHUFF_STRIP_ALL, Strip::All)];
 
-fn restart_interval(value: u64) -> Outcome<Option<u16>> {
+fn restart_interval(value: u64) -> CallResult<Option<u16>> {
     (value != u64::from(JPEGHUFF_RESTART_AUTO)).then(|| narrow("the restart interval", value)).transpose()
 }
 
-fn at_most(name: &'static str, value: u64, most: u8) -> Outcome<u8> {
-    u8::try_from(value).ok().filter(|&value| value <= most).ok_or(Failure::value(name, value))
+fn at_most(name: &'static str, value: u64, most: u8) -> CallResult<u8> {
+    u8::try_from(value).ok().filter(|&value| value <= most).ok_or(CallError::value(name, value))
 }
 
 /// Sets the JPEGHUFF_ENCODER_ option named, for all later calls.
@@ -138,7 +138,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_set_option(
             JPEGHUFF_ENCODER_RESTART_ROWS => options.restart_rows = narrow("the rows between restarts", value)?,
             JPEGHUFF_ENCODER_SEARCH_SCANS => options.search_scans = flag(value)?,
             JPEGHUFF_ENCODER_MAX_KEPT_BYTES => options.max_kept_bytes = value.try_into().unwrap_or(usize::MAX),
-            _ => return Err(Failure::value("option", option)),
+            _ => return Err(CallError::value("option", option)),
         }
         Ok(())
     })

@@ -1,7 +1,7 @@
 //! What the caller gives for later files from planes: segments, tables and a scan script.
 
 use super::jpeghuff_encoder;
-use crate::ffi::failure::narrow;
+use crate::ffi::call_error::narrow;
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{input, input_slice};
 use crate::ffi::scan::jpeghuff_scan_header;

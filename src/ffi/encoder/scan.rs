@@ -2,7 +2,7 @@
 
 use super::{guard_step, jpeghuff_encoder};
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{BytesOutput, Output, input_slice};
+use crate::ffi::pointers::{BytesOutput, OutPointer, input_slice};
 use crate::ffi::scan::{jpeghuff_scan, with_scan};
 use crate::ffi::status::jpeghuff_status;
 
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_counts(
     ac: *mut u64,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let (dc, ac) = (Output::new("dc", dc.cast())?, Output::new("ac", ac.cast())?);
+        let (dc, ac) = (OutPointer::new("dc", dc.cast())?, OutPointer::new("ac", ac.cast())?);
         let counts = encoder.core.counts(component as usize)?;
         dc.set(*counts.0)?;
         ac.set(*counts.1)

@@ -5,7 +5,7 @@ use crate::block::{Block, Order, set_bits};
 use crate::error::Result;
 use crate::sequential::block::Predictions;
 use crate::simd::batch::{
-    AC_LABEL, BATCH_BLOCKS, BatchKernels, ByteBatch, ByteBlock, ENTRY_SLACK, Entry, EntryListAfterOne, LABEL_BITS,
+    AC_LABEL, BATCH_BLOCKS, BatchKernels, ByteBatch, ByteBlock, ByteEntry, ENTRY_SLACK, EntryListAfterOne, LABEL_BITS,
     Labels,
 };
 use crate::syntax::frame::MAX_COMPONENTS;
@@ -39,7 +39,7 @@ const _: () = assert!(BATCH_BLOCKS <= u32::BITS as usize);
 
 /// The buffers of the four steps.
 #[repr(C)]
-pub(super) struct Batch {
+pub(super) struct BatchBuffers {
     blocks: [ByteBlock; BATCH_BLOCKS],
     /// The labels, members and units of a row of MCUs of this `shape`, block by block.
     labels: [Labels; PATTERN_BLOCKS],
@@ -52,13 +52,13 @@ pub(super) struct Batch {
     shape: McuShape,
 }
 
-impl Default for Batch {
+impl Default for BatchBuffers {
     fn default() -> Self {
         Self {
             blocks: [ByteBlock([0; 64]); _],
             labels: [[0; 64]; _],
             positions: [1; _],
-            entries: [Entry::BLANK; _],
+            entries: [ByteEntry::BLANK; _],
             members: [0; _],
             units: [0; _],
             shape: McuShape::default(),
@@ -73,7 +73,7 @@ impl BlockTokenizer {
         &mut self,
         kernels: impl BatchKernels,
         run: BlockRun<impl Iterator<Item = &'a Block>>,
-        batch: &mut Batch,
+        batch: &mut BatchBuffers,
         list: &mut TokenList,
     ) -> Result<()> {
         debug_assert_eq!(batch.shape, self.shape);
@@ -100,7 +100,7 @@ impl BlockTokenizer {
         order: Order,
         blocks: &mut impl Iterator<Item = &'a Block>,
         count: usize,
-        batch: &mut Batch,
+        batch: &mut BatchBuffers,
     ) -> Exceptions {
         let unit = self.unit.min(MAX_UNITS);
         let (mut done, mut exceptions) = (0, Exceptions::default());
@@ -125,7 +125,7 @@ impl BlockTokenizer {
     }
 }
 
-impl Batch {
+impl BatchBuffers {
     pub(super) fn set_shape(&mut self, shape: McuShape) {
         if self.shape != shape {
             const BY_MEMBER: [Labels; MAX_COMPONENTS] = {

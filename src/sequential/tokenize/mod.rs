@@ -28,12 +28,12 @@ use crate::simd::batch::with_batch_kernels;
 use crate::syntax::mcu::McuShape;
 use crate::tokens::TokenList;
 use crate::tokens::entries::Entries;
-use batches::Batch;
+use batches::BatchBuffers;
 
 /// The lists between the steps. They are kept from call to call, as clearing them takes as long as coding an MCU.
 #[derive(Default)]
 pub(crate) struct Workspace {
-    batch: Batch,
+    batch: BatchBuffers,
     entries: Entries,
 }
 

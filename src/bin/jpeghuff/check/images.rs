@@ -2,7 +2,7 @@
 
 use jpeghuff::{Decoder, OpenFile};
 
-use super::Findings;
+use super::CheckReport;
 use super::indexed::{self, IndexedImage};
 use crate::errors::FileError;
 use crate::{departures, losses};
@@ -20,7 +20,7 @@ pub trait ImageSource {
 }
 
 pub struct CheckedImage {
-    pub findings: Findings,
+    pub findings: CheckReport,
     /// The rest is known only of an image without damage.
     size: usize,
     indexed: Vec<IndexedImage>,
@@ -30,19 +30,19 @@ impl CheckedImage {
     /// `file` has been read to its end.
     pub fn of(file: &OpenFile<'_>) -> CheckedImage {
         let departures = departures::of(file.departures(), file.losses().is_empty());
-        let findings = Findings { failure: None, departures, losses: losses::of(file.losses()) };
+        let findings = CheckReport { failure: None, departures, losses: losses::of(file.losses()) };
         CheckedImage { findings, size: file.image_size(), indexed: indexed::listed_in(file.segments()) }
     }
 
     /// The error tells where the damage starts. Salvaging tells how much of the picture it takes.
     pub fn failed(failure: FileError, salvage: impl FnOnce() -> Option<CheckedImage>) -> CheckedImage {
         let salvaged = failure.is_damage().then(salvage).flatten().map(|image| image.findings);
-        let findings = Findings { failure: Some(failure), ..salvaged.unwrap_or_default() };
+        let findings = CheckReport { failure: Some(failure), ..salvaged.unwrap_or_default() };
         CheckedImage { findings, size: 0, indexed: Vec::new() }
     }
 }
 
-pub fn check_all(source: &mut impl ImageSource, strict: bool) -> Result<Findings, FileError> {
+pub fn check_all(source: &mut impl ImageSource, strict: bool) -> Result<CheckReport, FileError> {
     let CheckedImage { mut findings, size: first_size, indexed } = source.check_image(0)?;
     let mut checked = first_size;
     for image in indexed {

@@ -2,7 +2,7 @@
 
 use jpeghuff::Segment;
 
-use super::Findings;
+use super::CheckReport;
 use crate::departures::DepartureReport;
 use crate::errors::{FileError, FileErrorKind};
 
@@ -34,10 +34,10 @@ impl IndexedImage {
     }
 }
 
-impl Findings {
+impl CheckReport {
     /// Takes in what was found in a further image, whose offsets count from its own start. Its losses are left out,
     /// as they are no rows of the main picture.
-    pub(super) fn add_indexed(&mut self, image: IndexedImage, found: Findings) {
+    pub(super) fn add_indexed(&mut self, image: IndexedImage, found: CheckReport) {
         for departure in found.departures {
             self.add_departure(DepartureReport { offset: image.start + departure.offset, ..departure });
         }

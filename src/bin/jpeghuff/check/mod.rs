@@ -10,7 +10,7 @@ use crate::batch::{BatchFlags, JobBatch, Staffing};
 use crate::console::Console;
 use crate::departures::DepartureReport;
 use crate::errors::{FileError, UsageError};
-use crate::inputs::{Input, Selection};
+use crate::inputs::{InputFile, Selection};
 use crate::limits::Limits;
 use crate::losses::{self, LossReport};
 use crate::source::OpenInput;
@@ -44,7 +44,7 @@ pub struct CheckArgs {
 }
 
 #[derive(Default, Serialize)]
-struct Findings {
+struct CheckReport {
     #[serde(skip)]
     failure: Option<FileError>,
     departures: Vec<DepartureReport>,
@@ -57,12 +57,12 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
         console.start_progress(inputs.len());
     }
     let (mut whole, mut damaged, mut failed) = (0_u64, 0_u64, 0_u64);
-    let cost = |input: &Input| input.size.saturating_mul(MEMORY_PER_BYTE);
+    let cost = |input: &InputFile| input.size.saturating_mul(MEMORY_PER_BYTE);
     JobBatch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
         |staffing: Staffing| {
-            move |input: &Input| {
+            move |input: &InputFile| {
                 check(input, args, staffing.threads_each)
-                    .unwrap_or_else(|failure| Findings { failure: Some(failure), ..Findings::default() })
+                    .unwrap_or_else(|failure| CheckReport { failure: Some(failure), ..CheckReport::default() })
             }
         },
         |input, findings| {
@@ -93,7 +93,7 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     Ok(())
 }
 
-fn check(input: &Input, args: &CheckArgs, threads: usize) -> Result<Findings, FileError> {
+fn check(input: &InputFile, args: &CheckArgs, threads: usize) -> Result<CheckReport, FileError> {
     let (limits, strict) = (&args.limits, args.strict);
     let mut input = OpenInput::new(input, limits)?;
     if !input.is_regular_file() {
@@ -106,7 +106,7 @@ fn check(input: &Input, args: &CheckArgs, threads: usize) -> Result<Findings, Fi
     images::check_all(&mut InMemory { bytes, decoder: limits.decoder(threads), strict }, strict)
 }
 
-fn print(input: &Input, findings: &Findings, quiet: bool, console: &mut Console) {
+fn print(input: &InputFile, findings: &CheckReport, quiet: bool, console: &mut Console) {
     let name = text::name(&input.path);
     match &findings.failure {
         None if quiet => {}

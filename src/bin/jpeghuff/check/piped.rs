@@ -7,7 +7,7 @@ use std::io::Read;
 
 use jpeghuff::{Decoder, ErrorKind, Process};
 
-use super::Findings;
+use super::CheckReport;
 use super::images::{self, CheckedImage, ImageSource, first_two};
 use crate::errors::FileError;
 use crate::limits::Limits;
@@ -83,7 +83,7 @@ impl<'a, R: Read> Piped<'a, R> {
         Piped { reader, limits, threads, strict, window: Vec::new(), window_start: 0 }
     }
 
-    pub fn check(mut self) -> Result<Findings, FileError> {
+    pub fn check(mut self) -> Result<CheckReport, FileError> {
         let strict = self.strict;
         let findings = images::check_all(&mut self, strict)?;
         // The program that writes a sound file must not meet a closed pipe.

@@ -15,7 +15,7 @@ use serde::Serialize;
 use crate::console::Console;
 use crate::departures::{self, DepartureReport};
 use crate::errors::{FileError, UsageError};
-use crate::inputs::{self, Input};
+use crate::inputs::{self, InputFile};
 use crate::limits::Limits;
 use crate::safe_write::{self, resolve};
 use crate::source;
@@ -89,7 +89,7 @@ pub fn run(args: &InspectArgs, console: &mut Console) -> Result<(), UsageError> 
 }
 
 fn inspect(path: &Path, args: &InspectArgs, report: &mut Inspection) -> Result<(), FileError> {
-    let jpeg = source::read(&Input::named(path), &args.limits)?.bytes;
+    let jpeg = source::read(&InputFile::named(path), &args.limits)?.bytes;
     report.size = Some(jpeg.len());
     let mut decoder = args.limits.decoder(1);
     let mut file = match decoder.open(&jpeg) {

@@ -5,12 +5,12 @@ use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
 use crate::errors::{FileError, FileErrorKind, UsageError};
-use crate::inputs::{self, Input, Selection};
+use crate::inputs::{self, InputFile, Selection};
 use crate::safe_write::{self, OutputFolders, resolve};
 use crate::text;
 
 pub struct FileJob {
-    pub input: Input,
+    pub input: InputFile,
     pub destination: Destination,
 }
 
@@ -49,7 +49,7 @@ pub fn jobs(selection: &Selection, output: Option<&Path>, in_place: bool) -> Res
         Some(output) => is_folder(selection, output)?.then_some(output),
         None => None,
     };
-    let destination = |input: &Input| match output {
+    let destination = |input: &InputFile| match output {
         None if in_place => Destination::Input { resolved: resolve(&input.path) },
         None => Destination::Nowhere,
         Some(output) if folder.is_none() && is_stdout(output) => Destination::Stdout(output.into()),

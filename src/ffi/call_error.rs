@@ -3,10 +3,10 @@
 use super::status::jpeghuff_status;
 use crate::{Error, ErrorKind, Limit};
 
-pub(super) type Outcome<T = ()> = Result<T, Failure>;
+pub(super) type CallResult<T = ()> = Result<T, CallError>;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Failure {
+pub(super) enum CallError {
     /// The core's own error, with the C name of the option behind a limit.
     #[error("{0}{hint}", hint = option_hint(.0))]
     Core(#[from] Error),
@@ -17,7 +17,7 @@ pub(super) enum Failure {
     Value { name: &'static str, value: u64 },
 }
 
-impl Failure {
+impl CallError {
     pub(super) fn value(name: &'static str, value: impl Into<u64>) -> Self {
         Self::Value { name, value: value.into() }
     }
@@ -53,16 +53,20 @@ fn option_hint(error: &Error) -> &'static str {
 }
 
 /// Converts to the core's narrower type, so that an oversized value is refused and never wraps to a valid one.
-pub(super) fn narrow<T: TryFrom<u64>>(name: &'static str, value: impl Into<u64>) -> Outcome<T> {
+pub(super) fn narrow<T: TryFrom<u64>>(name: &'static str, value: impl Into<u64>) -> CallResult<T> {
     let value = value.into();
-    T::try_from(value).map_err(|_| Failure::value(name, value))
+    T::try_from(value).map_err(|_| CallError::value(name, value))
 }
 
-pub(super) fn require_unused(name: &'static str, reserved: &[u32]) -> Outcome {
-    if reserved.iter().all(|&word| word == 0) { Ok(()) } else { Err(Failure::Argument { name, fault: "is not zero" }) }
+pub(super) fn require_unused(name: &'static str, reserved: &[u32]) -> CallResult {
+    if reserved.iter().all(|&word| word == 0) {
+        Ok(())
+    } else {
+        Err(CallError::Argument { name, fault: "is not zero" })
+    }
 }
 
 /// The entries of a struct's array that its `component_count` puts in use.
-pub(super) fn in_use<'a, T>(name: &'static str, components: &'a [T; 4], count: u32) -> Outcome<&'a [T]> {
-    components.get(..count as usize).filter(|used| !used.is_empty()).ok_or(Failure::value(name, count))
+pub(super) fn in_use<'a, T>(name: &'static str, components: &'a [T; 4], count: u32) -> CallResult<&'a [T]> {
+    components.get(..count as usize).filter(|used| !used.is_empty()).ok_or(CallError::value(name, count))
 }
