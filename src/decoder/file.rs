@@ -169,6 +169,12 @@ impl<'a> OpenFile<'a> {
         self.reader.structure.is_unfinished
     }
 
+    /// The surplus bytes that the last pass found after the picture's last MCU.
+    pub(crate) fn final_surplus(&self) -> &'a [u8] {
+        let surplus = self.reader.reading.findings.final_surplus.zip(self.reader.structure.scans.last());
+        surplus.map_or(&[], |(start, scan)| self.input.get(start..scan.bytes().end))
+    }
+
     /// Starts a new pass. The walk depends on the salvage option, so it is made again if that has changed.
     pub(crate) fn rewind(&mut self) -> Result<()> {
         let reader = &mut *self.reader;

@@ -68,11 +68,13 @@ pub(super) struct Findings {
     /// Those of the headers too. `None` until a pass has finished.
     pub(super) departures: Option<Departures>,
     pub(super) losses: Vec<Loss>,
+    /// The offset at which surplus bytes follow the last MCU of the last scan.
+    pub(super) final_surplus: Option<usize>,
 }
 
 impl Findings {
     pub(super) fn clear(&mut self) {
-        self.departures = None;
+        (self.departures, self.final_surplus) = (None, None);
         self.losses.clear();
     }
 
@@ -87,7 +89,10 @@ impl Findings {
     /// For a scan that has been decoded to its end.
     pub(super) fn add_scan(&mut self, source: &Source<'_>, number: usize, cursor: &mut ScanCursor) -> Result<()> {
         let (frame, scan) = (source.frame, &source.structure.scans[number]);
-        cursor.finish(source.input.get(scan.bytes()));
+        let bytes = source.input.get(scan.bytes());
+        self.final_surplus =
+            cursor.data_end(bytes).filter(|end| end.has_surplus).map(|end| scan.info.offset + end.offset);
+        cursor.finish(bytes);
         self.departures.get_or_insert_default().merge(&cursor.departures, scan.info.offset);
         let (columns, parts) = (scan.layout.columns, scan.layout.rows_per_frame_row);
         for gap in &cursor.gaps {

@@ -133,10 +133,11 @@ impl<'a> Carrier<'a> {
     }
 
     /// Appends what stays of the later segments, EOI and the trailer, and points the Multi-Picture index at that
-    /// again.
+    /// again. `surplus` is what followed the last MCU of the old scans, and is not in the new ones.
     pub(super) fn finish(
         &mut self,
         segments: impl Iterator<Item = Segment<'a>> + Clone,
+        surplus: &[u8],
         out: &mut Vec<u8>,
     ) -> Result<()> {
         if self.strip == Strip::None && self.source.has_stray_bytes {
@@ -149,6 +150,10 @@ impl<'a> Carrier<'a> {
             if self.strip == Strip::None {
                 append(out, stray_bytes)?;
             }
+        }
+        // The image may have had no EOI, and these may be the first bytes of a clip in which FF D9 happens to occur.
+        if self.keeps_trailer && !is_padding(self.source.trailer()) {
+            append(out, surplus)?;
         }
         write::marker(out, EOI)?;
         if let Some(index) = &self.index {

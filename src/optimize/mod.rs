@@ -187,13 +187,15 @@ fn write_file<'a>(
         result => result.map(|()| true)?,
     };
     let old_size: usize = old_frame(task.file).map(<[u8]>::len).sum();
-    if is_stripped && !needs_new_scans && (!is_recoded || out.len() - frame_start > old_size) {
+    let keeps_old_frame = is_stripped && !needs_new_scans && (!is_recoded || out.len() - frame_start > old_size);
+    if keeps_old_frame {
         out.truncate(frame_start);
         old_frame(task.file).try_for_each(|bytes| memory::append(out, bytes))?;
     } else if !is_recoded {
         return Ok(false);
     }
-    carrier.finish(task.file.segments(), out)?;
+    let lost_surplus = if keeps_old_frame { &[] } else { task.file.final_surplus() };
+    carrier.finish(task.file.segments(), lost_surplus, out)?;
     // A strip that finds nothing to drop must not even add a missing EOI.
     let adds_only_eoi = has(task.file, DepartureKind::MissingEoi) && out.len() > task.file.bytes().len();
     Ok(needs_new_scans || if is_stripped { !adds_only_eoi } else { out.len() < task.file.bytes().len() })

@@ -61,6 +61,19 @@ fn what_follows_an_image_without_eoi_is_never_deleted() {
 }
 
 #[test]
+fn a_clip_whose_first_marker_looks_like_the_missing_eoi_stays_whole() {
+    const CLIP: &[u8] = b"\x01\0\0\x18ftypmp42\xFF\xD9 and the rest of it";
+    let forced = |jpeg: &[u8]| recoded(jpeg, |options| options.force = true).0;
+    for process in PROCESSES {
+        let whole = wasteful(process).bytes();
+        let (image, plain) = (&whole[..whole.len() - 2], forced(&whole));
+        assert!(forced(&[image, CLIP].concat()) == [&plain[..plain.len() - 2], CLIP].concat(), "{process:?}");
+        // With nothing after the EOI, they are mere surplus bytes.
+        assert!(forced(&[image, b"surplus\xFF\xD9"].concat()) == plain);
+    }
+}
+
+#[test]
 fn a_segment_of_length_0_or_1_comes_out_empty() {
     let whole = wasteful(Sequential).bytes();
     let (plain, _) = recoded(&whole, |_| ());

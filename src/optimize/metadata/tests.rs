@@ -45,7 +45,7 @@ fn carry(parts: &[Part], trailer: &[u8], strip: Strip, new_scan_size: usize) -> 
     let mut carrier = Carrier::new(source(&old, trailer), segments(&old), strip);
     carrier.start(segments(&old), &mut out).unwrap();
     out.resize(out.len() + new_scan_size, 0);
-    carrier.finish(segments(&old), &mut out).unwrap();
+    carrier.finish(segments(&old), &[], &mut out).unwrap();
     out
 }
 
