@@ -25,6 +25,9 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 option(JPEGHUFF_BUILD_ACCELERATOR "Build and install the accelerator for libjpeg-turbo, if that is found" ON)
-if(JPEGHUFF_BUILD_ACCELERATOR)
+if(JPEGHUFF_BUILD_ACCELERATOR AND PROJECT_IS_TOP_LEVEL)
   add_subdirectory(accelerator)
+elseif(JPEGHUFF_BUILD_ACCELERATOR)
+  # A subproject builds it only for a target that links it.
+  add_subdirectory(accelerator EXCLUDE_FROM_ALL)
 endif()

@@ -9,7 +9,7 @@ pub struct Tuning {
     pub cpu: Cpu,
     /// Cuts even tiny inputs into lanes, bands and jobs, so that there are many seams.
     pub tiny_pieces: bool,
-    /// Whether a sequential scan is decoded ahead in lanes.
+    /// Whether sequential and lossless scans are decoded ahead in lanes.
     pub lanes: bool,
 }
 

@@ -9,6 +9,7 @@ for language in c cpp; do
     build_consumer "$language" -DWAY="$way" -DJPEGHUFF_SOURCE="$PWD/source" -DJPEGHUFF_CARGO="$CARGO" \
         -DCMAKE_BUILD_TYPE=Debug -DBUILD_TESTING=ON
     expect_equal "$(<"$language/jpeghuff-targets")" "jpeghuff_object;jpeghuff_shared;jpeghuff_static"
+    expect_equal "$(find "$language" -name 'libjpeghuff-*.so')" ""
     [[ $way != FetchContent ]] || expect_untouched "$language/_deps/jpeghuff-src"
 done
 expect_untouched source

@@ -38,7 +38,7 @@ public:
     /// How much of a component later reads give. The less, the faster they are.
     Decoder &set_keep(uint32_t component, Keep keep) {
         call(jpeghuff_decoder_set_keep, component, detail::constant(keep));
-        keeps_[component] = keep;
+        keeps_.at(component) = keep;
         return *this;
     }
     /// The same for all components.

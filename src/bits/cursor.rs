@@ -78,7 +78,7 @@ pub(crate) struct ScanCursor {
 }
 
 /// A point to which a cursor can go back, while it forgets no bytes. The departures are left to the caller.
-pub(crate) struct CursorMark {
+pub(crate) struct CursorSnapshot {
     position: BitPosition,
     mcu: usize,
     restarts: Restarts,
@@ -122,10 +122,14 @@ impl ScanCursor {
         self.is_open_ended && failure.fault == Fault::Starved && failure.offset >= bytes.len()
     }
 
-    /// The offset of the first byte that it may still read.
+    /// Whether it will read no more bytes, as it has failed or a salvage has lost the rest of the scan.
+    pub(crate) fn has_given_up(&self) -> bool {
+        self.failure.is_some() || self.lost_until == self.mcu_count
+    }
+
+    /// The offset of the first byte that it may still read; past all bytes if it has given up.
     pub(crate) fn first_byte_needed(&self) -> usize {
-        let is_over = self.failure.is_some() || self.lost_until == self.mcu_count;
-        if is_over { usize::MAX } else { offset_of(self.position) }
+        if self.has_given_up() { usize::MAX } else { offset_of(self.position) }
     }
 
     /// Later calls will get the bytes without their first `count`, none of which is needed.
@@ -135,17 +139,17 @@ impl ScanCursor {
     }
 
     #[inline(always)]
-    pub(crate) fn mark(&self) -> CursorMark {
+    pub(crate) fn snapshot(&self) -> CursorSnapshot {
         let Self { position, mcu, restarts, unresolved_fault, lost_until, .. } = *self;
-        CursorMark { position, mcu, restarts, unresolved_fault, lost_until, gaps: self.gaps.len() }
+        CursorSnapshot { position, mcu, restarts, unresolved_fault, lost_until, gaps: self.gaps.len() }
     }
 
-    pub(crate) fn return_to(&mut self, mark: &CursorMark) {
-        (self.position, self.mcu, self.restarts) = (mark.position, mark.mcu, mark.restarts);
-        (self.unresolved_fault, self.lost_until, self.failure) = (mark.unresolved_fault, mark.lost_until, None);
-        self.gaps.truncate(mark.gaps);
+    pub(crate) fn return_to(&mut self, snapshot: &CursorSnapshot) {
+        (self.position, self.mcu, self.restarts) = (snapshot.position, snapshot.mcu, snapshot.restarts);
+        (self.unresolved_fault, self.lost_until, self.failure) = (snapshot.unresolved_fault, snapshot.lost_until, None);
+        self.gaps.truncate(snapshot.gaps);
         if let Some(last) = self.gaps.last_mut() {
-            last.mcus.end = last.mcus.end.min(mark.lost_until);
+            last.mcus.end = last.mcus.end.min(snapshot.lost_until);
         }
     }
 
@@ -248,7 +252,7 @@ impl ScanCursor {
 
     /// Where the last MCU ends, if it has been decoded.
     pub(crate) fn data_end(&self, bytes: &[u8]) -> Option<DataEnd> {
-        (self.mcus_left() == 0 && self.first_byte_needed() != usize::MAX).then(|| {
+        (self.mcus_left() == 0 && !self.has_given_up()).then(|| {
             let end = offset_after(bytes, self.position);
             let has_surplus = between_restarts(bytes, end).any(|between| !is_padding(&bytes[between]));
             DataEnd { offset: self.origin + end, has_surplus }

@@ -73,9 +73,10 @@ impl<'a> BitReader<'a> {
         if end >= self.limit {
             return false;
         }
+        debug_assert!(self.next + size_of::<u64>() <= self.bytes.len());
         // SAFETY: next <= end < limit <= len - 7.
         let word = unsafe { self.bytes.as_ptr().add(self.next).cast::<[u8; 8]>().read() };
-        // The bits below the true ones come again, to the same place, with the next refill.
+        // The bits below the true ones come again, to the same bits of the window, with the next refill.
         self.window |= u64::from_be_bytes(word).wrapping_shr(self.count as u32);
         self.next = end;
         self.count |= 56;
@@ -200,8 +201,9 @@ fn resolve(lookup: &Lookup, window: u64, true_bits: i32) -> Result<(u8, u8, i16)
 /// At most the bytes before the first FF. It looks only so far, as the reader may soon be moved.
 pub(crate) fn bytes_before_ff(bytes: &[u8]) -> usize {
     const LOW_BITS: u64 = u64::from_le_bytes([1; 8]);
+    const MOST_WORDS_AHEAD: usize = 48;
     let mut clean = 0;
-    for word in bytes.as_chunks::<8>().0.iter().take(48) {
+    for word in bytes.as_chunks::<8>().0.iter().take(MOST_WORDS_AHEAD) {
         let word = u64::from_le_bytes(*word);
         // Adding one to the low seven bits of a byte reaches its top bit only if all were set.
         let found = ((word & (LOW_BITS * 0x7F)) + LOW_BITS) & word & (LOW_BITS * 0x80);

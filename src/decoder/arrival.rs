@@ -1,17 +1,19 @@
 //! Reading rows from a scan whose bytes are still arriving.
 //!
 //! The scan's decoder is the usual one, on the bytes so far. All that it knows between two calls is in its own state:
-//! the cursor, the predictions or the line above, and the lanes' chunk. So resuming is only calling it again.
+//! the cursor, and then the predictions and the lanes' chunk, or in a lossless scan the line above. The next call
+//! goes on from that.
 //!
 //! The caller's planes may be others next time, so a call must end with a whole row. It guesses from the last rows
 //! how many more have arrived, and decodes those. If the bytes run out all the same, the scan goes back to the start
-//! of the unfinished row, and waits until clearly more are there.
+//! of the unfinished row, and waits until clearly more are there. A lossless scan does that by itself. A sequential one
+//! keeps no state for each row, so it returns to where the call began, and decodes the finished rows again.
 //!
 //! The last row, and any fault, wait for the image's end. What comes until then can change the verdict, and that must
 //! be the whole file's.
 
 use super::findings::ScanFault;
-use super::reading::{Planes, Reading, Source, lossless_form};
+use super::pass::{FilePass, Planes, Source, lossless_form};
 use crate::bits::cursor::ScanCursor;
 use crate::bits::observer::Unobserved;
 use crate::bits::reader::offset_of;
@@ -27,8 +29,8 @@ const RETRY_DIVISOR: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Arrival {
-    /// The height that the frame had when reading began, if that was before the image had ended.
-    pub(super) began_at_height: Option<u32>,
+    /// The height that the cursor is set for. `Some` once rows have been asked for before the image had ended.
+    pub(super) early_height: Option<u32>,
     pub(super) sender_has_paused: bool,
     /// What a row is expected to take.
     row_bytes: usize,
@@ -39,15 +41,15 @@ pub(super) struct Arrival {
     is_lossless: bool,
 }
 
-impl Reading {
+impl FilePass {
     /// Starts the one pass through a file that has not ended.
     pub(super) fn begin_early(&mut self, source: &Source<'_>) {
         self.rewind();
         let layout = &source.structure.scans[0].layout;
         self.arrival = Arrival {
-            began_at_height: Some(source.frame.height()),
+            early_height: Some(source.frame.height()),
             sender_has_paused: self.arrival.sender_has_paused,
-            // Each unit takes a bit or more, and mostly many more.
+            // Each data unit takes a bit or more, and mostly many more.
             row_bytes: (layout.columns * layout.shape.units()).div_ceil(8),
             is_lossless: source.frame.is_lossless(),
             ..Arrival::default()
@@ -60,7 +62,7 @@ impl Reading {
 
     /// How many of the scan's first bytes at hand will not be read again.
     pub(super) fn spent_bytes(&self) -> usize {
-        match self.arrival.began_at_height.is_some() && self.keeps.is_some() {
+        match self.arrival.early_height.is_some() && self.keeps.is_some() {
             false => 0,
             true if self.arrival.is_lossless => self.lossless[0].cursor.first_byte_needed(),
             true => self.sequential[0].bytes_done(),
@@ -89,10 +91,10 @@ impl Reading {
         cursor.is_open_ended = true;
         let (start, departures) = (offset_of(cursor.position), cursor.departures);
         // A salvage that has lost the rest of the scan needs no bytes for its rows.
-        let needs_no_bytes = cursor.first_byte_needed() == usize::MAX;
+        let needs_no_bytes = cursor.has_given_up();
         let mut count =
             if needs_no_bytes { most } else { most.min(self.arrival.rows_in(bytes.len() - start, scan.info.size)) };
-        let mark = (!self.arrival.is_lossless).then(|| self.sequential[0].mark());
+        let snapshot = (!self.arrival.is_lossless).then(|| self.sequential[0].snapshot());
         if count != 0 {
             self.decode(source, planes, first..first + count, Unobserved)?;
         }
@@ -101,8 +103,8 @@ impl Reading {
             let cursor = self.only_cursor();
             (count, cursor.failure) = (cursor.mcu / scan.layout.columns - first, None);
             // A lossless scan stops only between rows by itself. A sequential one is taken there again.
-            if let Some(mark) = mark {
-                self.sequential[0].return_to(&mark);
+            if let Some(snapshot) = snapshot {
+                self.sequential[0].return_to(&snapshot);
                 self.only_cursor().departures = departures;
                 if count != 0 {
                     self.decode(source, planes, first..first + count, Unobserved)?;
@@ -116,6 +118,7 @@ impl Reading {
             (self.arrival.row_bytes, self.arrival.fewest_bytes) = (row_bytes, 0);
         }
         if has_run_out {
+            // The row is guessed to be half as long again as what did not suffice.
             let too_few = bytes.len() - end;
             (self.arrival.row_bytes, self.arrival.fewest_bytes) =
                 (too_few + too_few / 2, too_few + too_few / RETRY_DIVISOR + 1);
@@ -130,11 +133,11 @@ impl Reading {
     /// Once the image has ended, makes a pass that began early go on as one through the whole file.
     pub(super) fn follow_height(&mut self, source: &Source<'_>) -> Result<()> {
         let height = source.frame.height();
-        if self.arrival.began_at_height.is_none() || self.keeps.is_none() {
+        if self.arrival.early_height.is_none() || self.keeps.is_none() {
             return Ok(());
         }
         self.only_cursor().is_open_ended = false;
-        if self.arrival.began_at_height == Some(height) {
+        if self.arrival.early_height == Some(height) {
             return Ok(());
         }
         let scan = &source.structure.scans[0];
@@ -148,7 +151,7 @@ impl Reading {
         if self.arrival.is_lossless {
             self.lossless[0].change_height(&lossless_form(source, scan));
         }
-        self.arrival.began_at_height = Some(height);
+        self.arrival.early_height = Some(height);
         Ok(())
     }
 }

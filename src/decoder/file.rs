@@ -2,8 +2,8 @@
 
 use super::findings::Loss;
 use super::input::Input;
+use super::pass::Planes;
 use super::reader::FileReader;
-use super::reading::Planes;
 use super::statistics::{Statistics, Tally};
 use super::structure::ScanInfo;
 use crate::bits::observer::{Observer, Unobserved};
@@ -153,7 +153,7 @@ impl<'a> OpenFile<'a> {
 
     /// What the last whole read with the salvage option lost.
     pub fn losses(&self) -> &[Loss] {
-        &self.reader.reading.findings.losses
+        &self.reader.pass.findings.losses
     }
 
     pub(crate) fn segment_from(&self, offset: usize) -> Option<Segment<'a>> {
@@ -171,7 +171,7 @@ impl<'a> OpenFile<'a> {
 
     /// The surplus bytes that the last pass found after the picture's last MCU.
     pub(crate) fn final_surplus(&self) -> &'a [u8] {
-        let surplus = self.reader.reading.findings.final_surplus.zip(self.reader.structure.scans.last());
+        let surplus = self.reader.pass.findings.final_surplus.zip(self.reader.structure.scans.last());
         surplus.map_or(&[], |(start, scan)| self.input.get(start..scan.bytes().end))
     }
 
@@ -184,7 +184,7 @@ impl<'a> OpenFile<'a> {
             reader.walk_on(self.input);
         }
         self.frame = reader.frame()?;
-        reader.reading.rewind();
+        reader.pass.rewind();
         reader.require_whole()
     }
 
@@ -201,12 +201,12 @@ impl<'a> OpenFile<'a> {
 
     fn pass_through(&mut self, planes: &mut Planes<'_, '_>, observer: impl Observer) -> Result<()> {
         let result = self.reader.read(self.input, &self.frame, planes, 0..self.frame.mcu_rows(), observer);
-        self.reader.reading.stand_at_top();
+        self.reader.pass.stand_at_top();
         result
     }
 
     fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize) -> Result<usize> {
-        if self.reader.reading.next_row == 0 && self.reader.require_whole().is_ok() {
+        if self.reader.pass.next_row == 0 && self.reader.require_whole().is_ok() {
             self.rewind()?;
         }
         self.reader.read_on(self.input, &self.frame, planes, mcu_rows)

@@ -1,6 +1,6 @@
 //! Turning what the scans' cursors found into errors, departures and losses.
 
-use super::reading::Source;
+use super::pass::Source;
 use super::structure::Structure;
 use super::walk::refuse_departures;
 use crate::bits::cursor::ScanCursor;

@@ -4,9 +4,9 @@ mod arrival;
 mod file;
 mod findings;
 mod input;
+mod pass;
 mod push;
 mod reader;
-mod reading;
 mod scan_calls;
 mod statistics;
 mod structure;
@@ -195,7 +195,7 @@ impl Decoder {
     }
 
     pub(crate) fn losses(&self) -> Result<&[Loss]> {
-        Ok(&self.notes()?.reading.findings.losses)
+        Ok(&self.notes()?.pass.findings.losses)
     }
 
     pub(crate) fn image_end(&self) -> Result<usize> {
@@ -250,7 +250,7 @@ impl Decoder {
     /// How many blocks of the last sequential scans came from the lanes.
     #[cfg(test)]
     pub(crate) fn blocks_from_lanes(&self) -> u64 {
-        let of_files = self.reader.reading.sequential.iter().map(|scan| scan.blocks_from_lanes());
+        let of_files = self.reader.pass.sequential.iter().map(|scan| scan.blocks_from_lanes());
         of_files.sum::<u64>() + self.scan_calls.blocks_from_lanes()
     }
 }

@@ -7,7 +7,7 @@ use super::input::{Hole, Input};
 use super::{Decoder, OpenFile};
 use crate::error::{Error, Limit, Result, require};
 use crate::memory;
-use crate::syntax::marker::{SOI, Segment, markers};
+use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 
 /// What may be kept beside the coded picture, unless `max_memory` says otherwise.
 const USUAL_ALLOWANCE: u64 = 256 << 20;
@@ -40,6 +40,7 @@ impl Pushed {
     fn find_image(&mut self) -> bool {
         let rest = &self.buffer[self.start..];
         let found = markers(rest, 0).find(|marker| marker.code == SOI && rest.get(marker.end()) == Some(&0xFF));
+        // An FF D8 whose next byte is still to come must stay.
         self.start += found.map_or(rest.len().saturating_sub(2), |marker| marker.offset);
         found.is_some()
     }
@@ -96,7 +97,7 @@ impl Decoder {
         self.drop_spent_bytes();
         self.check_room(bytes.len())?;
         memory::append(&mut self.pushed.buffer, bytes)?;
-        self.reader.reading.arrival.sender_has_paused = bytes.is_empty();
+        self.reader.pass.arrival.sender_has_paused = bytes.is_empty();
         self.walk_on();
         Ok(())
     }
@@ -178,11 +179,11 @@ impl Decoder {
         }
         let Some(scan) = reader.structure.scans.first().filter(|_| !reader.structure.is_walked) else { return };
         let first = pushed.start + scan.info.offset;
-        let spent = reader.reading.spent_bytes().min(scan.info.size - pushed.hole.length);
+        let spent = reader.pass.spent_bytes().min(scan.info.size - pushed.hole.length);
         if spent > (pushed.buffer.len() - first) / 2 {
             pushed.buffer.drain(first..first + spent);
             pushed.hole = Hole { start: scan.info.offset, length: pushed.hole.length + spent };
-            reader.reading.forget(spent);
+            reader.pass.forget(spent);
         }
     }
 
@@ -201,6 +202,11 @@ impl Decoder {
             ));
         }
         // Offsets must leave room for a segment's length, also where they have only 32 bits.
-        input.len().checked_add(more).and_then(|end| end.checked_add(1 << 17)).map(|_| ()).ok_or_else(Error::memory)
+        input
+            .len()
+            .checked_add(more)
+            .and_then(|end| end.checked_add(2 * MAX_SEGMENT_DATA))
+            .map(|_| ())
+            .ok_or_else(Error::memory)
     }
 }

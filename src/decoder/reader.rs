@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::DecoderOptions;
 use super::arrival::Arrival;
 use super::input::Input;
-use super::reading::{Planes, Reading, Source};
+use super::pass::{FilePass, Planes, Source};
 use super::structure::Structure;
 use super::walk::{Walk, refuse_departures};
 use crate::bits::observer::{Observer, Unobserved};
@@ -24,7 +24,7 @@ pub(super) struct FileReader {
     pub(super) presets: OnDemand<TableSet>,
     walk: OnDemand<Walk>,
     pub(super) structure: Structure,
-    pub(super) reading: Reading,
+    pub(super) pass: FilePass,
 }
 
 impl FileReader {
@@ -32,8 +32,8 @@ impl FileReader {
     pub(super) fn begin(&mut self) -> Result<()> {
         self.structure.clear();
         self.structure.salvage = self.options.salvage;
-        self.reading.rewind();
-        self.reading.arrival = Arrival::default();
+        self.pass.rewind();
+        self.pass.arrival = Arrival::default();
         let tables = self.presets.get().cloned().unwrap_or_default();
         self.walk.clear();
         self.walk.get_or_make(|| Walk::new(tables)).map(|_| ())
@@ -57,7 +57,7 @@ impl FileReader {
             }
             let frame = *self.structure.frame()?;
             let verdict = self.read(input, &frame, &mut Planes::None, 0..frame.mcu_rows(), Unobserved);
-            self.reading.rewind();
+            self.pass.rewind();
             verdict.or_else(|error| if error.kind() == ErrorKind::Memory { Err(error) } else { Ok(()) })?;
         }
         self.refuse_headers()
@@ -74,7 +74,7 @@ impl FileReader {
 
     /// Whether rows were asked for before the image had ended, so that its first bytes may be gone.
     pub(super) fn has_begun_early(&self) -> bool {
-        self.reading.arrival.began_at_height.is_some()
+        self.pass.arrival.early_height.is_some()
     }
 
     /// Fails unless all of the image is at hand.
@@ -89,7 +89,7 @@ impl FileReader {
     }
 
     pub(super) fn departures(&self) -> &[Departure] {
-        self.reading.findings.departures.as_ref().unwrap_or(&self.structure.departures).as_slice()
+        self.pass.findings.departures.as_ref().unwrap_or(&self.structure.departures).as_slice()
     }
 
     /// Reads up to `wanted` MCU rows from where the pass stands, and returns how many.
@@ -100,9 +100,9 @@ impl FileReader {
         planes: &mut Planes<'_, '_>,
         wanted: usize,
     ) -> Result<usize> {
-        let Self { options, tuning, structure, reading, .. } = self;
+        let Self { options, tuning, structure, pass, .. } = self;
         let source = Source { input, frame, structure, options, tuning: *tuning };
-        let first = reading.next_row;
+        let first = pass.next_row;
         let mcu_rows = first..first + wanted.min(frame.mcu_rows().saturating_sub(first));
         // Planes that do not fit are refused whatever the bytes allow, and leave the pass as it is.
         planes.target(frame, mcu_rows.clone())?;
@@ -115,10 +115,18 @@ impl FileReader {
         if !structure.is_one_scan {
             return Err(Error::need_input());
         }
-        if reading.arrival.began_at_height.is_none() {
-            reading.begin_early(&source);
+        if pass.arrival.early_height.is_none() {
+            pass.begin_early(&source);
         }
-        reading.read_early(&source, planes, wanted)
+        if let Some(Err(error)) = &pass.verdict {
+            return Err(error.clone());
+        }
+        pass.read_early(&source, planes, wanted).inspect_err(|error| {
+            // The scan then stands past rows that the caller did not get, so the pass cannot go on.
+            if error.kind() == ErrorKind::Memory {
+                pass.verdict = Some(Err(error.clone()));
+            }
+        })
     }
 
     /// Reads the next rows of an image that has ended. After an error every later call of the pass gives it again.
@@ -130,35 +138,35 @@ impl FileReader {
         mcu_rows: Range<usize>,
         observer: O,
     ) -> Result<()> {
-        if self.reading.verdict.is_none() {
-            let Self { options, tuning, structure, reading, .. } = self;
+        if self.pass.verdict.is_none() {
+            let Self { options, tuning, structure, pass, .. } = self;
             let options = &DecoderOptions { threads: if O::WATCHES { 1 } else { options.threads }, ..*options };
             let source = Source { input, frame, structure, options, tuning: *tuning };
-            reading.follow_height(&source)?;
-            reading.start_scans(&source, planes, O::WATCHES)?;
+            pass.follow_height(&source)?;
+            pass.start_scans(&source, planes, O::WATCHES)?;
             let decoded =
-                if mcu_rows.is_empty() { Ok(()) } else { reading.decode(&source, planes, mcu_rows.clone(), observer) };
-            self.reading.verdict = match decoded.and_then(|()| self.conclude(input, frame, mcu_rows.end)) {
+                if mcu_rows.is_empty() { Ok(()) } else { pass.decode(&source, planes, mcu_rows.clone(), observer) };
+            self.pass.verdict = match decoded.and_then(|()| self.conclude(input, frame, mcu_rows.end)) {
                 Ok(is_over) => {
-                    self.reading.next_row = mcu_rows.end;
+                    self.pass.next_row = mcu_rows.end;
                     is_over.then_some(Ok(()))
                 }
                 Err(error) => Some(Err(error)),
             };
         }
-        self.reading.verdict.clone().unwrap_or(Ok(()))
+        self.pass.verdict.clone().unwrap_or(Ok(()))
     }
 
     /// Judges the rows before `next_row`, and returns whether they were the last.
     fn conclude(&mut self, input: Input<'_>, frame: &Frame, next_row: usize) -> Result<bool> {
-        let fault = self.reading.first_fault(input, &self.structure, frame.process())?;
+        let fault = self.pass.first_fault(input, &self.structure, frame.process())?;
         if fault.is_none() && next_row < frame.mcu_rows() {
             return Ok(false);
         }
         if let Some(end) = self.structure.doubtful_end.take() {
             let last = self.structure.scans.len() - 1;
             let bytes = input.get(self.structure.scans[last].bytes());
-            let data = self.reading.cursor(frame.process(), last).data_end(bytes).filter(|_| fault.is_none());
+            let data = self.pass.cursor(frame.process(), last).data_end(bytes).filter(|_| fault.is_none());
             end.settle(data, &mut self.structure);
             self.refuse_headers()?;
         }
@@ -166,7 +174,7 @@ impl FileReader {
             return Err(fault.to_error(&self.structure));
         }
         let source = Source { input, frame, structure: &self.structure, options: &self.options, tuning: self.tuning };
-        self.reading.gather_findings(&source)?;
-        self.reading.findings.judge(&source).map(|()| true)
+        self.pass.gather_findings(&source)?;
+        self.pass.findings.judge(&source).map(|()| true)
     }
 }

@@ -18,7 +18,7 @@ use crate::block::{Block, Keep};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::planes::grid_mut::GridMut;
-use crate::sequential::decode::{ScanMark, ScanSetup, SequentialScan};
+use crate::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan};
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
 use crate::table::lookup::Lookups;
@@ -120,24 +120,24 @@ impl ScanReader {
         options: &DecoderOptions,
         tuning: Tuning,
     ) -> Option<usize> {
-        let (mark, workplace) =
-            (self.scan.mark(), Workplace { lookups: &self.lookups, order: options.order, threads: 1, tuning });
+        let (snapshot, workplace) =
+            (self.scan.snapshot(), Workplace { lookups: &self.lookups, order: options.order, threads: 1, tuning });
         if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &workplace) {
             return None;
         }
         let end = offset_after(&self.copy, self.scan.cursor().position);
-        self.confirm(end, input, &mark).inspect(|&fresh| self.take(fresh))
+        self.confirm(end, input, &snapshot).inspect(|&fresh| self.take(fresh))
     }
 
     /// Blocks count only if the copy's bytes up to `end` are really those on offer. Returns how many of them are not
-    /// yet taken; or else goes back to `mark`, and forgets what was looked ahead.
+    /// yet taken; or else goes back to `snapshot`, and forgets what was looked ahead.
     #[inline(always)]
-    fn confirm(&mut self, end: usize, offered: &[u8], mark: &ScanMark) -> Option<usize> {
+    fn confirm(&mut self, end: usize, offered: &[u8], snapshot: &ScanSnapshot) -> Option<usize> {
         let fresh = &self.copy[self.taken..end.max(self.taken)];
         if offered.starts_with(fresh) {
             return Some(fresh.len());
         }
-        self.scan.return_to(mark);
+        self.scan.return_to(snapshot);
         self.copy.truncate(self.taken);
         self.credit = 0;
         None
@@ -162,7 +162,7 @@ impl ScanReader {
             if self.copy.len() == self.taken {
                 self.copy_more(offered, room.len(), options.threads, tuning)?;
             }
-            let (mark, first) = (self.scan.mark(), self.scan.next_block());
+            let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
             let workplace =
                 Workplace { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
             self.scan.decode(
@@ -175,7 +175,7 @@ impl ScanReader {
             let failure = self.scan.cursor().failure.take();
             let read =
                 if failure.is_some() { self.copy.len() } else { offset_after(&self.copy, self.scan.cursor().position) };
-            let Some(fresh) = self.confirm(read, offered, &mark) else { continue };
+            let Some(fresh) = self.confirm(read, offered, &snapshot) else { continue };
             progress.count += self.scan.next_block() - first;
             if let Some(failure) = failure.filter(|failure| !self.wants_bytes(failure)) {
                 return Err(self.error(failure, progress));

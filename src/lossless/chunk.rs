@@ -19,7 +19,7 @@ use crate::simd::{Cpu, with_kernels};
 /// A chunk ends early if it has more markers than this, which leaves room for data that is denser than expected.
 const MOST_SPANS: usize = 2 * INTERVALS_PER_CHUNK;
 /// How many single symbols a follower reads in search of a mark. The true decoder is faster for more.
-const PATIENCE: usize = 64;
+const MOST_SINGLE_SYMBOLS: usize = 64;
 
 /// One byte, by its offset in the scan and in the unstuffed data.
 #[derive(Clone, Copy)]
@@ -67,14 +67,14 @@ impl DifferenceChunk {
         bytes: &[u8],
         range: Range<usize>,
         tables: &DifferenceTables,
-        pace: RoundPlan,
+        plan: RoundPlan,
     ) -> Result<()> {
         self.data.clear();
         self.spans.clear();
         memory::reserve(&mut self.data, range.len() + DATA_SLACK)?;
         memory::reserve(&mut self.spans, MOST_SPANS)?;
         self.lists.reserve()?;
-        // If this is a stuffed zero or a marker's code, it passes for data. No follower starts on such a byte.
+        // If the first byte is a stuffed zero or a marker's code, it passes for data. No follower starts on such a byte.
         let mut from = range.start;
         while from < range.end && self.spans.len() < MOST_SPANS {
             let known = ByteOffsets { stuffed: from, data: self.data.len() };
@@ -85,7 +85,7 @@ impl DifferenceChunk {
             from = stuffed + if bytes.get(stuffed + 1) == Some(&0xFF) { 1 } else { 2 };
         }
         self.data.resize(self.data.len() + DATA_SLACK, 0);
-        self.lists.run(cpu, &self.data, tables, pace);
+        self.lists.run(cpu, &self.data, tables, plan);
         Ok(())
     }
 
@@ -120,7 +120,7 @@ impl DifferenceChunk {
         }
         let (marks, next) = (self.lists.marks(follower.lane), follower.ahead.start);
         let mark = &marks[marks.partition_point(|mark| mark.symbols as usize <= next) - 1];
-        let mut bit = mark.positions[follower.lane];
+        let mut bit = mark.bits[follower.lane];
         for index in mark.symbols as usize..next {
             let symbol = tables.decode(index % tables.cycle, window_at(&self.data, bit));
             bit += symbol.expect("the lane has decoded it").length;
@@ -153,20 +153,19 @@ impl DifferenceChunk {
         let span_end = 8 * self.spans[follower.span].end.data as u32;
         // The first mark of the lane that is not behind the follower, once that has been searched for.
         let mut next_mark = None;
-        for (done, out) in out.iter_mut().take(PATIENCE).enumerate() {
-            let is_behind =
-                |lane| self.lists.marks(lane).last().is_none_or(|last| last.positions[lane] <= follower.bit);
+        for (done, out) in out.iter_mut().take(MOST_SINGLE_SYMBOLS).enumerate() {
+            let is_behind = |lane| self.lists.marks(lane).last().is_none_or(|last| last.bits[lane] <= follower.bit);
             while follower.lane < LANES && is_behind(follower.lane) {
                 (follower.lane, next_mark) = (follower.lane + 1, None);
             }
             if let lane @ ..LANES = follower.lane {
                 let marks = self.lists.marks(lane);
                 let mark =
-                    next_mark.get_or_insert_with(|| marks.partition_point(|mark| mark.positions[lane] < follower.bit));
-                while marks[*mark].positions[lane] < follower.bit {
+                    next_mark.get_or_insert_with(|| marks.partition_point(|mark| mark.bits[lane] < follower.bit));
+                while marks[*mark].bits[lane] < follower.bit {
                     *mark += 1;
                 }
-                if marks[*mark].positions[lane] == follower.bit && self.join(follower, *mark, span_end, tables) {
+                if marks[*mark].bits[lane] == follower.bit && self.join(follower, *mark, span_end, tables) {
                     return done;
                 }
             }
@@ -179,14 +178,14 @@ impl DifferenceChunk {
                 _ => return done,
             }
         }
-        out.len().min(PATIENCE)
+        out.len().min(MOST_SINGLE_SYMBOLS)
     }
 
     /// Puts as much of its lane's list ahead of a follower that stands on `mark` as is true. False if that is nothing.
     fn join(&self, follower: &mut Follower, mark: usize, span_end: u32, tables: &DifferenceTables) -> bool {
         let lane = follower.lane;
         let mut marks = &self.lists.marks(lane)[mark..=self.lists.last_sound_mark(lane, mark)];
-        marks = &marks[..marks.partition_point(|mark| mark.positions[lane] <= span_end)];
+        marks = &marks[..marks.partition_point(|mark| mark.bits[lane] <= span_end)];
         let first = marks[0].symbols as usize;
         if first % tables.cycle != follower.phase {
             // The lane has taken the symbols for those of other components. Tables that are much alike can keep it in
@@ -196,7 +195,7 @@ impl DifferenceChunk {
             marks = &marks[..marks.partition_point(|mark| mark.symbols as usize <= end)];
         }
         let last = &marks[marks.len() - 1];
-        (follower.ahead, follower.bit) = (first..last.symbols as usize, last.positions[lane]);
+        (follower.ahead, follower.bit) = (first..last.symbols as usize, last.bits[lane]);
         !follower.ahead.is_empty()
     }
 }

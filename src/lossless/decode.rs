@@ -112,7 +112,7 @@ impl LosslessScan {
             }
             #[cfg(test)]
             {
-                self.effort.chunks += leg.pace.map_or(0, |_| leg.parts);
+                self.effort.chunks += leg.plan.map_or(0, |_| leg.parts);
             }
             self.pacer.learn(&leg, &call.covered().since(&before), tuning);
         }
@@ -176,7 +176,7 @@ impl<O: Observer> DecodeCall<'_, '_, O> {
         let (bytes, tables, cpu) = (self.bytes, self.tables, self.filler.tuning.cpu);
         let first = offset_of(self.cursor.position);
         let start_of = |part: usize| bytes.len().min(first + part * leg.part_length);
-        let Some(pace) = leg.pace else {
+        let Some(plan) = leg.plan else {
             self.advance(None, position_of(start_of(1)));
             return Ok(());
         };
@@ -186,7 +186,7 @@ impl<O: Observer> DecodeCall<'_, '_, O> {
             let decode_ahead = |part: &mut DecodedPart| {
                 let (start, end) = (start_of(job.number), start_of(job.number + 1));
                 part.end = position_of(end);
-                part.chunk.decode_ahead(cpu, bytes, start..bytes.len().min(end + pace.overlap), tables, pace)
+                part.chunk.decode_ahead(cpu, bytes, start..bytes.len().min(end + plan.overlap), tables, plan)
             };
             conveyor.deliver(job, decode_ahead, |part, call| {
                 call.advance(Some(&mut part.chunk), part.end);

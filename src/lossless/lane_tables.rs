@@ -29,8 +29,8 @@ pub(super) struct DifferenceEntry {
 }
 
 impl DifferenceEntry {
-    /// For a code that is too long for the index, and for bits that are no code. Its length empties a lane's window,
-    /// so the test for a window that ran out finds it too.
+    /// For a code that is too long for the index, and for bits that are no code. Its length, with that of any other
+    /// symbol of the round, pushes a lane's sentinel out; so the test for a window that ran out finds it too.
     const UNKNOWN: Self = Self { length: 63, rest: 1, bias: 0 };
 
     /// `window` holds the coming bits from its top bit down.
@@ -99,6 +99,11 @@ impl DifferenceTables {
             }
         }
         Ok(())
+    }
+
+    /// What the lanes' unchecked loads rely on.
+    pub(super) fn is_prepared(&self) -> bool {
+        (1..=MAX_UNITS).contains(&self.cycle) && (u64::BITS - MOST_INDEX_BITS..u64::BITS).contains(&self.index_shift)
     }
 
     fn alphabet(&self) -> Alphabet {

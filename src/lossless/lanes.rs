@@ -32,8 +32,9 @@ const MOST_STEPS: usize = 8;
 /// The rounds between two looks at whether the lanes are done, and whether their rounds have the best length.
 pub(super) const BATCH: usize = 32;
 
-/// The symbols that a lane's list holds. The odd part keeps the lists' heads in different sets of the cache.
-pub(super) const LIST_LENGTH: usize = (32 << 10) + 160;
+/// The symbols that a lane's list holds. Five cache lines more than a power of two keep the lists' heads in different
+/// sets of the cache.
+pub(super) const LIST_LENGTH: usize = (32 << 10) + 5 * 64 / size_of::<u16>();
 const MOST_MARKS: usize = 8 << 10;
 /// The zeros after the data. A lane that starts a batch within the data loads nothing beyond them.
 pub(super) const DATA_SLACK: usize = BATCH * MOST_STEPS * LONGEST_SYMBOL as usize / 8 + 8;
@@ -52,7 +53,7 @@ macro_rules! for_each_lane {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mark {
     /// In bits of the data.
-    pub(super) positions: [u32; LANES],
+    pub(super) bits: [u32; LANES],
     /// The length of each list so far.
     pub(super) symbols: u32,
 }
@@ -115,38 +116,40 @@ impl DifferenceLists {
 
     /// Gives each lane an equal share of `data`, which ends with [`DATA_SLACK`] zeros, and runs them until all have
     /// done their shares or the lists are full.
-    pub(super) fn run(&mut self, cpu: Cpu, data: &[u8], tables: &DifferenceTables, pace: RoundPlan) {
-        assert!(self.differences.len() == LANES * LIST_LENGTH && pace.batch <= BATCH);
+    pub(super) fn run(&mut self, cpu: Cpu, data: &[u8], tables: &DifferenceTables, plan: RoundPlan) {
+        assert!(self.differences.len() == LANES * LIST_LENGTH && plan.batch <= BATCH);
+        assert!(tables.is_prepared());
         let length = data.len().checked_sub(DATA_SLACK).expect("the data has its slack");
         let data_end = u32::try_from(8 * data.len()).expect("a chunk is short") - 8 * DATA_SLACK as u32;
         let share_start = |lane: usize| 8 * (length * lane / LANES) as u32;
         let ends: [u32; LANES] =
-            std::array::from_fn(|lane| data_end.min(share_start(lane + 1) + 8 * pace.overlap as u32));
+            std::array::from_fn(|lane| data_end.min(share_start(lane + 1) + 8 * plan.overlap as u32));
         self.marks.clear();
         self.stumbles.clear();
-        self.marks.push(Mark { positions: std::array::from_fn(share_start), symbols: 0 });
+        self.marks.push(Mark { bits: std::array::from_fn(share_start), symbols: 0 });
         self.mark_counts = [usize::MAX; LANES];
 
         let schedule = TableSchedule::new(tables);
-        let mut steps = steps_for(pace.bits_per_symbol);
+        let mut steps = steps_for(plan.bits_per_symbol);
         loop {
             let count = self.marks.len();
             let mark = &mut self.marks[count - 1];
-            let is_done = |lane: usize| self.mark_counts[lane] < count || mark.positions[lane] >= ends[lane];
+            let is_done = |lane: usize| self.mark_counts[lane] < count || mark.bits[lane] >= ends[lane];
             let is_full = count + BATCH > MOST_MARKS || mark.symbols as usize + BATCH * MOST_STEPS > LIST_LENGTH;
             if is_full || (0..LANES).all(is_done) {
                 break;
             }
-            for (position, mark_count) in mark.positions.iter_mut().zip(&mut self.mark_counts) {
-                if *position > data_end {
+            for (bit, mark_count) in mark.bits.iter_mut().zip(&mut self.mark_counts) {
+                if *bit > data_end {
                     // The lane must go on with the others, so it reads the data again, for no one.
-                    (*position, *mark_count) = (0, (count - 1).min(*mark_count));
+                    (*bit, *mark_count) = (0, (count - 1).min(*mark_count));
                 }
             }
             let before = *mark;
-            let batch = RoundBatch { data, tables, schedule: &schedule, rounds: pace.batch, steps };
+            let batch = RoundBatch { data, tables, schedule: &schedule, rounds: plan.batch, steps };
             // SAFETY: all lanes are within the data, and the lists and the marks have room for a batch.
             let overflows = with_narrow_kernels!(cpu, list_differences, |_kernels| unsafe { self.run_batch(&batch) });
+            // Rounds grow by at most a step after a batch without overflows, and shrink after one with several.
             steps = match overflows {
                 0 => steps_for(densest(&before, &self.marks[self.marks.len() - 1])).clamp(steps, steps + 1),
                 1 | 2 => steps,
@@ -174,15 +177,15 @@ impl DifferenceLists {
         debug_assert!(first + rounds < self.marks.capacity());
         for round in first..first + rounds {
             // SAFETY: the caller vouches for the room, and the slack is what a batch can take. An index has at most as
-            // many bits as a table's entries need.
+            // many bits as a table's entries need, and the schedule reaches a round past any phase.
             unsafe {
                 let mark = self.marks.as_mut_ptr().add(round);
                 let mut windows = [0; LANES];
                 for_each_lane!(lane => {
-                    let position = (*mark).positions[lane] as usize;
-                    debug_assert!(position / 8 + 8 <= data.len());
-                    let bytes = data.as_ptr().add(position / 8).cast::<[u8; 8]>().read();
-                    windows[lane] = (u64::from_be_bytes(bytes) | 1) << (position % 8);
+                    let bit = (*mark).bits[lane] as usize;
+                    debug_assert!(bit / 8 + 8 <= data.len());
+                    let bytes = data.as_ptr().add(bit / 8).cast::<[u8; 8]>().read();
+                    windows[lane] = (u64::from_be_bytes(bytes) | 1) << (bit % 8);
                 });
                 let mut heads = self.differences.as_mut_ptr().add(symbols);
                 for &table in schedule.tables.get_unchecked(phase..phase + steps) {
@@ -197,7 +200,7 @@ impl DifferenceLists {
                 let (next, mut all_counts) = (mark.add(1), 0);
                 for_each_lane!(lane => {
                     let bits_read = windows[lane].trailing_zeros();
-                    (&raw mut (*next).positions[lane]).write_volatile(((*mark).positions[lane] & !7) + bits_read);
+                    (&raw mut (*next).bits[lane]).write_volatile(((*mark).bits[lane] & !7) + bits_read);
                     all_counts |= bits_read;
                 });
                 symbols += steps;
@@ -221,20 +224,20 @@ impl DifferenceLists {
     fn redo_round(&mut self, batch: &RoundBatch<'_>, mark: usize) -> usize {
         let (before, after) = (self.marks[mark], &mut self.marks[mark + 1]);
         let (mut stumble, mut overflows) = (Stumble { mark, lanes: [false; LANES] }, 0);
-        for (lane, start) in before.positions.into_iter().enumerate() {
-            if after.positions[lane] - (start & !7) < u64::BITS {
+        for (lane, start) in before.bits.into_iter().enumerate() {
+            if after.bits[lane] - (start & !7) < u64::BITS {
                 continue;
             }
-            let (mut position, mut phase) = (start, before.symbols as usize % batch.tables.cycle);
+            let (mut bit, mut phase) = (start, before.symbols as usize % batch.tables.cycle);
             for difference in &mut self.differences[lane * LIST_LENGTH + before.symbols as usize..][..batch.steps] {
-                let symbol = batch.tables.decode(phase, window_at(batch.data, position));
+                let symbol = batch.tables.decode(phase, window_at(batch.data, bit));
                 stumble.lanes[lane] |= symbol.is_none();
                 *difference = symbol.map_or(0, |symbol| symbol.difference);
-                position += symbol.map_or(1, |symbol| symbol.length);
+                bit += symbol.map_or(1, |symbol| symbol.length);
                 phase = batch.tables.phase_after(phase);
             }
-            after.positions[lane] = position;
-            overflows += usize::from(position - start > BITS_PER_LOAD);
+            after.bits[lane] = bit;
+            overflows += usize::from(bit - start > BITS_PER_LOAD);
         }
         if stumble.lanes.contains(&true) {
             self.stumbles.push(stumble);
@@ -269,19 +272,20 @@ impl<'a> TableSchedule<'a> {
 
 /// The longest round that seldom outruns its load, as symbols vary about their mean.
 fn steps_for(bits_per_symbol: f32) -> usize {
+    /// The bits of a load that are left for symbols above the mean.
     const MARGIN: u32 = 6;
     (((BITS_PER_LOAD - MARGIN) as f32 / bits_per_symbol) as usize).clamp(FEWEST_STEPS, MOST_STEPS)
 }
 
 /// The mean length of a symbol between two marks, in the lane where that is greatest.
 fn densest(from: &Mark, to: &Mark) -> f32 {
-    let bits = (0..LANES).map(|lane| to.positions[lane] - from.positions[lane]).max().unwrap_or(0);
+    let bits = (0..LANES).map(|lane| to.bits[lane] - from.bits[lane]).max().unwrap_or(0);
     bits as f32 / (to.symbols - from.symbols) as f32
 }
 
-/// At least 57 bits of the data from `position` on, from the top down.
+/// At least 57 bits of the data from `bit` on, from the top down.
 #[inline(always)]
-pub(super) fn window_at(data: &[u8], position: u32) -> u64 {
-    let bytes = data[position as usize / 8..].first_chunk().expect("the data has its slack");
-    u64::from_be_bytes(*bytes) << (position % 8)
+pub(super) fn window_at(data: &[u8], bit: u32) -> u64 {
+    let bytes = data[bit as usize / 8..].first_chunk().expect("the data has its slack");
+    u64::from_be_bytes(*bytes) << (bit % 8)
 }

@@ -16,6 +16,11 @@ const FEWEST_CHUNKS_PER_THREAD: usize = 3;
 const MOST_CHUNKS_PER_THREAD: usize = 128;
 /// The most chunks that the lanes sit out after they have not paid.
 const LONGEST_REST: usize = 24;
+/// The bytes by which a lane goes on into the next one's share. Lanes mostly fall into step within fewer.
+const OVERLAP: usize = 24;
+/// The lanes take this part more than a call is expected to need, and at least this many bytes more.
+const SPARE_DIVISOR: u64 = 16;
+const SPARE_BYTES: usize = 16;
 
 /// The next bytes of a scan, in parts of one length.
 pub(super) struct Leg {
@@ -23,7 +28,7 @@ pub(super) struct Leg {
     pub(super) parts: usize,
     pub(super) threads: usize,
     /// `None` if the true decoder goes alone.
-    pub(super) pace: Option<RoundPlan>,
+    pub(super) plan: Option<RoundPlan>,
 }
 
 /// What is left of a call.
@@ -57,7 +62,7 @@ pub(super) struct Pacer {
     /// The symbols that the true decoder is to read alone. It outlasts a scan, as the tiles of a picture are alike.
     rest_left: u64,
     /// In chunks. It doubles each time that the lanes fail, so data in which they never fall into step costs little.
-    last_rest: usize,
+    next_rest: usize,
 }
 
 impl Pacer {
@@ -77,34 +82,34 @@ impl Pacer {
             return None;
         }
         if self.rest_left != 0 {
-            return Some(Leg { part_length: 1 + bytes_of(self.rest_left), parts: 1, threads: 1, pace: None });
+            return Some(Leg { part_length: 1 + bytes_of(self.rest_left), parts: 1, threads: 1, plan: None });
         }
         // A little too much costs the lanes less than too little costs the true decoder.
-        let wanted = left.bytes.min(bytes_of(left.symbols + left.symbols / 16).saturating_add(16));
+        let wanted = left.bytes.min(bytes_of(left.symbols + left.symbols / SPARE_DIVISOR).saturating_add(SPARE_BYTES));
         let chunks = wanted.div_ceil(tuning.piece(bytes_of(SYMBOLS_PER_CHUNK as u64), 96));
         let threads = crate::threads::count(threads, chunks / FEWEST_CHUNKS_PER_THREAD);
         let parts = if threads == 1 { 1 } else { chunks.min(threads * MOST_CHUNKS_PER_THREAD) };
-        let pace = RoundPlan {
-            overlap: tuning.piece(24, 2),
+        let plan = RoundPlan {
+            overlap: tuning.piece(OVERLAP, 2),
             batch: tuning.piece(BATCH, 2),
             bits_per_symbol: self.bits_per_symbol,
         };
-        Some(Leg { part_length: wanted.div_ceil(chunks), parts, threads, pace: Some(pace) })
+        Some(Leg { part_length: wanted.div_ceil(chunks), parts, threads, plan: Some(plan) })
     }
 
     pub(super) fn learn(&mut self, leg: &Leg, covered: &Covered, tuning: Tuning) {
         if covered.symbols >= FEWEST_SYMBOLS as u64 {
             self.expect(covered.bits as f32 / covered.symbols as f32);
         }
-        if leg.pace.is_none() {
+        if leg.plan.is_none() {
             self.rest_left = self.rest_left.saturating_sub(covered.symbols);
         } else if 5 * covered.from_lanes >= 2 * covered.symbols {
             // The lanes take about two fifths of the true decoder's time.
-            self.last_rest = 0;
+            self.next_rest = 0;
         } else {
             // One bad leg may be a flat patch, and is let off.
-            self.rest_left = covered.symbols.min(SYMBOLS_PER_CHUNK as u64) * tuning.piece(self.last_rest, 1) as u64;
-            self.last_rest = (2 * self.last_rest).clamp(2, LONGEST_REST);
+            self.rest_left = covered.symbols.min(SYMBOLS_PER_CHUNK as u64) * tuning.piece(self.next_rest, 1) as u64;
+            self.next_rest = (2 * self.next_rest).clamp(2, LONGEST_REST);
         }
     }
 }

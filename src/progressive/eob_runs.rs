@@ -5,7 +5,7 @@ use crate::table::symbol::MAX_EOB_RUN;
 /// Every run ends at [`MAX_EOB_RUN`] blocks. T.81 lets an encoder end it sooner.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum RunRules {
-    /// Bands are tokenised apart, and a run ends at the last seam before it would grow too long.
+    /// Bands are tokenised apart, and a run ends at the last edge between them before it would grow too long.
     Own,
     /// A run ends exactly at its limit, and also when its correction bits would fill libjpeg's buffer. Both depend on
     /// the bands above, so these are tokenised one after another.

@@ -9,7 +9,7 @@ use super::block::{BetweenBlocks, Coding};
 use super::lanes::{LaneWork, Lanes, Lists, MOST_LANES, OVERRUN};
 use super::scatter::{dc_sums, make_blocks, make_few_blocks};
 use super::stretch::{Bookmark, Stretch, StretchView};
-use super::symbols::{Extent, Symbol};
+use super::symbols::{Extent, ListedSymbol};
 use crate::bits::reader::{BitPosition, position_of};
 use crate::bits::stuffing::unstuff;
 use crate::block::Block;
@@ -152,7 +152,7 @@ impl Chunk {
     }
 
     /// Whether the true decoder took most of the data from the lanes. `None` if they did not run.
-    pub(super) fn has_paid(&self) -> Option<bool> {
+    pub(super) fn has_paid_off(&self) -> Option<bool> {
         (!self.stretches.is_empty()).then_some(2 * self.bits_ridden > 8 * self.data.len())
     }
 
@@ -279,7 +279,7 @@ fn view<'a>(
 /// Makes blocks. If it `measures`, it returns the extent of the symbols that they took.
 fn make(
     cpu: Cpu,
-    symbols: &[Symbol],
+    symbols: &[ListedSymbol],
     blocks: Range<usize>,
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::block::{BetweenBlocks, Coding};
 use super::chunk::{Chunk, Cutting};
-use super::lanes::{LONGEST_CHUNK, LaneTables, OVERLAP};
+use super::lanes::{LONGEST_CHUNK, LaneTables, MOST_LANES, OVERLAP};
 use super::true_decoder::{ScanState, TrueDecoder};
-use crate::bits::cursor::{CursorMark, ScanCursor};
+use crate::bits::cursor::{CursorSnapshot, ScanCursor};
 use crate::bits::observer::{Observer, Unobserved};
 use crate::bits::reader::offset_of;
 use crate::bits::workplace::Workplace;
@@ -28,10 +28,11 @@ use crate::table::symbol::Alphabet;
 use crate::threads::{self, Relay};
 use crate::tuning::Tuning;
 
-/// Below this, the seams cost more than lanes gain.
-const FEWEST_BYTES_FOR_LANES: usize = 3 << 9;
+/// Below this, the seams cost more than lanes gain: each lane's share must be at least as long as its overlap.
+const FEWEST_BYTES_FOR_LANES: usize = MOST_LANES * OVERLAP;
+/// A lane that stops for its next stretch holds up all others, which a few blocks do not pay for.
 const SHORTEST_STRETCH: usize = 48;
-/// Up to so many blocks, the way to the lanes' symbols costs more than making blocks of them. Two MCUs always fit.
+/// For so few blocks, setting up a grid and the true decoder costs more than making them. Two MCUs always fit.
 const FEW_BLOCKS: usize = 2 * MAX_UNITS;
 /// Below this for each thread, starting it costs more than it gains.
 const FEWEST_BYTES_FOR_A_THREAD: usize = 32 << 10;
@@ -48,9 +49,16 @@ pub(crate) struct ScanSetup<'a> {
 }
 
 /// A point to which a scan can go back.
-pub(crate) struct ScanMark {
-    cursor: CursorMark,
+pub(crate) struct ScanSnapshot {
+    cursor: CursorSnapshot,
     between: BetweenBlocks,
+}
+
+/// What [`SequentialScan::go_ahead`] has done.
+#[derive(PartialEq, Eq)]
+enum Ahead {
+    ChunkIsReady,
+    DecodedOnThreads,
 }
 
 /// How many bytes some blocks took. It tells how far the next ones will reach.
@@ -71,7 +79,7 @@ pub(crate) struct SequentialScan {
     /// One for each thread, while several are at work.
     crew: Vec<Chunk>,
     lane_tables: LaneTables,
-    patience: Patience,
+    backoff: LaneBackoff,
     chunks_done: usize,
     pace: Pace,
 }
@@ -89,7 +97,7 @@ impl SequentialScan {
             indices[1] = lookups.add(Recipe { table: ac, alphabet, eob_from })?;
         }
         (self.state.between, self.state.blocks_from_lanes) = Default::default();
-        (self.shape, self.patience, self.chunks_done) = (shape, Patience::default(), 0);
+        (self.shape, self.backoff, self.chunks_done) = (shape, LaneBackoff::default(), 0);
         // Photos take about four bytes a block.
         self.pace = Pace { bytes: 4, blocks: 1 };
         self.drop_chunk();
@@ -113,13 +121,13 @@ impl SequentialScan {
     }
 
     #[inline(always)]
-    pub(crate) fn mark(&self) -> ScanMark {
-        ScanMark { cursor: self.state.cursor.mark(), between: self.state.between }
+    pub(crate) fn snapshot(&self) -> ScanSnapshot {
+        ScanSnapshot { cursor: self.state.cursor.snapshot(), between: self.state.between }
     }
 
-    pub(crate) fn return_to(&mut self, mark: &ScanMark) {
-        self.state.cursor.return_to(&mark.cursor);
-        self.state.between = mark.between;
+    pub(crate) fn return_to(&mut self, snapshot: &ScanSnapshot) {
+        self.state.cursor.return_to(&snapshot.cursor);
+        self.state.between = snapshot.between;
         self.drop_chunk();
     }
 
@@ -157,7 +165,11 @@ impl SequentialScan {
         let (units, end, cpu) = (self.shape.units(), grid.blocks().end, workplace.tuning.cpu);
         while self.state.goes_on_before(end, units) {
             let (start, first_block) = (offset_of(self.state.cursor.position), self.next_block());
-            if start < self.chunk.source().end || !self.go_ahead(bytes, grid, workplace, O::WATCHES)? {
+            let ahead = match start < self.chunk.source().end {
+                true => Ahead::ChunkIsReady,
+                false => self.go_ahead(bytes, grid, workplace, O::WATCHES)?,
+            };
+            if ahead == Ahead::ChunkIsReady {
                 let Self { state, shape, indices, chunk, .. } = self;
                 let coding =
                     &Coding { shape, lookups: workplace.lookups.as_slice(), indices, order: workplace.order.map() };
@@ -192,7 +204,7 @@ impl SequentialScan {
         true
     }
 
-    /// Makes the next chunk; or, if the grid is large enough to share, decodes on several threads and returns true.
+    /// Makes the next chunk; or, if the grid is large enough to share, decodes on several threads.
     #[inline(never)]
     fn go_ahead(
         &mut self,
@@ -200,25 +212,25 @@ impl SequentialScan {
         grid: &mut GridMut<'_>,
         workplace: &Workplace<'_>,
         is_watched: bool,
-    ) -> Result<bool> {
+    ) -> Result<Ahead> {
         let (tuning, rest) = (workplace.tuning, offset_of(self.state.cursor.position)..bytes.len());
         if is_watched || !tuning.lanes || rest.len() < tuning.piece(FEWEST_BYTES_FOR_LANES, 8) {
             self.chunk.leave_to_true_decoder(rest);
-            return Ok(false);
+            return Ok(Ahead::ChunkIsReady);
         }
         let wanted = self.bytes_until(grid.blocks().end).min(rest.len());
         let threads = threads::count(workplace.threads, wanted / tuning.piece(FEWEST_BYTES_FOR_A_THREAD, 32));
         if threads > 1 {
             return self
                 .decode_on_threads(bytes, rest.start..rest.start + wanted, threads, grid, workplace)
-                .map(|()| true);
+                .map(|()| Ahead::DecodedOnThreads);
         }
-        self.patience.learn(self.chunks_done, self.chunk.has_paid(), tuning);
+        self.backoff.learn(self.chunks_done, self.chunk.has_paid_off(), tuning);
         self.chunks_done += 1;
         let cutting = cutting(tuning);
         // Equal chunks, so that the last is not too short for its seams.
         let source = piece_of(&rest, rest.len().div_ceil(rest.len().div_ceil(cutting.longest_chunk)), 0);
-        if self.patience.allows(self.chunks_done) {
+        if self.backoff.allows(self.chunks_done) {
             let Self { shape, indices, chunk, lane_tables, .. } = self;
             let coding = Coding { shape, lookups: workplace.lookups.as_slice(), indices, order: workplace.order.map() };
             chunk.reserve(cutting)?;
@@ -226,7 +238,7 @@ impl SequentialScan {
         } else {
             self.chunk.leave_to_true_decoder(source);
         }
-        Ok(false)
+        Ok(Ahead::ChunkIsReady)
     }
 
     /// A guess at the bytes from here to block `end`.
@@ -257,17 +269,17 @@ impl SequentialScan {
         let crew = memory::at_least(crew, threads, Chunk::default)?;
         crew.iter_mut().try_for_each(|chunk| chunk.reserve(cutting))?;
         let coding = &Coding { shape, lookups: lookups.as_slice(), indices, order: order.map() };
-        let (lanes, state, patience) = (lane_tables.lanes(cpu, *coding)?, Relay::new(state), Patience::default());
+        let (lanes, state, backoff) = (lane_tables.lanes(cpu, *coding)?, Relay::new(state), LaneBackoff::default());
         threads::run(crew, ahead.len().div_ceil(length), &|chunk, job| {
             let source = piece_of(&ahead, length, job.number);
-            if patience.allows(job.number) {
+            if backoff.allows(job.number) {
                 chunk.decode_ahead(bytes, source, cutting, &lanes);
                 chunk.sum_dc_differences(cpu, coding);
             } else {
                 chunk.leave_to_true_decoder(source);
             }
-            // SAFETY: each job writes only the blocks that the true decoder passed during its own turn. A turn ends
-            // with an MCU, so a later salvage does not reach back into it.
+            // SAFETY: each job writes blocks during its own turn, and after it only those that it has postponed. These
+            // end with a whole MCU, and a later salvage zeroes only from the faulty MCU on.
             let grid = &mut unsafe { grid.share() };
             state.turn(job, |state| {
                 TrueDecoder { state, bytes, coding, grid, cpu, observer: Unobserved, postpones: true }
@@ -275,7 +287,7 @@ impl SequentialScan {
                 if !state.goes_on_before(grid.blocks().end, coding.shape.units()) {
                     job.stop_the_rest();
                 }
-                patience.learn(job.number, chunk.has_paid(), tuning);
+                backoff.learn(job.number, chunk.has_paid_off(), tuning);
             });
             chunk.make_postponed(cpu, coding, grid);
             Ok(())
@@ -293,12 +305,12 @@ fn cutting(tuning: Tuning) -> Cutting {
 
 /// Rests the lanes for ever more chunks while they do not fall into step, so that such a stream costs little extra.
 #[derive(Default)]
-struct Patience {
+struct LaneBackoff {
     misses: AtomicUsize,
     next_try: AtomicUsize,
 }
 
-impl Patience {
+impl LaneBackoff {
     const MOST_DOUBLINGS: usize = 5;
 
     fn allows(&self, chunk: usize) -> bool {
@@ -306,9 +318,9 @@ impl Patience {
     }
 
     /// Tests with tiny pieces want their many seams, so there the lanes never rest.
-    fn learn(&self, chunk: usize, has_paid: Option<bool>, tuning: Tuning) {
-        let Some(has_paid) = has_paid.filter(|_| !tuning.tiny_pieces) else { return };
-        let misses = if has_paid { 0 } else { self.misses.load(Ordering::Relaxed) + 1 };
+    fn learn(&self, chunk: usize, has_paid_off: Option<bool>, tuning: Tuning) {
+        let Some(has_paid_off) = has_paid_off.filter(|_| !tuning.tiny_pieces) else { return };
+        let misses = if has_paid_off { 0 } else { self.misses.load(Ordering::Relaxed) + 1 };
         self.misses.store(misses, Ordering::Relaxed);
         self.next_try.store(chunk + (1 << misses.min(Self::MOST_DOUBLINGS)), Ordering::Relaxed);
     }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding, Predictions};
-use super::symbols::{Extent, Symbol};
+use super::symbols::{Extent, ListedSymbol};
 use crate::block::{Block, OrderMap};
 use crate::planes::grid::BLOCKS_AHEAD;
 use crate::planes::grid_mut::{Batch, BatchSpace, GridMut, LONGEST_BATCH};
@@ -17,7 +17,7 @@ const GROUP: usize = 8;
 /// Makes `blocks` from the first of `symbols`, which has them all. Returns how many symbols that took.
 #[inline(always)]
 pub(super) fn make_blocks(
-    symbols: &[Symbol],
+    symbols: &[ListedSymbol],
     mut blocks: Range<usize>,
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,
@@ -51,7 +51,7 @@ pub(super) fn make_blocks(
 
 /// Puts a symbol's value in its block, and returns whether that is the block's last.
 #[inline(always)]
-fn put(symbol: &Symbol, block: &mut Block, order: &OrderMap) -> bool {
+fn put(symbol: &ListedSymbol, block: &mut Block, order: &OrderMap) -> bool {
     let (landing, value) = symbol.landing_and_value();
     block[order.index(landing.byte().into())] = value;
     landing.ends_block()
@@ -60,7 +60,7 @@ fn put(symbol: &Symbol, block: &mut Block, order: &OrderMap) -> bool {
 /// As [`make_blocks`], for so few that a batch would not pay. Returns the extent of their symbols.
 #[inline(always)]
 pub(super) fn make_few_blocks(
-    symbols: &[Symbol],
+    symbols: &[ListedSymbol],
     blocks: &mut [Block],
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,
@@ -86,7 +86,7 @@ pub(super) fn make_few_blocks(
 
 /// Clears the batch's blocks, and puts each symbol's value in its own. Returns how many symbols that took.
 #[inline(always)]
-fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize {
+fn scatter(symbols: &[ListedSymbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize {
     let length = batch.len();
     let (mut block, mut cleared, mut taken) = (0, 0, 0);
     let mut clear_until = |batch: &mut Batch<'_>, end: usize| {
@@ -96,7 +96,7 @@ fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize
             (*fresh, cleared) = ([0; 64], cleared + 1);
         }
     };
-    let put_next = |batch: &mut Batch<'_>, block: &mut usize, symbol: &Symbol| {
+    let put_next = |batch: &mut Batch<'_>, block: &mut usize, symbol: &ListedSymbol| {
         // SAFETY: both loops below keep `block` under the batch's length.
         let values = unsafe { batch.block_unchecked(*block) };
         *block += usize::from(put(symbol, values, order));
@@ -108,7 +108,7 @@ fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize
         clear_until(batch, clear_end);
         while block + GROUP <= clear_end {
             prefetch(std::ptr::from_mut(batch.block(block)).wrapping_add(BLOCKS_AHEAD + 2 * GROUP));
-            let group: &[Symbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
+            let group: &[ListedSymbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
             group.iter().for_each(|symbol| put_next(batch, &mut block, symbol));
             taken += GROUP;
         }
@@ -123,19 +123,19 @@ fn scatter(symbols: &[Symbol], batch: &mut Batch<'_>, order: &OrderMap) -> usize
 
 /// Gives `visit` the number and the DC difference of the first `count` blocks. Returns how many symbols they have.
 #[inline(always)]
-fn for_dc_differences(symbols: &[Symbol], count: usize, mut visit: impl FnMut(usize, i16)) -> usize {
+fn for_dc_differences(symbols: &[ListedSymbol], count: usize, mut visit: impl FnMut(usize, i16)) -> usize {
     const ROOM: usize = LONGEST_BATCH.next_power_of_two();
     debug_assert!((1..=LONGEST_BATCH).contains(&count));
-    // Each symbol claims to be the last of its block, and the one that is has the last word.
+    // Every symbol overwrites the end of its block, so the last one's stays.
     let (mut ends, mut block, mut taken) = ([0_u16; ROOM], 0, 0);
     const _: () = assert!(64 * LONGEST_BATCH <= u16::MAX as usize);
-    let mut note = |block: &mut usize, taken: &mut usize, symbol: Symbol| {
+    let mut note = |block: &mut usize, taken: &mut usize, symbol: ListedSymbol| {
         *taken += 1;
         ends[*block % ROOM] = *taken as u16;
         *block += usize::from(symbol.ends_block());
     };
     while block + GROUP <= count {
-        let group: &[Symbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
+        let group: &[ListedSymbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
         group.iter().for_each(|&symbol| note(&mut block, &mut taken, symbol));
     }
     while block < count {
@@ -152,7 +152,7 @@ fn for_dc_differences(symbols: &[Symbol], count: usize, mut visit: impl FnMut(us
 
 /// What the first `count` blocks add to each prediction. They start an MCU.
 #[inline(always)]
-pub(super) fn dc_sums(mut symbols: &[Symbol], mut count: usize, shape: &McuShape) -> Predictions {
+pub(super) fn dc_sums(mut symbols: &[ListedSymbol], mut count: usize, shape: &McuShape) -> Predictions {
     let mut state = BetweenBlocks::default();
     while count != 0 {
         let part = count.min(LONGEST_BATCH);

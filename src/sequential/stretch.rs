@@ -22,7 +22,7 @@
 use std::ops::Range;
 
 use super::block::Predictions;
-use super::symbols::{Extent, Symbol};
+use super::symbols::{Extent, ListedSymbol};
 use crate::bits::reader::{BitPosition, bytes_before_ff, offset_of, position_of};
 
 /// Data without a marker in it, which one lane decodes.
@@ -34,8 +34,9 @@ pub(super) struct Stretch {
     pub(super) data: Range<usize>,
     /// Where its list lies among the chunk's symbols. The last ones may be made of bits past its end.
     pub(super) list: Range<usize>,
-    /// How many symbols of the list surely are wrong: those up to the last that was no code at all.
-    pub(super) nonsense: usize,
+    /// The symbol after the last one that the lane could not decode. The true decoder does not board before it, as it
+    /// must meet any damage itself.
+    pub(super) first_trusted: usize,
     /// The part of the list that is whole MCUs within the data.
     pub(super) whole: Extent,
     /// Where that part ends in the stuffed bytes, counted as `source` is.
@@ -47,7 +48,7 @@ pub(super) struct Stretch {
 impl Stretch {
     /// Sets `whole` and `end`, once a lane has made the list.
     #[inline(always)]
-    pub(super) fn measure(&mut self, list: &[Symbol], data: &[u8], units: usize) {
+    pub(super) fn measure(&mut self, list: &[ListedSymbol], data: &[u8], units: usize) {
         let mut whole = Extent::of(list);
         while whole.bits > 8 * data.len() {
             whole.pop(list[whole.symbols - 1]);
@@ -68,7 +69,7 @@ impl Stretch {
 pub(super) struct Bookmark {
     /// The symbols behind it.
     pub(super) passed: Extent,
-    /// How many bytes of the data have been searched for FF, and how many were.
+    /// How many bytes of the data have been searched for FF, and how many FFs were found.
     searched: usize,
     ffs: usize,
 }
@@ -90,7 +91,7 @@ impl Bookmark {
         }
         self.passed = passed;
         passed.bits == bit
-            && (stretch.nonsense..stretch.whole.symbols).contains(&passed.symbols)
+            && (stretch.first_trusted..stretch.whole.symbols).contains(&passed.symbols)
             && list[..passed.symbols].last().is_none_or(|symbol| symbol.ends_block())
             && passed.blocks % units == unit
     }
@@ -120,6 +121,6 @@ impl Bookmark {
 #[derive(Clone, Copy)]
 pub(super) struct StretchView<'a> {
     pub(super) stretch: &'a Stretch,
-    pub(super) list: &'a [Symbol],
+    pub(super) list: &'a [ListedSymbol],
     pub(super) data: &'a [u8],
 }

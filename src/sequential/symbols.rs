@@ -85,17 +85,17 @@ impl Landing {
 /// One step of a lane, as the module's drawing shows it. The number is little-endian on every CPU.
 #[derive(Debug, Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct Symbol(u32);
+pub(super) struct ListedSymbol(u32);
 
 // SAFETY: an integer.
 #[allow(unsafe_code)]
-unsafe impl Zeroable for Symbol {}
+unsafe impl Zeroable for ListedSymbol {}
 
 // An entry has the same layout, so that a lane makes a symbol by adding to it.
-const _: () = assert!(offset_of!(Entry, length) == 0 && offset_of!(Entry, advance) == Symbol::LANDING_BYTE);
-const _: () = assert!(8 * offset_of!(Entry, bias) == Symbol::VALUE_SHIFT as usize);
+const _: () = assert!(offset_of!(Entry, length) == 0 && offset_of!(Entry, advance) == ListedSymbol::LANDING_BYTE);
+const _: () = assert!(8 * offset_of!(Entry, bias) == ListedSymbol::VALUE_SHIFT as usize);
 
-impl Symbol {
+impl ListedSymbol {
     pub(super) const LANDING_BYTE: usize = 1;
     pub(super) const LANDING_SHIFT: u32 = 8 * Self::LANDING_BYTE as u32;
     pub(super) const VALUE_SHIFT: u32 = 16;
@@ -153,7 +153,7 @@ pub(super) struct Extent {
 impl Extent {
     /// The loop has no branch, so that it becomes vector code.
     #[inline(always)]
-    pub(super) fn of(symbols: &[Symbol]) -> Self {
+    pub(super) fn of(symbols: &[ListedSymbol]) -> Self {
         let (mut bits, mut blocks) = (0, 0);
         for symbol in symbols {
             (bits, blocks) = (bits + symbol.length(), blocks + u32::from(symbol.ends_block()));
@@ -162,7 +162,7 @@ impl Extent {
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, symbol: Symbol) {
+    pub(super) fn push(&mut self, symbol: ListedSymbol) {
         self.symbols += 1;
         self.bits += symbol.length() as usize;
         self.blocks += usize::from(symbol.ends_block());
@@ -170,7 +170,7 @@ impl Extent {
 
     /// `symbol` is the last one.
     #[inline(always)]
-    pub(super) fn pop(&mut self, symbol: Symbol) {
+    pub(super) fn pop(&mut self, symbol: ListedSymbol) {
         self.symbols -= 1;
         self.bits -= symbol.length() as usize;
         self.blocks -= usize::from(symbol.ends_block());

@@ -13,6 +13,8 @@ use crate::simd::{Cpu, with_narrow_kernels};
 
 /// The most MCUs that it decodes by itself before it looks for a lane again.
 const MOST_MCUS_ALONE: usize = 16;
+/// After so many looks in vain, it decodes one MCU more between two looks.
+const MISSES_PER_EXTRA_MCU: usize = 4;
 
 /// All that changes as a scan is decoded. Decoding can stop between any two blocks, and go on from this.
 #[derive(Default)]
@@ -77,11 +79,12 @@ impl<O: Observer> TrueDecoder<'_, '_, O> {
                 self.ride(chunk, blocks);
                 misses = 0;
             } else {
-                // A lane that is in step stays so. The longer it has not been, the less often it is worth asking.
                 let count = match chunk.has_more() {
+                    // With no stretch left it finishes the scan, or goes on in strides to where the next chunk starts.
                     false if is_last_chunk => usize::MAX,
                     false if misses != 0 => MOST_MCUS_ALONE,
-                    _ => (1 + misses / 4).min(MOST_MCUS_ALONE),
+                    // The longer a lane has not been in step, the less often it is worth asking.
+                    _ => (1 + misses / MISSES_PER_EXTRA_MCU).min(MOST_MCUS_ALONE),
                 };
                 self.decode_alone(blocks.start..blocks.end.min(mcus.start.saturating_add(count).saturating_mul(units)));
                 misses += 1;

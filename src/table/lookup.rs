@@ -24,29 +24,34 @@ use crate::memory;
 /// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
 pub(crate) const LOOKUP_BITS: u32 = 11;
 
-/// No entry of a sequential scan's look-up takes more bits, so that one load of the data serves a lane for several
-/// steps. Longer symbols are rare, and take the slow way.
+/// No usual entry of a look-up for lanes takes more bits, so that one load of the data serves a scalar lane for
+/// several steps. Longer symbols are rare, and take the slow way. The long entries below have no such limit.
 pub(crate) const LONGEST_SEQUENTIAL_ENTRY: u32 = 18;
 
 // Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, covers
-// the bits that start with seven 1s, by a longer index. Less a bias, that index goes on where the usual one would
-// enter this range; a vector lane takes the greater of the two, and needs no branch.
+// the bits that start with seven 1s, by a longer index. Less an offset, that index goes on where the usual one
+// would enter this range: usual indices are 0..2032, and long ones 2032..3056. A vector lane takes the greater of the
+// two, and needs no branch.
+const LEADING_ONES: u32 = 7;
 /// The longest code, and a sign.
 pub(crate) const LONG_BITS: u32 = 17;
 /// The first usual index whose bits the long entries cover too.
-pub(crate) const FIRST_LONG: usize = (1 << LOOKUP_BITS) - (1 << LOOKUP_BITS) / 128;
+pub(crate) const FIRST_LONG: usize = (1 << LOOKUP_BITS) - (1 << (LOOKUP_BITS - LEADING_ONES));
 /// The same point, as a number of [`LONG_BITS`].
 const FIRST_LONG_WINDOW: usize = FIRST_LONG << (LONG_BITS - LOOKUP_BITS);
-pub(crate) const LONG_INDEX_BIAS: u32 = (FIRST_LONG_WINDOW - FIRST_LONG) as u32;
-pub(crate) const LONG_ENTRIES: usize = (1 << LONG_BITS) - LONG_INDEX_BIAS as usize;
+pub(crate) const LONG_INDEX_OFFSET: u32 = (FIRST_LONG_WINDOW - FIRST_LONG) as u32;
+pub(crate) const ALL_ENTRIES: usize = (1 << LONG_BITS) - LONG_INDEX_OFFSET as usize;
 
 /// In [`Step::advance`]: the block ends after this step.
 pub(crate) const ENDS_BLOCK: u8 = 128;
-/// As [`Entry::advance`]: the look-up does not know, so ask [`Lookup::resolve`]. It overshoots any block, which
-/// lets a loop find it with the test that it makes anyway.
+/// As [`Entry::advance`]: the look-up does not know, so ask [`Lookup::resolve`]. From position -1 it
+/// leads to 64, and from 62 to 127: always past the block, and never to [`ENDS_BLOCK`]. So a loop finds it with the
+/// test that it makes anyway.
 pub(crate) const UNKNOWN: u8 = 65;
+const _: () = assert!(UNKNOWN - 1 > 63 && 62 + UNKNOWN < ENDS_BLOCK);
 
-/// One decoded symbol with its extra bits.
+/// What one look-up passes: a symbol with its extra bits, perhaps with the EOB after it; or several AC symbols whose
+/// values are not wanted.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
     /// The bits taken, at most 32.
@@ -103,7 +108,8 @@ pub(crate) enum Undecodable {
 pub(crate) struct Recipe<'a> {
     pub(crate) table: &'a Table,
     pub(crate) alphabet: Alphabet,
-    /// The AC table of the same block. A symbol and its EOB then take one step where both fit the index.
+    /// The AC table of the same block. A symbol and its EOB then take one step where both fit the index. Only such a
+    /// look-up can serve the lanes.
     pub(crate) eob_from: Option<&'a Table>,
 }
 
@@ -124,11 +130,11 @@ struct Series {
 pub(crate) struct Lookup {
     entries: [Entry; 1 << LOOKUP_BITS],
     /// Each stands for exactly one symbol.
-    long_entries: [Entry; LONG_ENTRIES - FIRST_LONG],
+    long_entries: [Entry; ALL_ENTRIES - FIRST_LONG],
     table: Table,
     alphabet: Alphabet,
     eob: Option<Code>,
-    /// Whether the entries keep to [`LONGEST_SEQUENTIAL_ENTRY`].
+    /// Whether the usual entries keep to [`LONGEST_SEQUENTIAL_ENTRY`].
     pub(crate) is_for_lanes: bool,
     /// No other look-up has it, and it is never 0. So a copy of the entries can be known to be current.
     pub(crate) serial: u64,
@@ -202,6 +208,7 @@ impl Lookup {
             let advance = match meaning.run {
                 Some(run) if before.advance + run >= 63 => continue,
                 Some(run) => before.advance + run + 1,
+                // An EOB by itself steps onto the next position. One after other symbols stays on the last of them.
                 None => before.advance.max(1) | ENDS_BLOCK,
             };
             self.enter(prefix, known, Entry { length: length as u8, advance, bias: 0 });

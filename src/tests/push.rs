@@ -167,6 +167,18 @@ fn a_dnl_segment_may_change_the_height_after_rows_were_read() {
 }
 
 #[test]
+fn the_next_image_is_found_after_one_that_was_refused_once_its_bytes_were_gone() {
+    let (large, small) = (large_file(Process::Sequential, &Style::PLAIN), photo(Process::Sequential, (8, 8), GRAY));
+    let height_of_zero = [0xFF, DNL, 0, 4, 0, 0, 0xFF, EOI];
+    let stream = [&large[..large.len() - 2], &height_of_zero, &usual_file(&small, &Style::PLAIN).bytes()].concat();
+    let (mut decoder, mut sender, rng) = (ordinary_decoder(), Sender::new(&stream, 4000), &mut Rng(1));
+    decoder.begin_push().unwrap();
+    assert_fails(sender.read(&mut decoder, rng), ErrorKind::Corrupt, &["height"]);
+    assert_eq!(sender.until(&mut decoder, rng, |decoder, _| decoder.next_image()), Ok(true));
+    assert_same_image(&sender.read(&mut decoder, rng).unwrap().image, &small, "the second image");
+}
+
+#[test]
 fn an_endless_input_meets_the_limit() {
     let progressive = usual_file(&photo(Process::Progressive, (16, 16), GRAY), &Style::PLAIN).bytes();
     let comment = [&[0xFF, COM, 0x04, 0x02][..], &[7; 1024]].concat();

@@ -1,12 +1,12 @@
 //! From planes to the segments and scans of a file. The encoder context and the optimiser both write through it.
 
+mod band_edges;
 pub(crate) mod headers;
 pub(crate) mod libjpeg;
 pub(crate) mod output;
 pub(crate) mod packed_rows;
 mod passes;
 pub(crate) mod plan;
-mod seams;
 pub(crate) mod sources;
 pub(crate) mod tables;
 

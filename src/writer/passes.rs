@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::Crew;
+use super::band_edges::{self, BandEdges};
 use super::output::Output;
 use super::plan::{Scans, alphabet};
-use super::seams::{self, Seam};
 use super::sources::{BandSource, Scratch};
 use crate::error::{Error, Result};
 use crate::memory;
@@ -54,7 +54,7 @@ pub(super) struct PassOutput<'a> {
 #[derive(Default)]
 struct Band {
     /// By scan.
-    seams: Vec<Seam>,
+    edges: Vec<BandEdges>,
     is_kept: bool,
     tokens: TokenList,
     /// What a serial source needs to give the band again.
@@ -83,8 +83,8 @@ fn crew_for(workers: &mut Vec<Worker>, crew: Crew, bands: usize) -> Result<&mut 
     memory::at_least(workers, threads, Worker::default)
 }
 
-fn seams_of(bands: &mut [Mutex<Band>], scan: usize) -> impl DoubleEndedIterator<Item = &mut Seam> {
-    bands.iter_mut().map(move |band| &mut band.get_mut().unwrap_or_else(PoisonError::into_inner).seams[scan])
+fn edges_of(bands: &mut [Mutex<Band>], scan: usize) -> impl DoubleEndedIterator<Item = &mut BandEdges> {
+    bands.iter_mut().map(move |band| &mut band.get_mut().unwrap_or_else(PoisonError::into_inner).edges[scan])
 }
 
 impl Passes {
@@ -126,10 +126,10 @@ impl Passes {
             }
             tokens.clear();
             source.tokenize(job, scratch, tokens)?;
-            band.seams.clear();
+            band.edges.clear();
             for (part, counts) in tokens.parts().iter().zip(counts) {
                 counts.add_tokens(tokens.tokens(part.tokens.clone()));
-                memory::push(&mut band.seams, Seam::of(part, job.number == 0 && source.starts_within_a_band()))?;
+                memory::push(&mut band.edges, BandEdges::of(part, job.number == 0 && source.starts_within_a_band()))?;
             }
             let take_room = |room: usize| room.checked_sub(size_of_val(tokens.tokens(0..tokens.len())));
             band.is_kept = keep_tokens && room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_room).is_ok();
@@ -146,8 +146,8 @@ impl Passes {
             if plan.header.refines() {
                 counts.drop_corrections();
             }
-            seams::measure(seams_of(bands, scan).rev());
-            seams::join(seams_of(bands, scan), counts);
+            band_edges::measure(edges_of(bands, scan).rev());
+            band_edges::join(edges_of(bands, scan), counts);
         }
     }
 
@@ -168,7 +168,7 @@ impl Passes {
             let code_band = |strings: &mut BitStrings| {
                 let mut band = (!matches!(input, Tokens::Uncounted(_))).then(|| lock(&bands[job.number]));
                 let list = match (input, band.as_deref_mut()) {
-                    (_, Some(Band { is_kept: true, tokens, seams, .. })) => seams::applied(seams, tokens),
+                    (_, Some(Band { is_kept: true, tokens, edges, .. })) => band_edges::applied(edges, tokens),
                     (Tokens::Kept(_), _) => unreachable!("every band was kept"),
                     (Tokens::Uncounted(source) | Tokens::Counted(source), band) => {
                         if let Some(band) = band.as_deref().filter(|_| source.is_serial()) {
@@ -177,7 +177,7 @@ impl Passes {
                         }
                         tokens.clear();
                         source.tokenize(job, scratch, tokens)?;
-                        seams::applied(band.map_or(&[], |band| &band.seams), tokens)
+                        band_edges::applied(band.map_or(&[], |band| &band.edges), tokens)
                     }
                 };
                 let uncoded = strings.write(cpu, list, codebooks)?;

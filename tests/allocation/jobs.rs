@@ -5,8 +5,8 @@ use std::cell::Cell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use jpeghuff::{
-    Block, Color, Component, Decoder, Effort, Encoder, Frame, Mode, Picture, Plane, PlaneMut, Process, Result,
-    SamplePlaneMut, Scan, ScanComponent, ScanHeader, StandardTable, Strip, Table, Tables,
+    Block, Color, Component, Decoder, Effort, Encoder, Error, ErrorKind, Frame, Mode, Picture, Plane, PlaneMut,
+    Process, Result, SamplePlaneMut, Scan, ScanComponent, ScanHeader, StandardTable, Strip, Table, Tables,
 };
 
 pub struct Contexts {
@@ -115,6 +115,34 @@ fn decode_rows(name: String, jpeg: Vec<u8>, width: usize) -> Job {
     })
 }
 
+/// After a read has run out of memory it tries again, which must not skip rows.
+fn decode_pushed(name: String, jpeg: Vec<u8>, frame: Frame) -> Job {
+    let (width, height) = frame.plane_size(0).unwrap();
+    let (mut blocks, mut samples) = ([(); 3].map(|()| vec![[0; 64]; width]), vec![0_u16; 3 * width * height]);
+    let mut read_row = move |decoder: &mut Decoder| {
+        let (mut file, cells) = (decoder.pushed()?, Cell::from_mut(&mut samples[..]).as_slice_of_cells());
+        if frame.process() != Process::Lossless {
+            return Ok((file.read_rows(&mut block_planes(&mut blocks, width), 1)?, hash(&blocks)));
+        }
+        let mut planes = [0, 1, 2].map(|c| SamplePlaneMut::new(&cells[c..], width, height, 3 * width, 3).unwrap());
+        let rows = file.read_sample_rows(&mut planes, 16)?;
+        Ok((rows, hash(&samples[..3 * width * rows])))
+    };
+    Job::new(name, move |decoder, _| {
+        let (mut pieces, mut digest, mut has_failed) = (jpeg.chunks(jpeg.len() / 3), 0, false);
+        decoder.begin_push()?;
+        loop {
+            match read_row(decoder).map_err(|error: Error| (error.kind(), error)) {
+                Ok((0, _)) => return Ok(digest),
+                Ok(rows) => digest = hash((digest, rows)),
+                Err((ErrorKind::NeedInput, _)) => decoder.push(pieces.next().unwrap())?,
+                Err((_, error)) if has_failed => return Err(error),
+                Err(_) => has_failed = true,
+            }
+        }
+    })
+}
+
 pub fn decoding(side: u32) -> Vec<Job> {
     let mut jobs = Vec::new();
     for process in PROCESSES {
@@ -122,6 +150,7 @@ pub fn decoding(side: u32) -> Vec<Job> {
         let (frame, plain, restarted) = (*picture.frame(), file(&picture, 0), file(&picture, side as u16));
         jobs.push(decode(format!("decode {process:?}"), plain.clone(), frame, false));
         jobs.push(decode(format!("decode {process:?} with restarts"), restarted, frame, false));
+        jobs.push(decode_pushed(format!("decode {process:?} as it is pushed"), plain.clone(), frame));
         if process != Process::Lossless {
             jobs.push(decode_rows(format!("decode {process:?} in rows"), plain.clone(), side as usize / 8));
         }

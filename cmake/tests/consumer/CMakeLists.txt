@@ -20,6 +20,7 @@ else()
   # Tests and examples would show as folders, and the command as a target.
   get_directory_property(targets DIRECTORY "${jpeghuff_SOURCE_DIR}" BUILDSYSTEM_TARGETS)
   get_directory_property(folders DIRECTORY "${jpeghuff_SOURCE_DIR}" SUBDIRECTORIES)
+  list(FILTER folders EXCLUDE REGEX "/accelerator$")
   file(WRITE "${PROJECT_BINARY_DIR}/jpeghuff-targets" "${targets}${folders}")
 endif()
 

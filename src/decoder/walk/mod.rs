@@ -111,8 +111,9 @@ impl Walk {
         }
     }
 
+    /// No image starts before this offset. It lies past a scan's dropped bytes, even if the walk failed in that scan.
     pub(super) fn offset(&self) -> usize {
-        self.from
+        self.searched
     }
 
     /// Adds to `structure` what the input now shows. An error refuses the file, and ends the walk.

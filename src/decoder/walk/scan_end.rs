@@ -125,7 +125,7 @@ impl Walker<'_> {
         if frame.is_lossless() {
             check_lossless(&frame, &info.header, &layout, info.restart_interval)?;
         }
-        // Each unit takes a bit at least. This spares the caller the planes that a tiny file can ask for.
+        // Each data unit takes a bit at least. This spares the caller the planes that a tiny file can ask for.
         let (units, bytes) = (layout.mcu_count() as u64 * layout.shape.units() as u64, input.len() - info.offset);
         if !self.structure.salvage && units > 8 * bytes as u64 {
             let size = format_args!("{} by {} pixels", frame.width(), frame.height());

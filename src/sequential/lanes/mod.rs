@@ -26,7 +26,7 @@ use std::ops::Range;
 
 use super::block::Coding;
 use super::stretch::Stretch;
-use super::symbols::{Landing, Symbol};
+use super::symbols::{Landing, ListedSymbol};
 use crate::block::set_bits;
 use crate::error::Result;
 use crate::memory::{OnDemand, Zeroable};
@@ -51,15 +51,15 @@ pub(super) const OVERRUN: usize = (LONGEST_BURST * LONGEST_SYMBOL as usize).div_
 const MOST_DATA: usize = i32::MAX as usize / 8;
 
 /// The room for each lane's list. Symbols of under two bits on average fill it early, and leave the rest of the
-/// share to the true decoder. An odd number of bursts keeps the lists from meeting in the same sets of the cache.
-const fn list_capacity(lanes: usize, burst: usize) -> usize {
+/// share to the true decoder. It is an odd number of `granule`s, so that the lists meet in no set of the cache.
+const fn list_capacity(lanes: usize, granule: usize) -> usize {
     const SYMBOLS_PER_BYTE: usize = 4;
-    ((SYMBOLS_PER_BYTE * (LONGEST_CHUNK.div_ceil(lanes) + OVERLAP)).div_ceil(burst) | 1) * burst
+    ((SYMBOLS_PER_BYTE * (LONGEST_CHUNK.div_ceil(lanes) + OVERLAP)).div_ceil(granule) | 1) * granule
 }
 
 /// The lanes' lists, one after another.
 #[repr(C, align(64))]
-pub(super) struct Lists(pub(super) [Symbol; MOST_LANES * list_capacity(MOST_LANES, LONGEST_BURST)]);
+pub(super) struct Lists(pub(super) [ListedSymbol; MOST_LANES * list_capacity(MOST_LANES, LONGEST_BURST)]);
 
 // SAFETY: an array of integers.
 unsafe impl Zeroable for Lists {}
@@ -98,7 +98,7 @@ impl LaneTables {
 pub(super) struct LaneWork<'a> {
     /// It ends with [`OVERRUN`] spare bytes.
     pub(super) data: &'a [u8],
-    /// The lanes set their `list` and `nonsense`.
+    /// The lanes set their `list` and `first_trusted`.
     pub(super) stretches: &'a mut [Stretch],
     /// The stretches of each lane.
     pub(super) queues: [Range<usize>; MOST_LANES],
@@ -115,7 +115,7 @@ impl Lanes<'_> {
 
     pub(super) fn run(&self, work: LaneWork<'_>) {
         assert!((OVERRUN..=MOST_DATA).contains(&work.data.len()));
-        let mut run = Run { data: work.data, coding: &self.coding, ends: [0; _], first_sensible: Default::default() };
+        let mut run = Run { data: work.data, coding: &self.coding, ends: [0; _], first_trusted: Default::default() };
         match self.kind {
             LaneKind::Scalar(tables) => {
                 with_narrow_kernels!(self.cpu, scalar_lanes, |kernels| run
@@ -173,13 +173,13 @@ struct Run<'a> {
     /// The bit at which each lane's stretch ends.
     ends: Row,
     /// The index in each lane's list from which its stretch may be true.
-    first_sensible: [Cell<usize>; MOST_LANES],
+    first_trusted: [Cell<usize>; MOST_LANES],
 }
 
 impl Run<'_> {
     #[inline(always)]
     fn through<S: Stepper>(&mut self, mut stepper: S, work: LaneWork<'_>) {
-        const { assert!(S::LANES * S::CAPACITY * size_of::<Symbol>() <= size_of::<Lists>()) };
+        const { assert!(S::LANES * S::CAPACITY * size_of::<ListedSymbol>() <= size_of::<Lists>()) };
         let LaneWork { stretches, mut queues, lists, .. } = work;
         let (all_data, all_lanes) = (0..self.data.len() - OVERRUN, (1 << S::LANES) - 1);
         let (mut current, mut halt) = ([None::<usize>; MOST_LANES], Halt { length: 0, ended: all_lanes });
@@ -188,7 +188,7 @@ impl Run<'_> {
                 let list_end = lane * S::CAPACITY + halt.length;
                 if let Some(done) = current[lane].map(|index| &mut stretches[index]) {
                     done.list.end = list_end;
-                    done.nonsense = lane * S::CAPACITY + self.first_sensible[lane].get() - done.list.start;
+                    done.first_trusted = lane * S::CAPACITY + self.first_trusted[lane].get() - done.list.start;
                 }
                 current[lane] = queues[lane].next().filter(|_| halt.length < S::CAPACITY);
                 // A lane that is out of work keeps pace on data that no one asked for.
@@ -199,7 +199,7 @@ impl Run<'_> {
                 assert!(data.start <= data.end && data.end <= all_data.end);
                 stepper.start(lane, data.start);
                 self.ends[lane] = 8 * data.end as u32;
-                self.first_sensible[lane].set(halt.length);
+                self.first_trusted[lane].set(halt.length);
             }
             if current.iter().all(Option::is_none) {
                 return;
@@ -227,7 +227,7 @@ impl Run<'_> {
             // on, and what it has listed so far is of no use. But if that guess passes the stretch's end, the bits
             // may be mere padding; then the earlier symbols stay good, and the later ones are cut off in any case.
             if lane.bit + LONGEST_CODE <= self.ends[lane.number] {
-                self.first_sensible[lane.number].set(lane.index + 1);
+                self.first_trusted[lane.number].set(lane.index + 1);
             }
             let eob = Step { length: LONGEST_CODE, advance: 1 + u32::from(ENDS_BLOCK), value: 0 };
             held(eob, lane.last.after_one_symbol(eob.advance).expect("an EOB may come anywhere in a block"))

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
 use crate::memory::Zeroable;
 use crate::sequential::block::Coding;
-use crate::sequential::symbols::{Landing, Symbol};
+use crate::sequential::symbols::{Landing, ListedSymbol};
 use crate::simd::{Kernels, apart};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
@@ -17,6 +17,8 @@ const BITS_PER_LOAD: u32 = u64::BITS - 7 - 1;
 const STEPS_PER_LOAD: usize = (BITS_PER_LOAD / LONGEST_SEQUENTIAL_ENTRY) as usize;
 /// The rounds that a lane may take past the end of its stretch, so that the last ones are not taken one by one.
 const ROUNDS_PAST_END: usize = LONGEST_BURST / STEPS_PER_LOAD - 1;
+// Even with one round more, and with the longest symbols, that is within the burst that OVERRUN allows for.
+const _: () = assert!((ROUNDS_PAST_END + 1) * STEPS_PER_LOAD <= LONGEST_BURST);
 const CAPACITY: usize = list_capacity(LANES, LONGEST_BURST * STEPS_PER_LOAD);
 // The loop in `take_rounds` is written out for these numbers.
 const _: () = assert!(LANES == 3 && STEPS_PER_LOAD == 3);
@@ -32,7 +34,7 @@ pub(super) struct ScalarTables {
     /// The state to which the next advance is added: the same within a block, and at its end position -1 of the
     /// next unit. For unit 0 that is a negative number.
     bases: [i32; STATES_PER_UNIT * MAX_UNITS],
-    /// The addresses that the tables were made for, by unit and class. Tiles and rows come back with the same.
+    /// The addresses that the tables were made for, by unit and class. Later scans mostly bring the same.
     made_for: [[usize; 2]; MAX_UNITS],
 }
 
@@ -115,7 +117,8 @@ impl<K: Kernels> Stepper for ScalarLanes<'_, K> {
             if ended != 0 || length == CAPACITY {
                 return Halt { length, ended };
             }
-            // A round takes no more bits than its load has, so the lanes need no watching for so many rounds.
+            // A round takes no more bits than its load has, unless it meets a rare symbol, and then it is the last of
+            // these. So the lanes need no watching for so many rounds.
             let fewest_bits = (0..LANES).filter_map(bits_left).min().unwrap_or(0);
             let rounds = (fewest_bits / BITS_PER_LOAD) as usize + ROUNDS_PAST_END;
             let end = CAPACITY.min(length + STEPS_PER_LOAD * rounds);
@@ -191,7 +194,7 @@ impl<'a, K> ScalarLanes<'a, K> {
 
     /// Moves a lane past its symbol number `index`, and gives it a full window.
     #[inline(always)]
-    fn rare_step(&mut self, run: &Run<'_>, number: usize, index: usize) -> Symbol {
+    fn rare_step(&mut self, run: &Run<'_>, number: usize, index: usize) -> ListedSymbol {
         let (lane, bit) = (self.lanes[number], self.bit(number));
         let last = Landing::BEFORE_BLOCK.after((lane.base + 1) as u32 % STATES_PER_UNIT as u32);
         let step = run.rare_step(&StuckLane { number, index, bit, unit: lane.unit(), last });
@@ -199,7 +202,7 @@ impl<'a, K> ScalarLanes<'a, K> {
         let (entries, base) = (self.tables.entries[state], self.tables.bases[state] as isize);
         self.lanes[number] = Lane { window: run.window(bit) | 1 << (bit % 8), entries, base };
         self.offsets[number] = bit as usize / 8;
-        Symbol::new(step.length, last.after(step.advance), step.value)
+        ListedSymbol::new(step.length, last.after(step.advance), step.value)
     }
 }
 
@@ -227,7 +230,8 @@ impl Lane {
     /// # Safety
     /// `symbol` must be writable, and the look-ups that `tables` were filled for must still exist.
     #[inline(always)]
-    unsafe fn step(&mut self, tables: &ScalarTables, symbol: *mut Symbol) -> bool {
+    unsafe fn step(&mut self, tables: &ScalarTables, symbol: *mut ListedSymbol) -> bool {
+        debug_assert!(self.entries != 0);
         // SAFETY: `entries` is never 0, so it leads to a look-up's entries, one for each index. An advance is at
         // least 1, and with the last position stays below 256, so the state is one of the lane's unit.
         unsafe {
@@ -242,9 +246,9 @@ impl Lane {
             // The whole entry serves as the length, since a shift looks at its low bits alone.
             let number = (*entry).number();
             let bits = self.window.wrapping_shr(number.wrapping_neg()) as u32;
-            symbol.write(Symbol::from_number(number.wrapping_add(bits << Symbol::VALUE_SHIFT)));
+            symbol.write(ListedSymbol::from_number(number.wrapping_add(bits << ListedSymbol::VALUE_SHIFT)));
             // Volatile only so that the two stores are not merged, which takes more instructions.
-            symbol.cast::<u8>().add(Symbol::LANDING_BYTE).write_volatile(state as u8);
+            symbol.cast::<u8>().add(ListedSymbol::LANDING_BYTE).write_volatile(state as u8);
             *self = Self {
                 window: self.window.wrapping_shl(number),
                 entries,

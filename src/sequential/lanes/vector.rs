@@ -4,12 +4,12 @@ use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
 use crate::block::set_bits;
 use crate::memory::Zeroable;
 use crate::sequential::block::Coding;
-use crate::sequential::symbols::{Landing, Symbol};
+use crate::sequential::symbols::{Landing, ListedSymbol};
 use crate::simd::wide::{Row, WIDTH, Wide, WideKernels};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
-use crate::table::lookup::{ENDS_BLOCK, Entry, FIRST_LONG, LONG_BITS, LONG_ENTRIES, LONG_INDEX_BIAS, LOOKUP_BITS};
+use crate::table::lookup::{ALL_ENTRIES, ENDS_BLOCK, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX_OFFSET, LOOKUP_BITS};
 
 /// Steps in a burst. It equals the number of lanes, so that a burst's symbols form a square matrix, which one
 /// transpose turns from "a row a step" into "a row a lane".
@@ -20,7 +20,7 @@ const STEPS_PER_LOAD: usize = 4;
 const _: () = assert!(BURST <= LONGEST_BURST && BURST.is_multiple_of(STEPS_PER_LOAD));
 
 /// The bits of an index into one look-up's entries, the long ones included.
-const INDEX_BITS: u32 = LONG_ENTRIES.next_power_of_two().ilog2();
+const INDEX_BITS: u32 = ALL_ENTRIES.next_power_of_two().ilog2();
 const MOST_LOOKUPS: usize = 2 * MAX_COMPONENTS;
 /// How many bytes [`Wide::pick`] chooses from.
 const PICKS: usize = 16;
@@ -28,13 +28,13 @@ const _: () = assert!(MAX_UNITS <= PICKS);
 
 /// The parts of an entry or a symbol, taken as one number.
 const LENGTH_MASK: u32 = 0xFF;
-const LANDING_MASK: u32 = 0xFF << Symbol::LANDING_SHIFT;
+const LANDING_MASK: u32 = 0xFF << ListedSymbol::LANDING_SHIFT;
 
 /// All that the lanes look up. A gather needs the entries in one block of memory, so they are copied here.
 #[repr(C)]
 pub(super) struct VectorTables {
     entries: [[Entry; 1 << INDEX_BITS]; MOST_LOOKUPS],
-    /// The serial number of the look-up that each has. Tiles and rows come back with the same.
+    /// The serial number of the look-up that each has. Later scans mostly bring the same, and need no copy.
     copied: [u64; MOST_LOOKUPS],
     /// By unit: the number of its AC look-up, and that of the next unit's DC look-up. An MCU starts with number 0.
     ac: [u8; PICKS],
@@ -58,7 +58,7 @@ impl VectorTables {
             {
                 let (usual, long) = lookup.entries();
                 self.entries[number][..FIRST_LONG].copy_from_slice(&usual[..FIRST_LONG]);
-                self.entries[number][FIRST_LONG..LONG_ENTRIES].copy_from_slice(long);
+                self.entries[number][FIRST_LONG..ALL_ENTRIES].copy_from_slice(long);
             }
         }
         let number = |unit: usize, class: Class| first_same(coding.indices[shape.member(unit)][class as usize]) as u8;
@@ -74,11 +74,12 @@ impl VectorTables {
 /// Where each lane stands, as vectors or as rows.
 #[derive(Clone, Copy, Default)]
 struct LaneStates<T> {
-    /// The position in the data.
+    /// The next bit of the data.
     bit: T,
     /// Modulo [`PICKS`].
     unit: T,
-    /// The last landing, where a symbol has it, with the length's bits all set. Before a block it is so -1.
+    /// The last landing as `landing << 8 | 0xFF`, or -1 before a block. The FF lets an OR with a mask give that -1,
+    /// and makes the carry in [`VectorLanes::entry`].
     last: T,
     /// Where the entries for the next symbol start.
     lookup: T,
@@ -128,7 +129,7 @@ impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
                 }
             }
             for (lane, column) in Wide::transpose(&square).into_iter().enumerate() {
-                lists.0[lane * CAPACITY + length..][..BURST].copy_from_slice(&column.map(Symbol::from_number));
+                lists.0[lane * CAPACITY + length..][..BURST].copy_from_slice(&column.map(ListedSymbol::from_number));
             }
             (length, ended) = (length + BURST, (kernels.load(&run.ends) - lanes.bit).signs());
         }
@@ -168,17 +169,17 @@ impl<'a, K: WideKernels> VectorLanes<'a, K> {
         windows: &mut Windows<K::Wide>,
         index: usize,
     ) -> K::Wide {
-        let long_index = (windows.high >> self.all(u32::BITS - LONG_BITS)) - self.all(LONG_INDEX_BIAS);
+        let long_index = (windows.high >> self.all(u32::BITS - LONG_BITS)) - self.all(LONG_INDEX_OFFSET);
         let indices = lanes.lookup + (windows.high >> self.all(u32::BITS - LOOKUP_BITS)).max(long_index);
         let entries = self.tables.entries.as_flattened();
         debug_assert!(indices.row().iter().all(|&index| (index as usize) < entries.len()));
         // SAFETY: `lookup` is always the start of one of the look-ups, and each has room for any such index.
         let entry = unsafe { indices.gather(entries.as_ptr().cast()) };
 
-        // This is `Landing::holds`. A landing is wrong if its position is 64 or more, or is 63 and has an EOB. Adding
-        // the EOB's bit to the set bits below the landing raises that by one, so both cases have the bit of 64.
-        const EOB_BIT: u32 = Symbol::LANDING_SHIFT + ENDS_BLOCK.ilog2();
-        const PAST_END_BIT: u32 = Symbol::LANDING_SHIFT + (Landing::LAST + 1).ilog2();
+        // This is `Landing::holds`. The wrong landings are 64 to 127, 191 and all above. All but 191 have the bit of 64.
+        // Adding the EOB's bit at the bottom carries through the FF there, and turns 191 into 192, which has it too.
+        const EOB_BIT: u32 = ListedSymbol::LANDING_SHIFT + ENDS_BLOCK.ilog2();
+        const PAST_END_BIT: u32 = ListedSymbol::LANDING_SHIFT + (Landing::LAST + 1).ilog2();
         let landing = lanes.last + (entry & self.all(LANDING_MASK));
         let sign_if_wrong = (landing + (landing >> self.all(EOB_BIT))) << self.all(u32::BITS - 1 - PAST_END_BIT);
         let bits_to_spare = windows.limit - (lanes.bit + (entry & self.all(LENGTH_MASK)));
@@ -201,10 +202,11 @@ impl<'a, K: WideKernels> VectorLanes<'a, K> {
         let (length, landing) = (entry & self.all(LENGTH_MASK), lanes.last + (entry & self.all(LANDING_MASK)));
         // The last landing turns the entry's advance into a landing, and the symbol's bits turn its bias into a value.
         let bits = self.all(0).shift_in(windows.high, length);
-        let symbol = entry + (lanes.last - self.all(LENGTH_MASK)) + (bits << self.all(Symbol::VALUE_SHIFT));
+        let symbol = entry + (lanes.last - self.all(LENGTH_MASK)) + (bits << self.all(ListedSymbol::VALUE_SHIFT));
         (windows.high, windows.low) = (windows.high.shift_in(windows.low, length), windows.low << length);
 
-        let ends_block = (self.all(Landing::LAST << Symbol::LANDING_SHIFT) - landing).where_negative();
+        // The FF below the landing makes this negative from 63 on.
+        let ends_block = (self.all(Landing::LAST << ListedSymbol::LANDING_SHIFT) - landing).where_negative();
         let (ac, next_dc) = (lanes.unit.pick(&self.tables.ac), lanes.unit.pick(&self.tables.next_dc));
         let (ac, next_dc) = (ac << self.all(INDEX_BITS), next_dc << self.all(INDEX_BITS));
         *lanes = LaneStates {
@@ -233,7 +235,7 @@ fn mend(
         let window = run.window(bit);
         (windows.high[number], windows.low[number]) = ((window >> u32::BITS) as u32, window as u32);
         windows.limit[number] = bit - bit % u8::BITS + u64::BITS;
-        let last = Landing::BEFORE_BLOCK.after(lanes.last[number].wrapping_add(1) >> Symbol::LANDING_SHIFT);
+        let last = Landing::BEFORE_BLOCK.after(lanes.last[number].wrapping_add(1) >> ListedSymbol::LANDING_SHIFT);
         entries[number] = Entry::giving(run.rare_step(&StuckLane { number, index, bit, unit, last }), window).number();
     }
 }

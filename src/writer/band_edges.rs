@@ -1,6 +1,6 @@
 //! EOB runs that cross from one band into the next.
 //!
-//! Each band is tokenised as if the scan began with it, so a run that crosses a seam is at first two tokens. They
+//! Each band is tokenised as if the scan began with it, so a run that crosses an edge is at first two tokens. They
 //! are then made one, so that bands cost no bits:
 //!
 //! ```text
@@ -15,7 +15,7 @@ use crate::tokens::{Token, TokenCounts, TokenList};
 
 /// The EOB runs at both ends of a band's part of one scan.
 #[derive(Clone, Copy)]
-pub(super) struct Seam {
+pub(super) struct BandEdges {
     first_token: usize,
     /// The blocks of the run with which it starts, or 0.
     leading_run: u32,
@@ -29,7 +29,7 @@ pub(super) struct Seam {
     open_run: Option<OpenRun>,
 }
 
-impl Seam {
+impl BandEdges {
     pub(super) fn of(part: &Part, continues_band: bool) -> Self {
         let &Part { leading_run, open_run, .. } = part;
         Self { first_token: part.tokens.start, leading_run, reach: 0, continues_band, is_joined: false, open_run }
@@ -40,13 +40,13 @@ impl Seam {
     }
 }
 
-/// A band's tokens, changed as [`join`] has decided for its seams.
-pub(super) fn applied<'a>(seams: &[Seam], list: &'a mut TokenList) -> &'a TokenList {
-    for seam in seams {
-        if seam.is_joined {
-            list.replace(seam.first_token, Token::NOTHING);
+/// A band's tokens, changed as [`join`] has decided for its edges.
+pub(super) fn applied<'a>(bands: &[BandEdges], list: &'a mut TokenList) -> &'a TokenList {
+    for edges in bands {
+        if edges.is_joined {
+            list.replace(edges.first_token, Token::NOTHING);
         }
-        if let Some(OpenRun { token, blocks }) = seam.open_run {
+        if let Some(OpenRun { token, blocks }) = edges.open_run {
             list.replace(token, Token::eob_run(blocks as u16));
         }
     }
@@ -54,29 +54,29 @@ pub(super) fn applied<'a>(seams: &[Seam], list: &'a mut TokenList) -> &'a TokenL
 }
 
 /// Readies [`join`], so that it decides on a band that came in pieces as it would on the whole.
-pub(super) fn measure<'a>(from_the_bottom: impl Iterator<Item = &'a mut Seam>) {
+pub(super) fn measure<'a>(from_the_bottom: impl Iterator<Item = &'a mut BandEdges>) {
     let mut below = 0;
-    for seam in from_the_bottom {
-        seam.reach = seam.leading_run + if seam.is_one_run() { below } else { 0 };
-        below = if seam.continues_band { seam.reach } else { 0 };
+    for edges in from_the_bottom {
+        edges.reach = edges.leading_run + if edges.is_one_run() { below } else { 0 };
+        below = if edges.continues_band { edges.reach } else { 0 };
     }
 }
 
 /// Lets each run go on into the next bands for as long as one symbol can tell it, and corrects the counts.
-pub(super) fn join<'a>(from_the_top: impl Iterator<Item = &'a mut Seam>, counts: &mut TokenCounts) {
+pub(super) fn join<'a>(from_the_top: impl Iterator<Item = &'a mut BandEdges>, counts: &mut TokenCounts) {
     let mut open: Option<&mut u32> = None;
-    for seam in from_the_top {
+    for edges in from_the_top {
         if let Some(blocks) = open.as_deref_mut()
-            && seam.leading_run != 0
-            && *blocks + seam.reach <= MAX_EOB_RUN
+            && edges.leading_run != 0
+            && *blocks + edges.reach <= MAX_EOB_RUN
         {
-            counts.join_runs(*blocks, seam.leading_run);
-            (*blocks, seam.is_joined) = (*blocks + seam.leading_run, true);
-            if seam.is_one_run() {
-                seam.open_run = None;
+            counts.join_runs(*blocks, edges.leading_run);
+            (*blocks, edges.is_joined) = (*blocks + edges.leading_run, true);
+            if edges.is_one_run() {
+                edges.open_run = None;
                 continue;
             }
         }
-        open = seam.open_run.as_mut().map(|run| &mut run.blocks);
+        open = edges.open_run.as_mut().map(|run| &mut run.blocks);
     }
 }

@@ -84,7 +84,7 @@ impl Planes<'_, '_> {
 }
 
 #[derive(Default)]
-pub(super) struct Reading {
+pub(super) struct FilePass {
     /// The MCU row that comes next.
     pub(super) next_row: usize,
     /// What this pass gives of each component. `None` until its scans have been started.
@@ -102,7 +102,7 @@ pub(super) struct Reading {
     pub(super) lossless: Vec<LosslessScan>,
 }
 
-impl Reading {
+impl FilePass {
     pub(super) fn rewind(&mut self) {
         self.stand_at_top();
         self.findings.clear();
@@ -125,7 +125,7 @@ impl Reading {
             return Ok(());
         }
         // The end of a pushed file is found by its one scan, so that is never left out.
-        self.is_thorough = is_check || source.options.strict || self.arrival.began_at_height.is_some();
+        self.is_thorough = is_check || source.options.strict || self.arrival.early_height.is_some();
         self.lookups.start_over();
         self.progressive.scans.clear();
         for (number, entry) in source.structure.scans.iter().enumerate() {
