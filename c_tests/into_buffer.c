@@ -45,7 +45,20 @@ static void another_failure_leaves_the_size_alone(void) {
     free_picture(&p);
 }
 
+static void bytes_that_the_encoder_returned_stay(void) {
+    picture p = small_picture(JPEGHUFF_PROCESS_SEQUENTIAL);
+    borrowed returned = write_picture(&p);
+    bytes copy = keep(returned);
+    size_t size;
+    block_at(&p.blocks[0], 0, 0)[0] ^= 1;
+    FAILS(BUFFER_TOO_SMALL, write_into(&p, NULL, 0, &size));
+    CHECK(same_bytes(returned, borrow(copy)));
+    free(copy.data);
+    free_picture(&p);
+}
+
 int main(void) {
+    run(bytes_that_the_encoder_returned_stay);
     run(a_buffer_gets_the_file_or_its_size);
     run(another_failure_leaves_the_size_alone);
     return 0;

@@ -252,7 +252,7 @@
 /// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
 #define JPEGHUFF_ENCODER_HOLD_ROWS 11
 
-/// Encoder option: 1 gives a file from planes or rows the bytes that libjpeg writes for the same coefficients: its
+/// Encoder option: 1 gives a DCT file from planes or rows the bytes that libjpeg writes for the same blocks: its
 /// optimal tables (T.81 K.2), its slots for the frame's `color`, its segments, its ends of EOB runs, and the scans of
 /// jpeg_simple_progression unless a script is set. Such a file is a little larger, and its progressive scans are
 /// counted on one thread. Default 0.
@@ -620,7 +620,8 @@ jpeghuff_status jpeghuff_decoder_set_option(jpeghuff_decoder *decoder, uint32_t 
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
 /// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
-/// decoder to jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
+/// decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
+/// using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.
@@ -914,6 +915,7 @@ jpeghuff_status jpeghuff_encoder_write_samples_into(jpeghuff_encoder *encoder,
 ///
 /// The data after the source's image, such as a gain map, is not carried over, so neither is the Multi-Picture index
 /// that leads to it. Exif, colour and JFIF segments that follow a scan are left out too, as viewers ignore them there.
+/// All else is copied unread: XMP may still announce a gain map or a clip, and a signature no longer holds.
 ///
 /// Fails with ARGUMENT if no file is open. The text of every failure is on the encoder.
 jpeghuff_status jpeghuff_encoder_copy_metadata(jpeghuff_encoder *encoder, jpeghuff_decoder *source);

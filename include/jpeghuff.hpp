@@ -12,9 +12,13 @@
 #ifndef JPEGHUFF_HPP
 #define JPEGHUFF_HPP
 
+// Xlib defines None as a macro, and two of the enums have that name.
+#pragma push_macro("None")
+#undef None
 #include "jpeghuff.h"
 #include "jpeghuff/decoder.hpp"
 #include "jpeghuff/encoder.hpp"
+#pragma pop_macro("None")
 
 namespace jpeghuff {
 

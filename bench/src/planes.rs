@@ -41,12 +41,12 @@ impl AlignedPlanes {
         Ok(views.collect::<Result<_, _>>()?)
     }
 
-    /// The planes from an MCU row on down.
-    pub fn views_from(&mut self, frame: &Frame, mcu_row: usize) -> Result<Vec<PlaneMut<'_>>> {
-        let mut views = Vec::with_capacity(self.0.len());
+    /// The planes from an MCU row on down. It allocates nothing, so there are four whatever the frame has.
+    pub fn views_from(&mut self, frame: &Frame, mcu_row: usize) -> Result<[PlaneMut<'_>; 4]> {
+        let mut views = [(); 4].map(|()| PlaneMut::nothing());
         for (c, &mut (ref mut blocks, (width, height))) in self.0.iter_mut().enumerate() {
             let top = mcu_row * frame.rows_per_mcu(c)?;
-            views.push(PlaneMut::new(&mut blocks.get()[top * width..], width, height - top, width)?);
+            views[c] = PlaneMut::new(&mut blocks.get()[top * width..], width, height - top, width)?;
         }
         Ok(views)
     }

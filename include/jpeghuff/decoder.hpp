@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "findings.hpp"
@@ -65,9 +67,11 @@ public:
         call(jpeghuff_decoder_open, jpeg.data(), jpeg.size(), &result);
         return result;
     }
-    /// A temporary would be gone before it is read.
-    template <class Container, class = typename Container::allocator_type>
-    Frame open(const Container &&) = delete;
+    /// A temporary vector or string would be gone before it is read, so the decoder takes it over.
+    template <class Container, detail::IfTemporary<Container> = true>
+    Frame open(Container &&jpeg) {
+        return open(adopt(std::move(jpeg)));
+    }
 
     /// Opens a file of any process and reads all of it. It stays the open file.
     Picture decode(Bytes jpeg) {
@@ -79,6 +83,14 @@ public:
     void decode(Bytes jpeg, Picture &picture) {
         open(jpeg);
         read(picture);
+    }
+    template <class Container, detail::IfTemporary<Container> = true>
+    Picture decode(Container &&jpeg) {
+        return decode(adopt(std::move(jpeg)));
+    }
+    template <class Container, detail::IfTemporary<Container> = true>
+    void decode(Container &&jpeg, Picture &picture) {
+        decode(adopt(std::move(jpeg)), picture);
     }
 
     // Opening a file whose bytes are pushed as they arrive
@@ -195,6 +207,16 @@ public:
     }
 
 private:
+    friend class Encoder;
+
+    /// Keeps the bytes until it is next called.
+    template <class Container>
+    Bytes adopt(Container jpeg) {
+        const auto held = std::make_shared<const Container>(std::move(jpeg));
+        adopted_ = held;
+        return *held;
+    }
+
     template <class Function, class... Arguments>
     Decoder &call(Function function, Arguments... arguments) {
         throw_on_error(function(get(), arguments...));
@@ -240,6 +262,7 @@ private:
 
     detail::Owner<jpeghuff_decoder> handle_;
     Planes::Keeps keeps_{};
+    std::shared_ptr<const void> adopted_;
 };
 
 }  // namespace jpeghuff

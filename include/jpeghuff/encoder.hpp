@@ -47,6 +47,8 @@ public:
     Encoder &set_abbreviated(bool on = true) { return set_option(JPEGHUFF_ENCODER_ABBREVIATED, on); }
     Encoder &set_hold_rows(bool on = true) { return set_option(JPEGHUFF_ENCODER_HOLD_ROWS, on); }
     Encoder &set_like_libjpeg(bool on = true) { return set_option(JPEGHUFF_ENCODER_LIKE_LIBJPEG, on); }
+    Encoder &set_search_scans(bool on = true) { return set_option(JPEGHUFF_ENCODER_SEARCH_SCANS, on); }
+    Encoder &set_max_kept_bytes(uint64_t most) { return set_option(JPEGHUFF_ENCODER_MAX_KEPT_BYTES, most); }
     /// Any option, by its C constant.
     Encoder &set_option(uint32_t option, uint64_t value) { return call(jpeghuff_encoder_set_option, option, value); }
 
@@ -134,6 +136,10 @@ public:
     std::vector<uint8_t> optimize(Decoder &source, Bytes jpeg) {
         source.open(jpeg);
         return optimize_view(source).to_vector();
+    }
+    template <class Container, detail::IfTemporary<Container> = true>
+    std::vector<uint8_t> optimize(Decoder &source, Container &&jpeg) {
+        return optimize(source, source.adopt(std::move(jpeg)));
     }
     /// The same for the file that is open in `source`, and without a copy.
     Bytes optimize_view(Decoder &source) & { return output_of(jpeghuff_encoder_optimize, source.get()); }

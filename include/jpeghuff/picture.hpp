@@ -208,7 +208,7 @@ public:
     /// As Picture::reset.
     void reset(const Frame &frame, size_t mcu_rows = 1) {
         detail::require(mcu_rows > 0, "there must be room for at least one row of MCUs");
-        mcu_rows_ = std::min(mcu_rows, jpeghuff::mcu_rows(frame));
+        mcu_rows_ = (std::min)(mcu_rows, jpeghuff::mcu_rows(frame));
         reshape(frame, mcu_rows_);
     }
 

@@ -72,6 +72,10 @@ public:
 
 namespace detail {
 
+/// Selects a forwarding overload for a container that owns its elements, and is no lvalue.
+template <class Container>
+using IfTemporary = std::enable_if_t<!std::is_void_v<typename Container::allocator_type>, bool>;
+
 inline int16_t *coefficients(View<Block> blocks) noexcept { return reinterpret_cast<int16_t *>(blocks.data()); }
 inline const int16_t *coefficients(View<const Block> blocks) noexcept {
     return reinterpret_cast<const int16_t *>(blocks.data());

@@ -49,6 +49,10 @@ impl DoubtfulEnd {
             structure.is_cut = !matches!(stop, TailStop::Eoi);
             if let TailStop::Fault(error) = stop {
                 structure.damage.get_or_insert(error);
+                // A salvage tells the size, which must not depend on how much of the input has arrived.
+                if structure.salvage {
+                    structure.size = after_segments.offset;
+                }
             }
             return;
         };

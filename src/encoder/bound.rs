@@ -89,8 +89,9 @@ impl Encoder {
         } else {
             scans_of(frame, &self.extras.script, style.run_rules())?.map(cost).sum::<Result<u64>>()?
         };
+        let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
         let own = ScanCost {
-            bits: frame.data_units() * bits_per_unit(frame),
+            bits: sizes.map(|(width, height)| width as u64 * height as u64).sum::<u64>() * bits_per_unit(frame),
             bytes: FRAME_BYTES + self.extras.segments.len() as u64,
         };
         usize::try_from(own.in_bytes() + scans).map_err(|_| Error::memory())

@@ -121,9 +121,9 @@ impl Encoder {
         buffer: &mut [u8],
         write: impl FnOnce(&mut Self, &mut dyn Output) -> Result<()>,
     ) -> Result<usize> {
-        let mut out = CallersBuffer::new(buffer, std::mem::take(&mut self.output));
+        let mut out = CallersBuffer::new(buffer, std::mem::take(&mut self.in_transit));
         let result = write(self, &mut out).and_then(|()| out.finish());
-        self.output = std::mem::take(out.pending());
+        self.in_transit = std::mem::take(out.pending());
         result
     }
 

@@ -48,6 +48,8 @@ pub struct Encoder {
     output: Vec<u8>,
     /// An earlier output, which is being optimised.
     earlier_output: Vec<u8>,
+    /// Bytes on their way into a caller's buffer.
+    in_transit: Vec<u8>,
     plans: Vec<ScanPlan>,
     writer: Writer,
     scan_calls: ScanWriter,
@@ -188,7 +190,17 @@ impl Encoder {
             std::mem::swap(&mut self.output, &mut self.earlier_output);
         }
         let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = self.options;
-        let request = Request { mode, effort, strip, force, salvage, restart_interval, predictor, crew: self.crew() };
+        let request = Request {
+            mode,
+            effort,
+            strip,
+            force,
+            salvage,
+            restart_interval,
+            own_interval: 0,
+            predictor,
+            crew: self.crew(),
+        };
         let Verdict { left, unstripped_size } =
             self.optimizer.get_or_make(Optimizer::default)?.run(source, request, &mut self.writer, &mut self.output)?;
         Ok(Optimized { jpeg: &self.output, left, unstripped_size })

@@ -84,7 +84,7 @@ impl Encoder {
         }
         let given = given
             .map_or(ScanTables::default(), |given| given.each_ref().map(|pair| pair.each_ref().map(Option::as_ref)));
-        let tables = match self.options.like_libjpeg {
+        let tables = match self.options.like_libjpeg && !frame.is_lossless() {
             true => TableStyle::Libjpeg(LibjpegHeaders::new(frame, &given, standard, self.options.abbreviated)),
             false => TableStyle::Own(FixedTables::new(frame, &given, standard)),
         };

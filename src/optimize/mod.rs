@@ -32,6 +32,8 @@ pub(crate) struct Request {
     /// Recodes what can be read of a damaged file. No reason to leave it counts then.
     pub(crate) salvage: bool,
     pub(crate) restart_interval: Option<u16>,
+    /// The interval to write if none is asked for. [`Optimizer::run`] sets it.
+    pub(crate) own_interval: u16,
     /// For a lossless file; 0 keeps that of each scan.
     pub(crate) predictor: u8,
     pub(crate) crew: Crew,
@@ -40,7 +42,7 @@ pub(crate) struct Request {
 impl Request {
     /// The restart interval to write.
     fn interval(&self) -> u16 {
-        self.restart_interval.unwrap_or(0)
+        self.restart_interval.unwrap_or(self.own_interval)
     }
 
     fn check(&self, file: &OpenFile<'_>) -> Result<()> {
@@ -107,7 +109,7 @@ impl Optimizer {
         writer: &mut Writer,
         out: &mut Vec<u8>,
     ) -> Result<Verdict> {
-        let jpeg = source.bytes();
+        let (jpeg, request) = (source.bytes(), Request { own_interval: interval_to_keep(source), ..request });
         self.decoder.open_like(source, request.crew.tuning, request.salvage)?;
         self.decoder.options_mut().differences = request.keeps_differences(source);
         let mut file = self.decoder.resume(jpeg)?;
@@ -141,6 +143,16 @@ impl Optimizer {
         }
         Ok(Verdict { left, unstripped_size: carrier.unstripped_size() })
     }
+}
+
+/// Dropping a lossless file's restart markers means predicting it anew. That is safe where all readers predict alike:
+/// without subsampling, and with the predictors that halve nothing, and so do not depend on the samples' sign.
+fn interval_to_keep(file: &OpenFile<'_>) -> u16 {
+    const FIRST_HALVING_PREDICTOR: u8 = 5;
+    let (frame, interval) = (file.frame(), file.scans().next().map_or(0, |scan| scan.restart_interval));
+    let is_disputed = frame.is_lossless()
+        && (frame.mcu_pixels() != (1, 1) || file.scans().any(|scan| scan.header.ss() >= FIRST_HALVING_PREDICTOR));
+    if is_disputed && file.scans().all(|scan| scan.restart_interval == interval) { interval } else { 0 }
 }
 
 /// As far as the file has been read.

@@ -1,5 +1,7 @@
 //! Writing a frame and its scans in their smallest form.
 
+use std::cell::Cell;
+
 use super::scan_search::{Saving, ScanRequest, ScanSearch};
 use super::supply::DecodedRows;
 use super::{Mode, Request};
@@ -7,9 +9,9 @@ use crate::block::Order;
 use crate::decoder::OpenFile;
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory;
-use crate::planes::picture::Picture;
 use crate::planes::rows::{DcEdge, RowBuffer};
-use crate::syntax::frame::{Frame, Process};
+use crate::planes::samples::{SamplePlane, SamplePlaneMut};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::scan::ScanHeader;
 use crate::writer::plan::{ScanPlan, WHOLE_BLOCKS, make_plans, scans_of_all};
 use crate::writer::sources::{BlockBands, RowSupply, SampleBands};
@@ -39,7 +41,8 @@ pub(super) struct Recoder {
     planes: RowBuffer,
     /// The sequential form, while it is held against the progressive one.
     rival: Vec<u8>,
-    lossless: Option<Picture>,
+    /// The planes of a lossless picture, in whole MCUs. A maker's own prediction may use the samples that fill those.
+    samples: [Vec<u16>; MAX_COMPONENTS],
 }
 
 /// A file, and what is asked for it.
@@ -91,12 +94,8 @@ impl Recoder {
     /// interleaving, and most of them, like DICOM's usual syntax, allow predictor 1 alone.
     fn write_lossless(&mut self, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
         let (frame, restart_interval, crew) = (*task.file.frame(), task.request.interval(), task.request.crew);
-        let picture = match self.lossless.take().filter(|picture| *picture.frame() == frame) {
-            Some(picture) => self.lossless.insert(picture),
-            None => self.lossless.insert(Picture::new(frame)?),
-        };
-        task.file.read_into(picture)?;
-        let (planes, tables) = (&picture.sample_planes()?[..frame.components().len()], FixedTables::none(&frame));
+        let planes = read_in_whole_mcus(task.file, &mut self.samples)?;
+        let (planes, tables) = (&planes[..frame.components().len()], FixedTables::none(&frame));
         writer::frame_header(out, &frame, &tables, restart_interval, false)?;
         for old in task.file.scans().map(|scan| scan.header) {
             let in_order = frame.component_indices().filter(|&index| old.indices().any(|member| member == index));
@@ -117,6 +116,29 @@ impl Recoder {
         }
         Ok(())
     }
+}
+
+fn read_in_whole_mcus<'a>(
+    file: &mut OpenFile<'_>,
+    buffers: &'a mut [Vec<u16>; MAX_COMPONENTS],
+) -> Result<[SamplePlane<'a>; MAX_COMPONENTS]> {
+    let frame = *file.frame();
+    let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
+    let mut targets = [SamplePlaneMut::EMPTY; MAX_COMPONENTS];
+    for ((target, buffer), (width, height)) in targets.iter_mut().zip(&mut *buffers).zip(sizes.clone()) {
+        let length = width.checked_mul(height).ok_or_else(Error::memory)?;
+        if buffer.len() != length {
+            *buffer = Vec::new();
+            *buffer = memory::zeroed(length)?;
+        }
+        *target = SamplePlaneMut::new(Cell::from_mut(&mut buffer[..]).as_slice_of_cells(), width, height, width, 1)?;
+    }
+    file.read_samples(&mut targets[..sizes.len()])?;
+    let mut planes = [SamplePlane::EMPTY; MAX_COMPONENTS];
+    for ((plane, buffer), (width, height)) in planes.iter_mut().zip(buffers).zip(sizes) {
+        *plane = SamplePlane::new(buffer, width, height, width, 1)?;
+    }
+    Ok(planes)
 }
 
 /// The blocks of a DCT frame, and all that writing them takes.

@@ -231,8 +231,13 @@ impl Frame {
     }
 
     pub(crate) fn plane(&self, component: usize) -> (usize, usize) {
+        if self.is_lossless() { self.visible(component) } else { self.in_whole_mcus(component) }
+    }
+
+    /// The component's size with the data units that only fill the last MCUs.
+    pub(crate) fn in_whole_mcus(&self, component: usize) -> (usize, usize) {
         let (h, v) = self.sampling(component);
-        if self.is_lossless() { self.visible(component) } else { (self.mcu_columns() * h, self.mcu_rows() * v) }
+        (self.mcu_columns() * h, self.mcu_rows() * v)
     }
 
     /// The same frame with its quantisation tables in another order.

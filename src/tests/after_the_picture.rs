@@ -59,6 +59,15 @@ fn a_frame_that_is_cut_short_has_no_end_and_lacks_more_than_its_eoi() {
 }
 
 #[test]
+fn a_salvaged_frame_ends_before_the_next_even_if_that_has_lost_its_soi() {
+    let jpeg = usual_file(&photo(PROCESSES[0], (40, 24), YUV420), &Style::PLAIN).bytes();
+    let (stream, mut decoder) = ([&jpeg[..jpeg.len() - 6], &jpeg[2..]].concat(), Decoder::new());
+    decoder.options_mut().salvage = true;
+    assert_eq!(decoder.open(&stream).unwrap().image_end(), Ok(jpeg.len() - 6));
+    (0..12).for_each(|seed| oracles::push::check(&mut Rng(seed), &stream));
+}
+
+#[test]
 fn a_length_of_0_or_1_makes_an_empty_segment() {
     let jpeg = usual_file(&photo(PROCESSES[0], (16, 16), YUV420), &Style::PLAIN).bytes();
     for (marker, length) in [(COM, 0), (0xE5, 1)] {

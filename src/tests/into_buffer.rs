@@ -5,7 +5,7 @@ use super::support::generate::{self, GRAY, Texture, any_image, blank, paint};
 use super::support::library::{Setup, assert_same_items, header_of, picture_of};
 use super::support::rng::Rng;
 use super::{assert_fails, property};
-use crate::{Encoder, ErrorKind, Picture, Result, ScanHeader, Table};
+use crate::{Encoder, ErrorKind, Order, Picture, Result, ScanHeader, Table};
 
 const UNTOUCHED: u8 = 0xA5;
 
@@ -67,6 +67,15 @@ fn the_worst_picture_comes_near_the_bound() {
         let (bound, size) = (encoder.bound(picture.frame()).unwrap(), encoder.write_picture(&picture).unwrap().len());
         assert!(size <= bound && bound < size * 5 / 4, "{size} bytes, and a bound of {bound}");
     }
+}
+
+#[test]
+fn the_bound_counts_the_samples_that_only_fill_an_mcu() {
+    let bound = |width| {
+        let image = blank(Process::Lossless, 8, (width, 600), &[(4, 2), (1, 1), (1, 1)]);
+        Encoder::new().bound(picture_of(&image, Order::Natural).frame()).unwrap()
+    };
+    assert_eq!(bound(1), bound(4));
 }
 
 #[test]

@@ -45,6 +45,7 @@ fn given_and_standard_tables_follow_the_rule_in_any_mix() {
         let image = image(&[(1, 1); 4][..count], &[(); 4].map(|()| rng.one_in(2)));
         let mut encoder = Encoder::new();
         encoder.options_mut().tables = rng.pick(&[Tables::Optimal, Tables::Standard]);
+        encoder.options_mut().like_libjpeg = rng.one_in(2);
         for component in 0..count {
             if let Some(table) = Table::standard_in_slot(Class::Dc, rng.below(4)) {
                 encoder.set_tables(component, table, None).unwrap();

@@ -1,5 +1,7 @@
 //! When the optimiser recodes a file, leaves it, or fails.
 
+use std::cell::Cell;
+
 use super::oracles::optimize::{self as oracle, Answer};
 use super::reference::image::{PROCESSES, Process, Process::*, Scan};
 use super::reference::marker::*;
@@ -9,7 +11,7 @@ use super::support::generate::{GRAY, Texture, YUV420, any_file, blank, paint, ph
 use super::support::library::{Setup, assert_same_image};
 use super::support::{metadata, rng::Rng, tables};
 use super::{assert_fails, property};
-use crate::{Cpu, Decoder, Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Order, Result, Strip};
+use crate::{Cpu, Decoder, Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Order, Result, SamplePlaneMut, Strip};
 
 pub(super) const WASTEFUL: Style = Style { table: tables::sixteen_bits, ..Style::PLAIN };
 
@@ -192,6 +194,33 @@ fn samples_that_wrap_keep_their_differences_and_are_predicted_anew_only_by_force
     assert_eq!(optimize(&jpeg, |_| ()), Ok((jpeg.clone(), Some(LeftReason::SamplesWrap))));
     let (forced, _) = optimize(&jpeg, |options| options.force = true).unwrap();
     assert_eq!(read(&forced, usize::MAX).unwrap().image.samples[0], [128 - 54; 32 * 32]);
+}
+
+/// Every difference of a lossless file, those that only fill its last MCUs too.
+fn differences(jpeg: &[u8]) -> Vec<Vec<Cell<u16>>> {
+    let mut decoder = Decoder::new();
+    decoder.options_mut().differences = true;
+    let mut file = decoder.open(jpeg).unwrap();
+    let sizes: Vec<_> = file.frame().component_indices().map(|index| file.frame().in_whole_mcus(index)).collect();
+    let buffers: Vec<_> = sizes.iter().map(|(width, height)| vec![Cell::new(0); width * height]).collect();
+    let planes = buffers.iter().zip(sizes).map(|(own, (x, y))| SamplePlaneMut::new(own, x, y, x, 1).unwrap());
+    file.read_samples(&mut planes.collect::<Vec<_>>()).unwrap();
+    buffers
+}
+
+#[test]
+fn a_file_that_may_predict_in_a_makers_way_keeps_its_restarts_and_every_difference() {
+    for (sampling, predictor, wanted) in [(GRAY, 4, 0), (GRAY, 6, 128), (YUV420, 1, 64)] {
+        let image = paint(&mut Rng(2), blank(Lossless, 16, (64, 64), sampling), Texture::Photo);
+        let scan = Scan::new(&[0, 1, 2][..sampling.len()], predictor, 0, 0, 0);
+        let mut jpeg = File::new(&image, &[scan], &Style { restart_interval: 2, ..WASTEFUL }).bytes();
+        // A height of 63 makes the last line of a subsampled frame mere filling.
+        let frame = Decoder::new().open(&jpeg).unwrap().segments().find(|found| found.marker == SOF3).unwrap().offset;
+        jpeg[frame + 6] -= u8::from(sampling.len() > 1);
+        let (output, _) = recoded(&jpeg, |_| ());
+        assert_eq!(Decoder::new().open(&output).unwrap().scans().next().unwrap().restart_interval, wanted);
+        assert_eq!(differences(&output) == differences(&jpeg), wanted != 0);
+    }
 }
 
 #[test]

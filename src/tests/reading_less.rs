@@ -1,12 +1,13 @@
 //! Keeping only the DC values of a component, or nothing of it.
 
+use super::oracles::push::Sender;
 use super::reference::image::Process;
 use super::reference::write::Style;
 use super::support::generate::{self, TEXTURES, YUV420, any_file, damage, photo, usual_file};
 use super::support::library::{Setup, from_order, read, table_of};
 use super::support::scan_layout::ScanLayout;
 use super::{assert_fails, property};
-use crate::{Block, Decoder, ErrorKind, Keep, OpenFile, PlaneMut, Result, Scan, ScanComponent, Table};
+use crate::{Block, Decoder, ErrorKind, Frame, Keep, OpenFile, PlaneMut, Result, Scan, ScanComponent, Table};
 
 const KEEPS: [Keep; 3] = [Keep::All, Keep::Dc, Keep::Nothing];
 const DIRT: i16 = 0x5A5A;
@@ -14,6 +15,18 @@ const DIRT: i16 = 0x5A5A;
 /// For each component what was kept of each block, read so many MCU rows at a time.
 fn read_less(file: &mut OpenFile, keeps: &[Keep], step: usize) -> Result<Vec<Vec<i16>>> {
     let frame = *file.frame();
+    read_less_with(frame, keeps, step, |planes| match step >= frame.mcu_rows() {
+        true => file.read_planes(planes),
+        false => file.read_rows(planes, step).map(drop),
+    })
+}
+
+fn read_less_with(
+    frame: Frame,
+    keeps: &[Keep],
+    step: usize,
+    mut read_step: impl FnMut(&mut [PlaneMut]) -> Result<()>,
+) -> Result<Vec<Vec<i16>>> {
     let values_per_block = |c: usize| [64, 1, 0][KEEPS.iter().position(|&keep| keep == keeps[c]).unwrap()];
     let mut kept: Vec<Vec<i16>> = frame
         .component_indices()
@@ -29,8 +42,7 @@ fn read_less(file: &mut OpenFile, keeps: &[Keep], step: usize) -> Result<Vec<Vec
                 _ => PlaneMut::nothing(),
             }
         });
-        let planes = &mut planes.collect::<Vec<_>>();
-        if step >= frame.mcu_rows() { file.read_planes(planes)? } else { _ = file.read_rows(planes, step)? }
+        read_step(&mut planes.collect::<Vec<_>>())?;
     }
     Ok(kept)
 }
@@ -63,6 +75,22 @@ fn each_component_gives_what_is_kept_of_it() {
                 assert!(is_right, "{keeps:?} with {setup:?}");
             }
         }
+    });
+}
+
+#[test]
+fn a_pushed_file_gives_the_same_of_what_is_kept() {
+    property(100, |rng, size| {
+        let (jpeg, mut decoder) = (any_file(rng, Process::Sequential, size).0.bytes(), Setup::any(rng).decoder());
+        let mut file = decoder.open(&jpeg).unwrap();
+        let frame = *file.frame();
+        let keeps: Vec<Keep> = frame.component_indices().map(|_| rng.pick(&KEEPS)).collect();
+        let (wanted, mut sender) = (read_less(&mut file, &keeps, 1), Sender::new(&jpeg, rng.pick(&[3, 300])));
+        decoder.begin_push().unwrap();
+        let got = read_less_with(frame, &keeps, 1, |planes| {
+            sender.until(&mut decoder, rng, |decoder, _| decoder.pushed()?.read_rows(planes, 1)).map(drop)
+        });
+        assert!(got.is_ok() && got == wanted, "{keeps:?}");
     });
 }
 

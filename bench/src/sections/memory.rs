@@ -9,7 +9,7 @@ use crate::photos::Photo;
 use crate::planes::{self, AlignedPlanes};
 use crate::table::{MarkdownTable, megabytes};
 use crate::work::lossless::{RawForm, RawScene};
-use crate::work::{self, mosaic};
+use crate::work::{self, mosaic, parts};
 
 struct ScratchUse {
     bytes: usize,
@@ -18,7 +18,8 @@ struct ScratchUse {
 
 type ScratchProbe = fn(&Photo, usize) -> Result<ScratchUse>;
 
-const JOBS: [(&str, ScratchProbe); 2] = [("Sequential decode", decode), ("Standard-table encode", encode)];
+const JOBS: [(&str, ScratchProbe); 3] =
+    [("Sequential decode", decode), ("Push decode", decode_pushed), ("Standard-table encode", encode)];
 
 pub fn measure(run: &BenchRun) -> Result<String> {
     let photos = mosaic::pair(&run.photos)?;
@@ -51,6 +52,15 @@ fn decode(photo: &Photo, threads: usize) -> Result<ScratchUse> {
         [(); 2].map(|()| watch(|| planes::decode(&mut decoder, &photo.jpeg, &mut views)));
     first.and(second)?;
     drop(views);
+    planes.check(&photo.picture)?;
+    Ok(ScratchUse { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
+}
+
+fn decode_pushed(photo: &Photo, threads: usize) -> Result<ScratchUse> {
+    let (mut decoder, mut planes) = (work::decoder(threads), AlignedPlanes::new(photo.picture.frame())?);
+    let [(first, new), (second, reused)] =
+        [(); 2].map(|()| watch(|| parts::push_in_pieces(&mut decoder, photo, &mut planes)));
+    first.and(second)?;
     planes.check(&photo.picture)?;
     Ok(ScratchUse { bytes: new.peak_without(&[]), allocations_when_reused: reused.allocations })
 }

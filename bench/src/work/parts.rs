@@ -18,27 +18,28 @@ pub fn decode_by_mcus(photo: &Photo, race: Racetrack) -> Result<()> {
     race(vec![BareScan::new(photo)?.decoder(OURS, Piece::Mcu), files::our_decoder(WHOLE, 1, photo)?])
 }
 
-/// After each piece it takes the rows that are ready. They go where they belong in whole planes, as the other's do.
+/// After each piece it takes the rows that are ready. They go where they belong in whole planes.
+pub fn push_in_pieces(decoder: &mut Decoder, photo: &Photo, planes: &mut AlignedPlanes) -> Result<()> {
+    let (frame, mut pieces, mut done) = (photo.picture.frame(), photo.jpeg.chunks(PUSHED_BYTES), 0);
+    decoder.begin_push()?;
+    while done < frame.mcu_rows() {
+        let (mut views, left) = (planes.views_from(frame, done)?, frame.mcu_rows() - done);
+        match decoder.pushed().and_then(|mut file| file.read_rows(&mut views[..frame.components().len()], left)) {
+            Ok(count) => done += count,
+            Err(error) if error.kind() != ErrorKind::NeedInput => return Err(error.into()),
+            Err(_) => match pieces.next() {
+                Some(piece) => decoder.push(piece)?,
+                None => decoder.end_push()?,
+            },
+        }
+    }
+    Ok(())
+}
+
 pub fn decode_pushed(photo: &Photo, race: Racetrack) -> Result<()> {
-    let frame = photo.picture.frame();
-    let (mut decoder, mut planes) = (Decoder::new(), AlignedPlanes::new(frame)?);
+    let (mut decoder, mut planes) = (Decoder::new(), AlignedPlanes::new(photo.picture.frame())?);
     let pushed = Contender::new(OURS, move |lap| {
-        lap.time(|| {
-            let (mut pieces, mut done) = (photo.jpeg.chunks(PUSHED_BYTES), 0);
-            decoder.begin_push()?;
-            while done < frame.mcu_rows() {
-                let (mut views, left) = (planes.views_from(frame, done)?, frame.mcu_rows() - done);
-                match decoder.pushed().and_then(|mut file| file.read_rows(&mut views, left)) {
-                    Ok(count) => done += count,
-                    Err(error) if error.kind() != ErrorKind::NeedInput => return Err(error.into()),
-                    Err(_) => match pieces.next() {
-                        Some(piece) => decoder.push(piece)?,
-                        None => decoder.end_push()?,
-                    },
-                }
-            }
-            anyhow::Ok(())
-        })?;
+        lap.time(|| push_in_pieces(&mut decoder, photo, &mut planes))?;
         lap.check(photo.jpeg.len(), || planes.check(&photo.picture))
     });
     race(vec![pushed, files::our_decoder(WHOLE, 1, photo)?])

@@ -3,12 +3,23 @@
 
 namespace {
 
-template <class Argument, class = void>
-constexpr bool opens = false;
-template <class Argument>
-constexpr bool opens<Argument, std::void_t<decltype(Decoder().open(std::declval<Argument>()))>> = true;
-static_assert(opens<Bytes> && opens<std::string &> && opens<const std::vector<uint8_t> &>);
-static_assert(!opens<std::string> && !opens<std::vector<uint8_t>>, "a temporary would dangle");
+void a_temporary_file_lasts_while_it_is_open() {
+    Encoder encoder;
+    const std::string comment(300, 'c');
+    const auto jpeg = encoder.add_segment(0xFE, comment).encode(make_picture());
+    for (int way = 0; way < 4; way++) {
+        Decoder decoder;
+        Picture picture;
+        std::vector<uint8_t> moved = jpeg;
+        if (way == 0) decoder.open(std::move(moved));
+        if (way == 1) decoder.decode(std::move(moved));
+        if (way == 2) decoder.decode(std::move(moved), picture);
+        if (way == 3) encoder.optimize(decoder, std::move(moved));
+        moved.assign(jpeg.size(), 0);
+        decoder.read(picture);
+        EXPECT(Encoder().copy_metadata(decoder).encode(picture) == jpeg);
+    }
+}
 
 void a_loop_allocates_nothing() {
     Encoder encoder;
@@ -187,6 +198,7 @@ void pushed_images_follow_each_other() {
 }  // namespace
 
 void test_reading() {
+    a_temporary_file_lasts_while_it_is_open();
     a_loop_allocates_nothing();
     rows_are_those_of_the_picture();
     planes_may_be_the_callers();

@@ -110,6 +110,10 @@ void held_rows_give_a_progressive_file() {
     Decoder decoder;
     expect_coefficients(decoder.decode(jpeg));
     EXPECT(decoder.scans()[0].restart_interval == 5);
+
+    const auto by_script = Encoder().encode(picture);
+    EXPECT(Encoder().set_max_kept_bytes(0).encode(picture) == by_script);
+    EXPECT(Encoder().set_search_scans().encode(picture).size() < by_script.size());
 }
 
 void a_file_goes_into_the_callers_buffer() {

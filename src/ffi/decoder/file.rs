@@ -12,7 +12,8 @@ use crate::ffi::status::jpeghuff_status;
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
 /// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
-/// decoder to jpeghuff_encoder_optimize. Nothing else looks at them: you may free them and go on using the decoder.
+/// decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
+/// using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
 /// Without the salvage option, a file is also TRUNCATED if it has fewer bits than its first scan has blocks or samples.

@@ -12,6 +12,7 @@ use crate::ffi::status::jpeghuff_status;
 ///
 /// The data after the source's image, such as a gain map, is not carried over, so neither is the Multi-Picture index
 /// that leads to it. Exif, colour and JFIF segments that follow a scan are left out too, as viewers ignore them there.
+/// All else is copied unread: XMP may still announce a gain map or a clip, and a signature no longer holds.
 ///
 /// Fails with ARGUMENT if no file is open. The text of every failure is on the encoder.
 #[unsafe(no_mangle)]

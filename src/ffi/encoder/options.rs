@@ -39,7 +39,7 @@ pub const JPEGHUFF_ENCODER_ABBREVIATED: u32 = 10;
 /// the TABLES option, and progressive or in several scans if the frame is. Where that needs the whole picture, the
 /// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
 pub const JPEGHUFF_ENCODER_HOLD_ROWS: u32 = 11;
-/// Encoder option: 1 gives a file from planes or rows the bytes that libjpeg writes for the same coefficients: its
+/// Encoder option: 1 gives a DCT file from planes or rows the bytes that libjpeg writes for the same blocks: its
 /// optimal tables (T.81 K.2), its slots for the frame's `color`, its segments, its ends of EOB runs, and the scans of
 /// jpeg_simple_progression unless a script is set. Such a file is a little larger, and its progressive scans are
 /// counted on one thread. Default 0.

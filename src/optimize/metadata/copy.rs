@@ -10,7 +10,8 @@ impl Encoder {
     ///
     /// The data after the source's image, such as a gain map, is not carried over, so neither is the Multi-Picture
     /// index that leads to it. Exif, colour and JFIF segments that follow a scan are left out too, as viewers ignore
-    /// them there and would obey them in the new file.
+    /// them there and would obey them in the new file. All else is copied unread: XMP may still announce a gain map or
+    /// a clip, and a signature no longer holds.
     ///
     /// ```
     /// use jpeghuff::{Decoder, Encoder};

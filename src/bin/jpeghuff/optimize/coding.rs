@@ -55,7 +55,8 @@ enum EffortFlag {
 enum StripFlag {
     /// Keep everything
     None,
-    /// Keep what bears on the look, and all data after the image; drop the rest, location included
+    /// Keep what bears on the look, and drop the rest. All data after the image stays, so a preview or clip there may
+    /// keep a location
     Safe,
     /// Keep only what decoding needs. Orientation, colour profile, resolution, HDR gain map and motion clip are lost,
     /// so a photo may turn on its side and change its colours

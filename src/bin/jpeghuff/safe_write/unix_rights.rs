@@ -60,6 +60,10 @@ pub fn copy(model: RightsModel<'_>, file: &File) -> Result<(), WriteError> {
     for name in others.into_iter().chain(acls) {
         if copy_attribute(model, name, file).is_err() && VITAL_PREFIXES.iter().any(|prefix| starts_with(name, prefix)) {
             lost(&format!("attribute {}", text::escape(name.as_bytes())))?;
+            // With an ACL the mode's group bits are its mask, and without it they would go to the file's group.
+            if is_acl(name) {
+                mode = without_group_rights(mode);
+            }
         }
     }
     if drop_inherited_acl(&names, file).and_then(|()| copy_native_acl(model, file)).is_err() {
