@@ -98,7 +98,7 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file.
     pub fn check(&mut self) -> Result<()> {
-        if self.reader.require_whole().is_ok() {
+        if self.reader.is_whole() {
             return self.read_whole(&mut Planes::None);
         }
         while self.read_on(&mut Planes::None, usize::MAX)? != 0 {}
@@ -206,7 +206,7 @@ impl<'a> OpenFile<'a> {
     }
 
     fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize) -> Result<usize> {
-        if self.reader.pass.next_row == 0 && self.reader.require_whole().is_ok() {
+        if self.reader.pass.next_row == 0 && self.reader.is_whole() {
             self.rewind()?;
         }
         self.reader.read_on(self.input, &self.frame, planes, mcu_rows)

@@ -77,7 +77,11 @@ impl FileReader {
         self.pass.arrival.early_height.is_some()
     }
 
-    /// Fails unless all of the image is at hand.
+    /// Whether all of the image is at hand.
+    pub(super) fn is_whole(&self) -> bool {
+        self.structure.is_walked && !self.has_begun_early()
+    }
+
     pub(super) fn require_whole(&self) -> Result<()> {
         require!(!self.has_begun_early(), "the file was read as it was pushed, and its bytes are gone");
         if self.structure.is_walked { Ok(()) } else { Err(Error::need_input()) }

@@ -1,6 +1,7 @@
 // The wrapper compiles after the macros of <windows.h> and Xlib, and leaves them as they were.
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <memory>
 #include <optional>
 #include <stdexcept>

@@ -128,9 +128,11 @@ impl Walker<'_> {
         // Each data unit takes a bit at least. This spares the caller the planes that a tiny file can ask for.
         let (units, bytes) = (layout.mcu_count() as u64 * layout.shape.units() as u64, input.len() - info.offset);
         if !self.structure.salvage && units > 8 * bytes as u64 {
+            if !input.has_ended {
+                return Ok(false);
+            }
             let size = format_args!("{} by {} pixels", frame.width(), frame.height());
-            let error = Error::truncated(format!("only {bytes} bytes follow the headers, too few for {size}"));
-            return if input.has_ended { Err(error) } else { Ok(false) };
+            return Err(Error::truncated(format!("only {bytes} bytes follow the headers, too few for {size}")));
         }
         self.walk.frame.iter_mut().for_each(|frame| frame.sof = sof);
         self.structure.scans[0].layout = layout;
