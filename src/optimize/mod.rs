@@ -146,12 +146,14 @@ impl Optimizer {
 }
 
 /// Dropping a lossless file's restart markers means predicting it anew. That is safe where all readers predict alike:
-/// without subsampling, and with the predictors that halve nothing, and so do not depend on the samples' sign.
+/// in other than subsampled raw frames, and with the predictors that halve nothing, and so do not depend on the
+/// samples' sign.
 fn interval_to_keep(file: &OpenFile<'_>) -> u16 {
     const FIRST_HALVING_PREDICTOR: u8 = 5;
     let (frame, interval) = (file.frame(), file.scans().next().map_or(0, |scan| scan.restart_interval));
+    let is_subsampled_raw = frame.mcu_pixels() != (1, 1) && frame.precision() > 8;
     let is_disputed = frame.is_lossless()
-        && (frame.mcu_pixels() != (1, 1) || file.scans().any(|scan| scan.header.ss() >= FIRST_HALVING_PREDICTOR));
+        && (is_subsampled_raw || file.scans().any(|scan| scan.header.ss() >= FIRST_HALVING_PREDICTOR));
     if is_disputed && file.scans().all(|scan| scan.restart_interval == interval) { interval } else { 0 }
 }
 
