@@ -1,6 +1,8 @@
 /* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too.
  * A thread with a short stack is left to libjpeg. */
+#include <link.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -44,19 +46,46 @@ static void work_on_stack(size_t size, enum outcome outcome) {
     pthread_attr_destroy(&attributes);
 }
 
+static atomic_bool is_in_loader, may_leave_loader;
+
+static int stay_in_loader(struct dl_phdr_info *file, size_t size, void *context) {
+    (void)file, (void)size, (void)context;
+    is_in_loader = true;
+    while (!may_leave_loader) sched_yield();
+    return 1;
+}
+
+static void *hold_loader(void *unused) {
+    dl_iterate_phdr(stay_in_loader, NULL);
+    return unused;
+}
+
+static void work_in_child(unsigned long round) {
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(SECONDS_BEFORE_A_HANG);
+        write_and_read(round);
+        _exit(images_counted(true, TAKEN) == 1 && images_counted(false, TAKEN) == 1 ? 0 : 1);
+    }
+    int status;
+    CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0);
+}
+
+/* The child must identify libjpeg, while a thread that it does not have holds a lock of the dynamic loader. */
+static void fork_before_the_first_image(void) {
+    pthread_t holder;
+    CHECK(pthread_create(&holder, NULL, hold_loader, NULL) == 0);
+    while (!is_in_loader) sched_yield();
+    work_in_child(0);
+    may_leave_loader = true;
+    CHECK(pthread_join(holder, NULL) == 0);
+}
+
 int main(void) {
+    fork_before_the_first_image();
     pthread_t threads[THREADS];
     for (int i = 0; i < THREADS; i++) CHECK(pthread_create(&threads[i], NULL, work, NULL) == 0);
-    for (unsigned long i = 0; i < FORKS; i++) {
-        pid_t child = fork();
-        if (child == 0) {
-            alarm(SECONDS_BEFORE_A_HANG);
-            write_and_read(i);
-            _exit(images_counted(true, TAKEN) == 1 && images_counted(false, TAKEN) == 1 ? 0 : 1);
-        }
-        int status;
-        CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0);
-    }
+    for (unsigned long i = 0; i < FORKS; i++) work_in_child(i);
     is_over = true;
     for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
     CHECK(images_counted(true, TAKEN) == rounds && images_counted(false, TAKEN) == rounds);

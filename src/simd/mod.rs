@@ -16,6 +16,7 @@ pub(crate) mod neon;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod octets;
 pub(crate) mod portable;
+mod remembered;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub(crate) mod wide;
 #[cfg(target_arch = "x86_64")]
@@ -25,8 +26,7 @@ mod x86_model;
 
 pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
 
-use std::sync::OnceLock;
-
+use self::remembered::Remembered;
 use crate::block::{Block, OrderMap};
 
 /// A value of an implementing type proves that the CPU has the instructions that its kernels use.
@@ -187,8 +187,8 @@ impl Cpu {
 
     /// The highest level that the CPU has and `JPEGHUFF_CPU` allows. An unknown name there caps nothing.
     pub(crate) fn best() -> Self {
-        static BEST: OnceLock<Cpu> = OnceLock::new();
-        *BEST.get_or_init(|| {
+        static BEST: Remembered<Cpu> = Remembered::new();
+        BEST.get_or(|| {
             let cap = std::env::var("JPEGHUFF_CPU").unwrap_or_default();
             let mut best = Self::PORTABLE;
             for (name, level) in Self::levels() {

@@ -1,9 +1,11 @@
 //! Instructions that an x86 CPU has, and yet runs so slowly that plain code is the better choice.
 
 use std::arch::x86_64::{__cpuid, __cpuid_count};
-use std::sync::OnceLock;
+
+use super::remembered::Remembered;
 
 /// What CPUID says of a CPU with AVX2.
+#[derive(Clone, Copy)]
 pub(super) struct Model {
     /// The first four letters.
     vendor: [u8; 4],
@@ -14,9 +16,9 @@ pub(super) struct Model {
 
 impl Model {
     /// It is read once, as CPUID is slow in a virtual machine.
-    pub(super) fn of_this_cpu() -> &'static Self {
-        static MODEL: OnceLock<Model> = OnceLock::new();
-        MODEL.get_or_init(Self::read)
+    pub(super) fn of_this_cpu() -> Self {
+        static MODEL: Remembered<Model> = Remembered::new();
+        MODEL.get_or(Self::read)
     }
 
     #[allow(unused_unsafe)]

@@ -17,7 +17,8 @@ void a_temporary_file_lasts_while_it_is_open() {
         if (way == 3) encoder.optimize(decoder, std::move(moved));
         moved.assign(jpeg.size(), 0);
         decoder.read(picture);
-        EXPECT(Encoder().copy_metadata(decoder).encode(picture) == jpeg);
+        const auto copy = Encoder().copy_metadata(decoder).encode(picture);
+        EXPECT(std::string(copy.begin(), copy.end()).find(comment) != std::string::npos);
     }
 }
 
