@@ -80,15 +80,6 @@ impl Batch<'_> {
         unsafe { &mut *self.blocks[index].cast() }
     }
 
-    /// # Safety
-    /// `index` must be below the batch's length.
-    #[inline(always)]
-    pub(crate) unsafe fn block_unchecked(&mut self, index: usize) -> &mut Block {
-        debug_assert!(index < self.len());
-        // SAFETY: as in `block`, and the caller vouches for the index.
-        unsafe { &mut *self.blocks.as_ptr().add(index).read().cast() }
-    }
-
     #[inline(always)]
     pub(crate) fn dc(&mut self, index: usize) -> &mut i16 {
         // SAFETY: as in `block`.

@@ -286,8 +286,8 @@ fn make(
     grid: &mut GridMut<'_>,
     measures: bool,
 ) -> Extent {
-    with_narrow_kernels!(cpu, make_blocks_of_symbols, |_kernels| {
-        let taken = make_blocks(symbols, blocks, between, coding, grid);
+    with_narrow_kernels!(cpu, make_blocks_of_symbols, |kernels| {
+        let taken = make_blocks(kernels, symbols, blocks, between, coding, grid);
         if measures { Extent::of(&symbols[..taken]) } else { Extent::default() }
     })
 }

@@ -32,7 +32,7 @@ impl Landing {
     pub(super) const LAST: u32 = 63;
     /// Position -1, from which the DC value's advance of 1 leads to position 0.
     pub(super) const BEFORE_BLOCK: Self = Self(u32::MAX);
-    const EOB_AFTER_LAST: u32 = Self::LAST + ENDS_BLOCK as u32;
+    pub(super) const EOB_AFTER_LAST: u32 = Self::LAST + ENDS_BLOCK as u32;
 
     #[inline(always)]
     pub(super) const fn from_byte(byte: u8) -> Self {
@@ -109,6 +109,14 @@ impl ListedSymbol {
     #[inline(always)]
     pub(super) fn from_number(number: u32) -> Self {
         Self(number.to_le())
+    }
+
+    /// For a kernel, which is little-endian.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(super) fn as_numbers<const N: usize>(symbols: &[Self; N]) -> &[u32; N] {
+        // SAFETY: a symbol is transparent.
+        unsafe { &*std::ptr::from_ref(symbols).cast() }
     }
 
     /// The landing and the value, each by a load of its own, which in a scalar loop costs less than to shift them out.

@@ -26,8 +26,14 @@ mod x86_model;
 
 pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
 
+use std::mem::MaybeUninit;
+
 use self::remembered::Remembered;
 use crate::block::{Block, OrderMap};
+
+/// A vector of AVX2 holds so many landings.
+pub(crate) const TARGETS_AT_ONCE: usize = 32;
+pub(crate) type Targets = [MaybeUninit<u16>; TARGETS_AT_ONCE];
 
 /// A value of an implementing type proves that the CPU has the instructions that its kernels use.
 ///
@@ -74,6 +80,22 @@ pub(crate) trait Kernels: Copy + Send + Sync {
     #[inline(always)]
     fn correct(self, block: &mut Block, order: &OrderMap, history: u64, corrections: u64, step: i16) {
         portable::correct(block, order, history, corrections, step);
+    }
+
+    /// Whether the level has [`find_targets`](Self::find_targets). Its twin is the loop that stores each value as it
+    /// goes, in `sequential/workbench.rs`, which also tells what a target is.
+    const FINDS_TARGETS: bool = false;
+
+    /// Sets the target of each listed symbol, the first of which is in `block`, at most 255 less their number. Bit N
+    /// of the result says whether symbol N ends its block.
+    fn find_targets(
+        self,
+        _symbols: &[u32; TARGETS_AT_ONCE],
+        _block: u8,
+        _order: &OrderMap,
+        _targets: &mut Targets,
+    ) -> u32 {
+        unreachable!("the level does not find targets")
     }
 
     /// Bit N says whether byte N is FF.

@@ -130,6 +130,12 @@ impl Lanes<'_> {
     }
 }
 
+/// A loop that is surely unrolled, so that each lane's state can have registers of its own.
+macro_rules! for_each {
+    ($name:ident in [$($value:literal),+] $body:expr) => {{ $({ let $name: usize = $value; $body })+ }};
+}
+use for_each;
+
 /// Where the lanes stand, and the loop that moves them.
 trait Stepper {
     const LANES: usize;

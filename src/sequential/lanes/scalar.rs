@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
+use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, for_each, list_capacity};
 use crate::memory::Zeroable;
 use crate::sequential::block::Coding;
 use crate::sequential::symbols::{Landing, ListedSymbol};
@@ -92,11 +92,6 @@ struct Stop {
     length: usize,
     /// The steps taken in the round, by all lanes together.
     turn: usize,
-}
-
-/// A loop that is surely unrolled, so that each lane's state can have registers of its own.
-macro_rules! for_each {
-    ($name:ident in [$($value:literal),+] $body:expr) => {{ $({ let $name: usize = $value; $body })+ }};
 }
 
 impl<K: Kernels> Stepper for ScalarLanes<'_, K> {

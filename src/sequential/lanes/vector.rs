@@ -1,6 +1,9 @@
-//! Sixteen lanes as the elements of a vector, for a CPU with fast gathers.
+//! Sixteen lanes as the elements of vectors, for a CPU with fast gathers.
+//!
+//! The lanes of one vector are a *group*: AVX-512 has one, and AVX2 two. Two groups take their steps in turn, so that
+//! one has work while the other waits for its gather.
 
-use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, list_capacity};
+use super::{Halt, LONGEST_BURST, Lists, Run, Stepper, StuckLane, for_each, list_capacity};
 use crate::block::set_bits;
 use crate::memory::Zeroable;
 use crate::sequential::block::Coding;
@@ -9,15 +12,17 @@ use crate::simd::wide::{Row, WIDTH, Wide, WideKernels};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
-use crate::table::lookup::{ALL_ENTRIES, ENDS_BLOCK, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX_OFFSET, LOOKUP_BITS};
+use crate::table::lookup::{ALL_ENTRIES, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX_OFFSET, LOOKUP_BITS};
 
-/// Steps in a burst. It equals the number of lanes, so that a burst's symbols form a square matrix, which one
-/// transpose turns from "a row a step" into "a row a lane".
+/// Steps in a burst. It equals the number of lanes, so that a burst's symbols form square matrices, which a transpose
+/// turns from "a row a step" into "a row a lane".
 const BURST: usize = WIDTH;
 const CAPACITY: usize = list_capacity(WIDTH, BURST);
-/// The steps that one load of the data serves. It has 57 bits or more; a lane that needs more is mended.
-const STEPS_PER_LOAD: usize = 4;
-const _: () = assert!(BURST <= LONGEST_BURST && BURST.is_multiple_of(STEPS_PER_LOAD));
+/// The lanes load their windows at the start of a burst, and after each of these steps. A window has 57 bits or more,
+/// which mostly last for six symbols; a lane that needs more is mended.
+const LOAD_AFTER: [usize; 2] = [5, 10];
+const MOST_GROUPS: usize = 2;
+const _: () = assert!(BURST <= LONGEST_BURST);
 
 /// The bits of an index into one look-up's entries, the long ones included.
 const INDEX_BITS: u32 = ALL_ENTRIES.next_power_of_two().ilog2();
@@ -27,8 +32,10 @@ const PICKS: usize = 16;
 const _: () = assert!(MAX_UNITS <= PICKS);
 
 /// The parts of an entry or a symbol, taken as one number.
-const LENGTH_MASK: u32 = 0xFF;
+const LENGTH_MASK: u32 = u32::BITS - 1;
 const LANDING_MASK: u32 = 0xFF << ListedSymbol::LANDING_SHIFT;
+/// The landing -1, shifted as in a symbol.
+const BEFORE_BLOCK: u32 = u32::MAX << ListedSymbol::LANDING_SHIFT;
 
 /// All that the lanes look up. A gather needs the entries in one block of memory, so they are copied here.
 #[repr(C)]
@@ -36,11 +43,9 @@ pub(super) struct VectorTables {
     entries: [[Entry; 1 << INDEX_BITS]; MOST_LOOKUPS],
     /// The serial number of the look-up that each has. Later scans mostly bring the same, and need no copy.
     copied: [u64; MOST_LOOKUPS],
-    /// By unit: the number of its AC look-up, and that of the next unit's DC look-up. An MCU starts with number 0.
-    ac: [u8; PICKS],
-    next_dc: [u8; PICKS],
-    /// By unit: what leads to the next one, modulo [`PICKS`].
-    unit_step: [u8; PICKS],
+    /// By unit: the [`Course`] for the rest of its block, and that for the next block's DC value.
+    within_block: [u8; PICKS],
+    after_block: [u8; PICKS],
 }
 
 // SAFETY: arrays of integers.
@@ -64,32 +69,46 @@ impl VectorTables {
         let number = |unit: usize, class: Class| first_same(coding.indices[shape.member(unit)][class as usize]) as u8;
         for unit in 0..shape.units() {
             let next = shape.unit_after(unit);
-            (self.ac[unit], self.next_dc[unit]) = (number(unit, Class::Ac), number(next, Class::Dc));
-            self.unit_step[unit] = ((PICKS + next - unit) % PICKS) as u8;
+            self.within_block[unit] = Course::byte(number(unit, Class::Ac), unit);
+            self.after_block[unit] = Course::byte(number(next, Class::Dc), next);
         }
         self
+    }
+}
+
+/// What a lane decodes next, as byte 1 of a number whose other bytes mean nothing:
+///
+/// ```text
+///  bit  15  14     12  11    8
+///     |  0 | look-up |  unit  |
+/// ```
+///
+/// The look-up's number stands where it gives the index of its first entry. The unit stands where a byte shuffle takes
+/// it as an index, and so one shuffle gives the next course. An MCU starts with the course 0.
+struct Course;
+
+impl Course {
+    const UNIT_SHIFT: u32 = u8::BITS;
+    const LOOKUP_MASK: u32 = (MOST_LOOKUPS as u32 - 1) << INDEX_BITS;
+
+    fn byte(lookup: u8, unit: usize) -> u8 {
+        const { assert!(INDEX_BITS == Self::UNIT_SHIFT + PICKS.ilog2() && MOST_LOOKUPS * PICKS <= 1 << 7) };
+        lookup * PICKS as u8 + unit as u8
     }
 }
 
 /// Where each lane stands, as vectors or as rows.
 #[derive(Clone, Copy, Default)]
 struct LaneStates<T> {
-    /// The next bit of the data.
-    bit: T,
-    /// Modulo [`PICKS`].
-    unit: T,
-    /// The last landing as `landing << 8 | 0xFF`, or -1 before a block. The FF lets an OR with a mask give that -1,
-    /// and makes the carry in [`VectorLanes::entry`].
+    /// A [`Course`].
+    course: T,
+    /// The last landing, shifted as in a symbol. Before a block the landing is -1.
     last: T,
-    /// Where the entries for the next symbol start.
-    lookup: T,
-}
-
-/// The coming 64 bits of each lane, from the top down, and the position at which the true ones run out.
-#[derive(Clone, Copy)]
-struct Windows<T> {
+    /// The coming 64 bits, from the top down.
     high: T,
     low: T,
+    /// How many of those are true ones, and the bit of the data at which these run out.
+    bits_left: T,
     limit: T,
 }
 
@@ -99,6 +118,13 @@ pub(super) struct VectorLanes<'a, K> {
     rows: LaneStates<Row>,
 }
 
+/// The loop is surely unrolled, so that each group's state can have registers of its own.
+macro_rules! for_each_group {
+    ($group:ident => $body:block) => {
+        for_each!($group in [0, 1] if $group < Self::GROUPS $body)
+    };
+}
+
 impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
     const LANES: usize = WIDTH;
     const CAPACITY: usize = CAPACITY;
@@ -106,39 +132,50 @@ impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
     #[inline(always)]
     fn start(&mut self, lane: usize, offset: usize) {
         let rows = &mut self.rows;
-        (rows.bit[lane], rows.unit[lane], rows.last[lane], rows.lookup[lane]) = (8 * offset as u32, 0, u32::MAX, 0);
+        (rows.course[lane], rows.last[lane]) = (0, BEFORE_BLOCK);
+        (rows.bits_left[lane], rows.limit[lane]) = (0, 8 * offset as u32);
     }
 
     #[inline(always)]
     unsafe fn until_one_ends(&mut self, run: &Run<'_>, mut length: usize, lists: &mut Lists) -> Halt {
-        let (kernels, rows) = (self.kernels, &self.rows);
-        let mut lanes = LaneStates {
-            bit: kernels.load(&rows.bit),
-            unit: kernels.load(&rows.unit),
-            last: kernels.load(&rows.last),
-            lookup: kernels.load(&rows.lookup),
-        };
-        let (mut square, mut ended) = ([lanes.unit; BURST], 0);
+        let mut groups = [self.load_group(0), self.load_group(Self::GROUPS - 1)];
+        let (mut symbols, mut ended) = ([[self.all(0); BURST]; MOST_GROUPS], 0);
         while ended == 0 && length <= CAPACITY - BURST {
-            for first in (0..BURST).step_by(STEPS_PER_LOAD) {
+            let mut entries = [self.all(0); MOST_GROUPS];
+            for_each_group!(group => {
                 // SAFETY: a burst moves a lane less than OVERRUN past its end.
-                let mut windows = unsafe { self.windows(run.data, lanes.bit) };
-                for (step, symbols) in (first..).zip(&mut square[first..first + STEPS_PER_LOAD]) {
-                    let entry = self.entry(run, &lanes, &mut windows, length + step);
-                    *symbols = self.step(entry, &mut lanes, &mut windows);
-                }
+                unsafe { self.load_windows(run.data, &mut groups[group]) };
+                entries[group] = self.look_up(&groups[group]);
+            });
+            for step in 0..BURST {
+                for_each_group!(group => {
+                    let entry = self.checked(run, entries[group], &mut groups[group], group, length + step);
+                    symbols[group][step] = self.step(entry, &mut groups[group]);
+                    if step == LOAD_AFTER[0] || step == LOAD_AFTER[1] {
+                        // SAFETY: as above.
+                        unsafe { self.load_windows(run.data, &mut groups[group]) };
+                    }
+                    if step + 1 < BURST {
+                        entries[group] = self.look_up(&groups[group]);
+                    }
+                });
             }
-            for (lane, column) in Wide::transpose(&square).into_iter().enumerate() {
-                lists.0[lane * CAPACITY + length..][..BURST].copy_from_slice(&column.map(ListedSymbol::from_number));
-            }
-            (length, ended) = (length + BURST, (kernels.load(&run.ends) - lanes.bit).signs());
+            for_each_group!(group => {
+                let first = group * K::Wide::LENGTH;
+                let heads = &mut lists.0[first * CAPACITY + length..][..(K::Wide::LENGTH - 1) * CAPACITY + BURST];
+                Self::append(&symbols[group], heads);
+                ended |= (self.kernels.load(&run.ends[first..]) - groups[group].bit()).signs() << first;
+            });
+            length += BURST;
         }
-        self.rows = lanes.rows();
+        for_each_group!(group => { self.store_group(group, &groups[group]) });
         Halt { length, ended }
     }
 }
 
 impl<'a, K: WideKernels> VectorLanes<'a, K> {
+    const GROUPS: usize = WIDTH / K::Wide::LENGTH;
+
     #[inline(always)]
     pub(super) fn new(kernels: K, tables: &'a VectorTables) -> Self {
         Self { kernels, tables, rows: LaneStates::default() }
@@ -146,74 +183,122 @@ impl<'a, K: WideKernels> VectorLanes<'a, K> {
 
     #[inline(always)]
     fn all(&self, number: u32) -> K::Wide {
-        self.kernels.load(&[number; _])
+        self.kernels.load(&[number; WIDTH])
+    }
+
+    #[inline(always)]
+    fn load_group(&self, group: usize) -> LaneStates<K::Wide> {
+        let (kernels, rows, first) = (self.kernels, &self.rows, group * K::Wide::LENGTH);
+        LaneStates {
+            course: kernels.load(&rows.course[first..]),
+            last: kernels.load(&rows.last[first..]),
+            high: kernels.load(&rows.high[first..]),
+            low: kernels.load(&rows.low[first..]),
+            bits_left: kernels.load(&rows.bits_left[first..]),
+            limit: kernels.load(&rows.limit[first..]),
+        }
+    }
+
+    #[inline(always)]
+    fn store_group(&mut self, group: usize, lanes: &LaneStates<K::Wide>) {
+        let (rows, own) = (&mut self.rows, group * K::Wide::LENGTH..(group + 1) * K::Wide::LENGTH);
+        rows.course[own.clone()].copy_from_slice(lanes.course.numbers());
+        rows.last[own.clone()].copy_from_slice(lanes.last.numbers());
+        rows.high[own.clone()].copy_from_slice(lanes.high.numbers());
+        rows.low[own.clone()].copy_from_slice(lanes.low.numbers());
+        rows.bits_left[own.clone()].copy_from_slice(lanes.bits_left.numbers());
+        rows.limit[own].copy_from_slice(lanes.limit.numbers());
+    }
+
+    /// Turns a group's symbols of one burst from "a vector a step" into "a row a lane". `heads` starts where the
+    /// list of its first lane ends.
+    #[inline(always)]
+    fn append(symbols: &[K::Wide; BURST], heads: &mut [ListedSymbol]) {
+        for first in (0..Self::GROUPS).map(|square| square * K::Wide::LENGTH) {
+            Wide::transpose(
+                &symbols[first..],
+                #[inline(always)]
+                |lane, column: K::Wide| {
+                    for (head, &number) in
+                        heads[lane * CAPACITY + first..][..K::Wide::LENGTH].iter_mut().zip(column.numbers())
+                    {
+                        *head = ListedSymbol::from_number(number);
+                    }
+                },
+            );
+        }
     }
 
     /// # Safety
     /// Each lane must stand eight bytes or more before the end of the data.
     #[inline(always)]
-    unsafe fn windows(&self, data: &[u8], bit: K::Wide) -> Windows<K::Wide> {
-        debug_assert!(bit.row().iter().all(|&bit| bit as usize / 8 + 8 <= data.len()));
+    unsafe fn load_windows(&self, data: &[u8], lanes: &mut LaneStates<K::Wide>) {
+        let bit = lanes.bit();
+        debug_assert!(bit.numbers().iter().all(|&bit| bit as usize / 8 + 8 <= data.len()));
         // SAFETY: the caller vouches for it.
         let [high, low] = unsafe { (bit >> self.all(u8::BITS.ilog2())).gather_be64(data) };
         let taken = bit & self.all(u8::BITS - 1);
-        Windows { high: high.shift_in(low, taken), low: low << taken, limit: bit - taken + self.all(u64::BITS) }
+        (lanes.high, lanes.low) = (high.shift_in(low, taken), low << taken);
+        lanes.bits_left = self.all(u64::BITS) - taken;
+        lanes.limit = bit + lanes.bits_left;
+    }
+
+    #[inline(always)]
+    fn look_up(&self, lanes: &LaneStates<K::Wide>) -> K::Wide {
+        let long_index = (lanes.high >> self.all(u32::BITS - LONG_BITS)) - self.all(LONG_INDEX_OFFSET);
+        let within_lookup = (lanes.high >> self.all(u32::BITS - LOOKUP_BITS)).max(long_index);
+        let indices = (lanes.course & self.all(Course::LOOKUP_MASK)) + within_lookup;
+        let entries = self.tables.entries.as_flattened();
+        debug_assert!(indices.numbers().iter().all(|&index| (index as usize) < entries.len()));
+        // SAFETY: the mask leaves the start of one of the look-ups, and each has room for any such index.
+        unsafe { indices.gather(entries.as_ptr().cast()) }
     }
 
     /// The entry for symbol number `index` of each lane. All of them hold, and their bits are in the windows.
     #[inline(always)]
-    fn entry(
-        &self,
+    fn checked(
+        &mut self,
         run: &Run<'_>,
-        lanes: &LaneStates<K::Wide>,
-        windows: &mut Windows<K::Wide>,
+        entry: K::Wide,
+        lanes: &mut LaneStates<K::Wide>,
+        group: usize,
         index: usize,
     ) -> K::Wide {
-        let long_index = (windows.high >> self.all(u32::BITS - LONG_BITS)) - self.all(LONG_INDEX_OFFSET);
-        let indices = lanes.lookup + (windows.high >> self.all(u32::BITS - LOOKUP_BITS)).max(long_index);
-        let entries = self.tables.entries.as_flattened();
-        debug_assert!(indices.row().iter().all(|&index| (index as usize) < entries.len()));
-        // SAFETY: `lookup` is always the start of one of the look-ups, and each has room for any such index.
-        let entry = unsafe { indices.gather(entries.as_ptr().cast()) };
-
-        // This is `Landing::holds`. The wrong landings are 64 to 127, 191 and all above. All but 191 have the bit of 64.
-        // Adding the EOB's bit at the bottom carries through the FF there, and turns 191 into 192, which has it too.
-        const EOB_BIT: u32 = ListedSymbol::LANDING_SHIFT + ENDS_BLOCK.ilog2();
+        // This is `Landing::holds`. The wrong landings are 64 to 127, and 191 to 255; all but 191 have the bit of 64.
         const PAST_END_BIT: u32 = ListedSymbol::LANDING_SHIFT + (Landing::LAST + 1).ilog2();
-        let landing = lanes.last + (entry & self.all(LANDING_MASK));
-        let sign_if_wrong = (landing + (landing >> self.all(EOB_BIT))) << self.all(u32::BITS - 1 - PAST_END_BIT);
-        let bits_to_spare = windows.limit - (lanes.bit + (entry & self.all(LENGTH_MASK)));
-        let troubled = (sign_if_wrong | bits_to_spare).signs();
+        let landing = (lanes.last + entry) & self.all(LANDING_MASK);
+        let is_eob_after_last = landing.where_equal(self.all(Landing::EOB_AFTER_LAST << ListedSymbol::LANDING_SHIFT));
+        let sign_if_wrong = landing << self.all(u32::BITS - 1 - PAST_END_BIT) | is_eob_after_last;
+        let troubled = (sign_if_wrong | (lanes.bits_left - (entry & self.all(LENGTH_MASK)))).signs();
         if troubled == 0 {
             return entry;
         }
-        let mut entries = entry.row();
-        let mut rows = Windows { high: windows.high.row(), low: windows.low.row(), limit: windows.limit.row() };
-        mend(run, troubled, index, &lanes.rows(), &mut rows, &mut entries);
-        let kernels = self.kernels;
-        *windows =
-            Windows { high: kernels.load(&rows.high), low: kernels.load(&rows.low), limit: kernels.load(&rows.limit) };
-        kernels.load(&entries)
+        let (first, mut entries) = (group * K::Wide::LENGTH, Row::default());
+        entries[first..][..K::Wide::LENGTH].copy_from_slice(entry.numbers());
+        self.store_group(group, lanes);
+        mend(run, troubled << first, index, &mut self.rows, &mut entries);
+        *lanes = self.load_group(group);
+        self.kernels.load(&entries[first..])
     }
 
     /// Moves each lane past its entry, and returns the symbols.
     #[inline(always)]
-    fn step(&self, entry: K::Wide, lanes: &mut LaneStates<K::Wide>, windows: &mut Windows<K::Wide>) -> K::Wide {
-        let (length, landing) = (entry & self.all(LENGTH_MASK), lanes.last + (entry & self.all(LANDING_MASK)));
+    fn step(&self, entry: K::Wide, lanes: &mut LaneStates<K::Wide>) -> K::Wide {
         // The last landing turns the entry's advance into a landing, and the symbol's bits turn its bias into a value.
-        let bits = self.all(0).shift_in(windows.high, length);
-        let symbol = entry + (lanes.last - self.all(LENGTH_MASK)) + (bits << self.all(ListedSymbol::VALUE_SHIFT));
-        (windows.high, windows.low) = (windows.high.shift_in(windows.low, length), windows.low << length);
+        let (length, landed) = (entry & self.all(LENGTH_MASK), lanes.last + entry);
+        let rest = (self.all(u32::BITS) - entry) & self.all(LENGTH_MASK);
+        let symbol = landed + (lanes.high >> rest << self.all(ListedSymbol::VALUE_SHIFT));
 
-        // The FF below the landing makes this negative from 63 on.
-        let ends_block = (self.all(Landing::LAST << ListedSymbol::LANDING_SHIFT) - landing).where_negative();
-        let (ac, next_dc) = (lanes.unit.pick(&self.tables.ac), lanes.unit.pick(&self.tables.next_dc));
-        let (ac, next_dc) = (ac << self.all(INDEX_BITS), next_dc << self.all(INDEX_BITS));
+        let landing = landed & self.all(LANDING_MASK);
+        let ends_block = landing.where_greater(self.all((Landing::LAST - 1) << ListedSymbol::LANDING_SHIFT));
         *lanes = LaneStates {
-            bit: lanes.bit + length,
-            unit: lanes.unit + (lanes.unit.pick(&self.tables.unit_step) & ends_block),
-            last: landing | ends_block,
-            lookup: ac ^ ((ac ^ next_dc) & ends_block),
+            course: ends_block
+                .select(lanes.course.pick(&self.tables.after_block), lanes.course.pick(&self.tables.within_block)),
+            last: ends_block.select(self.all(BEFORE_BLOCK), landing),
+            high: lanes.high << length | lanes.low >> rest,
+            low: lanes.low << length,
+            bits_left: lanes.bits_left - length,
+            limit: lanes.limit,
         };
         symbol
     }
@@ -222,27 +307,23 @@ impl<'a, K: WideKernels> VectorLanes<'a, K> {
 /// Gives each troubled lane a full window, and an entry that holds for symbol number `index`.
 #[cold]
 #[inline(never)]
-fn mend(
-    run: &Run<'_>,
-    troubled: u64,
-    index: usize,
-    lanes: &LaneStates<Row>,
-    windows: &mut Windows<Row>,
-    entries: &mut Row,
-) {
+fn mend(run: &Run<'_>, troubled: u64, index: usize, lanes: &mut LaneStates<Row>, entries: &mut Row) {
     for number in set_bits(troubled) {
-        let (bit, unit) = (lanes.bit[number], lanes.unit[number] as usize % PICKS);
-        let window = run.window(bit);
-        (windows.high[number], windows.low[number]) = ((window >> u32::BITS) as u32, window as u32);
-        windows.limit[number] = bit - bit % u8::BITS + u64::BITS;
-        let last = Landing::BEFORE_BLOCK.after(lanes.last[number].wrapping_add(1) >> ListedSymbol::LANDING_SHIFT);
+        let bit = lanes.limit[number] - lanes.bits_left[number];
+        let (unit, window) = ((lanes.course[number] >> Course::UNIT_SHIFT) as usize % PICKS, run.window(bit));
+        (lanes.high[number], lanes.low[number]) = ((window >> u32::BITS) as u32, window as u32);
+        lanes.bits_left[number] = u64::BITS - bit % u8::BITS;
+        lanes.limit[number] = bit + lanes.bits_left[number];
+        let last =
+            Landing::BEFORE_BLOCK.after(lanes.last[number].wrapping_sub(BEFORE_BLOCK) >> ListedSymbol::LANDING_SHIFT);
         entries[number] = Entry::giving(run.rare_step(&StuckLane { number, index, bit, unit, last }), window).number();
     }
 }
 
 impl<W: Wide> LaneStates<W> {
+    /// The next bit of the data.
     #[inline(always)]
-    fn rows(&self) -> LaneStates<Row> {
-        LaneStates { bit: self.bit.row(), unit: self.unit.row(), last: self.last.row(), lookup: self.lookup.row() }
+    fn bit(&self) -> W {
+        self.limit - self.bits_left
     }
 }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Row, Square, WIDTH, Wide, WideKernels, operators};
+use super::{Row, WIDTH, Wide, WideKernels, operators};
 use crate::simd::avx512::Avx512;
 
 #[derive(Clone, Copy)]
@@ -13,9 +13,9 @@ impl WideKernels for Avx512 {
     type Wide = Zmm;
 
     #[inline(always)]
-    fn load(self, row: &Row) -> Zmm {
-        // SAFETY: both are 64 plain bytes.
-        Zmm(unsafe { transmute::<Row, __m512i>(*row) })
+    fn load(self, numbers: &[u32]) -> Zmm {
+        // SAFETY: `self` proves the features, and the slice is one vector.
+        Zmm(unsafe { _mm512_loadu_si512(numbers[..WIDTH].as_ptr().cast()) })
     }
 }
 
@@ -32,10 +32,12 @@ operators!(Zmm:
 );
 
 impl Wide for Zmm {
+    const LENGTH: usize = WIDTH;
+
     #[inline(always)]
-    fn row(self) -> Row {
-        // SAFETY: both are 64 plain bytes.
-        unsafe { transmute::<__m512i, Row>(self.0) }
+    fn numbers(&self) -> &[u32] {
+        // SAFETY: a vector is so many plain numbers.
+        unsafe { std::slice::from_raw_parts(std::ptr::from_ref(&self.0).cast(), WIDTH) }
     }
 
     #[inline(always)]
@@ -50,9 +52,15 @@ impl Wide for Zmm {
     }
 
     #[inline(always)]
-    fn where_negative(self) -> Self {
+    fn where_greater(self, other: Self) -> Self {
         // SAFETY: `self` proves the features.
-        Self(unsafe { _mm512_srai_epi32::<31>(self.0) })
+        Self(unsafe { _mm512_movm_epi32(_mm512_cmpgt_epi32_mask(self.0, other.0)) })
+    }
+
+    #[inline(always)]
+    fn where_equal(self, other: Self) -> Self {
+        // SAFETY: `self` proves the features.
+        Self(unsafe { _mm512_movm_epi32(_mm512_cmpeq_epi32_mask(self.0, other.0)) })
     }
 
     #[inline(always)]
@@ -64,7 +72,7 @@ impl Wide for Zmm {
     #[inline(always)]
     fn pick(self, bytes: &[u8; 16]) -> Self {
         // SAFETY: `self` proves the features, and the bytes are a quarter of a vector.
-        Self(unsafe { _mm512_permutexvar_epi32(self.0, _mm512_cvtepu8_epi32(_mm_loadu_si128(bytes.as_ptr().cast()))) })
+        Self(unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(_mm_loadu_si128(bytes.as_ptr().cast())), self.0) })
     }
 
     #[inline(always)]
@@ -87,13 +95,13 @@ impl Wide for Zmm {
     }
 
     #[inline(always)]
-    fn transpose(rows: &[Self; WIDTH]) -> Square {
+    fn transpose(rows: &[Self], mut take: impl FnMut(usize, Self)) {
         // SAFETY: the rows prove the features, and a vector is 64 plain bytes as a row is.
         unsafe {
             let early = transmute::<Row, __m512i>(std::array::from_fn(|n| (n / 2 + n % 2 * WIDTH) as u32));
             let late = _mm512_add_epi32(early, _mm512_set1_epi32(WIDTH as i32 / 2));
-            // Interleaving the upper rows with the lower ones rotates the eight bits of each number's place by one.
-            let mut rows = *rows;
+            // Interleaving the upper rows with the lower ones rotates the eight bits of each number's index by one.
+            let mut rows: [Self; WIDTH] = *rows.first_chunk().expect("there is a row for each column");
             for _ in 0..4 {
                 let before = rows;
                 for row in 0..WIDTH / 2 {
@@ -102,11 +110,9 @@ impl Wide for Zmm {
                     rows[2 * row + 1].0 = _mm512_permutex2var_epi32(upper, late, lower);
                 }
             }
-            let mut columns = [[0; WIDTH]; WIDTH];
-            for column in 0..WIDTH {
-                columns[column] = rows[column].row();
+            for (number, column) in rows.into_iter().enumerate() {
+                take(number, column);
             }
-            columns
         }
     }
 }

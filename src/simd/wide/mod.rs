@@ -1,6 +1,6 @@
-//! Sixteen 32-bit numbers that are worked on at once, at the levels that have gathers.
+//! Vectors of 32-bit numbers, at the levels that have gathers.
 //!
-//! Their portable twin is a whole loop, as plain arrays in their place take three times as long as that does.
+//! Their portable twin is a whole loop, as plain arrays in their stead take three times as long as that does.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -11,14 +11,15 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 
 use super::Kernels;
 
+/// The most numbers in a vector.
 pub(crate) const WIDTH: usize = 16;
 pub(crate) type Row = [u32; WIDTH];
-pub(crate) type Square = [Row; WIDTH];
 
 pub(crate) trait WideKernels: Kernels {
     type Wide: Wide;
 
-    fn load(self, row: &Row) -> Self::Wide;
+    /// The first of `numbers`, as many as a vector holds.
+    fn load(self, numbers: &[u32]) -> Self::Wide;
 }
 
 /// Only [`WideKernels::load`] makes one, so it proves the CPU's features as the kernels do.
@@ -34,7 +35,10 @@ pub(crate) trait Wide:
     + Shl<Output = Self>
     + Shr<Output = Self>
 {
-    fn row(self) -> Row;
+    /// The numbers in it, which divides [`WIDTH`].
+    const LENGTH: usize;
+
+    fn numbers(&self) -> &[u32];
 
     /// Shifts left, and lets the top bits of `lower` follow.
     fn shift_in(self, lower: Self, count: Self) -> Self;
@@ -42,13 +46,22 @@ pub(crate) trait Wide:
     /// The greater, with both taken as signed.
     fn max(self, other: Self) -> Self;
 
-    /// All ones where the top bit is set, and 0 elsewhere.
-    fn where_negative(self) -> Self;
+    /// All ones where it is the greater, with both taken as signed, and 0 elsewhere.
+    fn where_greater(self, other: Self) -> Self;
+
+    /// All ones where the two are equal, and 0 elsewhere.
+    fn where_equal(self, other: Self) -> Self;
+
+    /// `set` where it is all ones, and `clear` where it is 0.
+    #[inline(always)]
+    fn select(self, set: Self, clear: Self) -> Self {
+        clear ^ ((clear ^ set) & self)
+    }
 
     /// Bit N is the top bit of number N.
     fn signs(self) -> u64;
 
-    /// The byte that each number indexes, modulo 16.
+    /// Replaces each byte with the one that its low four bits index. Its top bit must be clear.
     fn pick(self, bytes: &[u8; 16]) -> Self;
 
     /// # Safety
@@ -61,11 +74,11 @@ pub(crate) trait Wide:
     /// They must lie within `bytes`, below 2^31.
     unsafe fn gather_be64(self, bytes: &[u8]) -> [Self; 2];
 
-    /// Turns rows into columns.
-    fn transpose(rows: &[Self; WIDTH]) -> Square;
+    /// Turns the first [`LENGTH`](Self::LENGTH) rows into columns, and gives each to `take` with its number.
+    fn transpose(rows: &[Self], take: impl FnMut(usize, Self));
 }
 
-/// Implements each operator by the module's `zip!`, which applies a function to the parts of two values.
+/// Implements each operator by the module's `zip!`, which applies a function to two values.
 #[cfg(target_arch = "x86_64")]
 macro_rules! operators {
     ($type:ty: $($operator:ident $method:ident $function:expr),+) => {$(
