@@ -17,8 +17,9 @@ use crate::tokens::{Token, TokenList};
 pub(crate) struct SampleLines {
     line: Vec<u16>,
     above: [Vec<u16>; MAX_COMPONENTS],
+    /// The differences of an MCU row, line after line.
     differences: Vec<u16>,
-    /// The differences of an MCU row, in the order of coding.
+    /// The same, in the order of coding.
     interleaved: Vec<u16>,
     /// The component of each.
     members: Vec<u8>,
@@ -66,7 +67,8 @@ impl SampleRows<'_> {
                 restarts.pass_marker();
             }
             let start = RowContext { is_first, starts_part: mcu == self.mcus.start };
-            self.interleave_differences(mcu / columns, start, lines)?;
+            self.take_differences(mcu / columns, start, lines)?;
+            self.interleave(&lines.differences[..length], &mut lines.interleaved[..length]);
             let tokens = list.append(length)?;
             for ((token, &difference), &member) in tokens.iter_mut().zip(&lines.interleaved).zip(&lines.members) {
                 *token = Token::difference(member.into(), difference as i16);
@@ -78,12 +80,13 @@ impl SampleRows<'_> {
 
     /// Samples that only fill the last MCUs get the difference 0.
     #[inline(always)]
-    fn interleave_differences(&self, mcu_row: usize, start: RowContext, lines: &mut SampleLines) -> Result<()> {
-        let (predictor, units) = (Predictor::new(self.frame, self.header), self.layout.shape.units());
-        let SampleLines { line, above, differences, interleaved, .. } = lines;
+    fn take_differences(&self, mcu_row: usize, start: RowContext, lines: &mut SampleLines) -> Result<()> {
+        let (predictor, columns) = (Predictor::new(self.frame, self.header), self.layout.columns);
+        let SampleLines { line, above, differences, .. } = lines;
         for (unit, site) in self.layout.sites().iter().enumerate().filter(|(_, site)| site.dx == 0) {
             let ((width, height), y) = (self.frame.visible(site.component), mcu_row * site.v + site.dy);
-            let (above, differences) = (&mut above[site.component], &mut differences[..self.layout.columns * site.h]);
+            let (above, differences) =
+                (&mut above[site.component], &mut differences[unit * columns..][..columns * site.h]);
             let known = if self.are_differences {
                 self.planes[site.component].read_what_there_is(y, differences)
             } else if y < height {
@@ -99,13 +102,26 @@ impl SampleRows<'_> {
                 0
             };
             differences[known..].fill(0);
-            let mcus = interleaved[..self.layout.columns * units].chunks_exact_mut(units);
-            match site.h {
-                1 => mcus.zip(&*differences).for_each(|(mcu, &difference)| mcu[unit] = difference),
-                h => mcus.zip(differences.chunks(h)).for_each(|(mcu, own)| mcu[unit..][..h].copy_from_slice(own)),
-            }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn interleave(&self, lines: &[u16], mcus: &mut [u16]) {
+        let (sites, columns) = (self.layout.sites(), self.layout.columns);
+        match sites.len() * usize::from(sites.iter().all(|site| site.h == 1)) {
+            1 => mcus.copy_from_slice(lines),
+            2 => interleave_lines::<2>(lines, mcus),
+            3 => interleave_lines::<3>(lines, mcus),
+            4 => interleave_lines::<4>(lines, mcus),
+            _ => {
+                for (unit, site) in sites.iter().enumerate().filter(|(_, site)| site.dx == 0) {
+                    for (mcu, own) in mcus.chunks_exact_mut(sites.len()).zip(lines[unit * columns..].chunks(site.h)) {
+                        mcu[unit..][..site.h].copy_from_slice(own);
+                    }
+                }
+            }
+        }
     }
 
     #[inline(always)]
@@ -120,5 +136,15 @@ impl SampleRows<'_> {
             line.iter_mut().for_each(|sample| *sample >>= al);
         }
         Ok(())
+    }
+}
+
+/// Takes one value of each of `N` equal lines in turn. A known number lets the loop become vector code.
+#[inline(always)]
+fn interleave_lines<const N: usize>(lines: &[u16], mcus: &mut [u16]) {
+    let mcus = mcus.as_chunks_mut::<N>().0;
+    let lines: [&[u16]; N] = std::array::from_fn(|line| &lines[line * mcus.len()..][..mcus.len()]);
+    for column in 0..mcus.len() {
+        mcus[column] = std::array::from_fn(|line| lines[line][column]);
     }
 }
