@@ -87,26 +87,23 @@ fn under_way(scan: &mut OnDemand<OpenScan>) -> Result<&mut OpenScan> {
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 impl OpenScan {
     /// The shortcut for about one MCU. Whatever is unusual, errors too, it leaves to the usual way: it then returns
-    /// `None`, and the scan is as it was.
+    /// false, and the scan is as it was. `out` is empty.
     #[inline(always)]
-    fn write_few(
-        &mut self,
-        kernels: impl BatchKernels,
-        order: Order,
-        blocks: &[Block],
-        out: &mut Vec<u8>,
-    ) -> Option<Result<()>> {
-        let (codebook, before) = (self.codebook.as_ref().ok()?, self.writing.tokenizer);
+    fn write_few(&mut self, kernels: impl BatchKernels, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> bool {
+        let Ok(codebook) = &self.codebook else { return false };
+        let before = (self.writing.tokenizer, self.stuffer);
         let tokens =
             self.writing.tokenizer.few_blocks(kernels, blocks, order, &mut self.workspace, &mut self.few_tokens);
         if let Some(tokens) = tokens
             && let Ok(bits) = codebook.write(tokens, self.stuffer.pending(), &mut self.few_bits)
+            && self.stuffer.append_aligned(kernels, &self.few_bits, bits, out).is_ok()
         {
             self.writing.blocks_done += blocks.len() as u64;
-            return Some(self.stuffer.append_aligned(kernels, &self.few_bits, bits, out));
+            return true;
         }
-        self.writing.tokenizer = before;
-        None
+        (self.writing.tokenizer, self.stuffer) = before;
+        out.clear();
+        false
     }
 }
 
@@ -119,8 +116,9 @@ impl ScanWriter {
     fn write(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> Result<()> {
         let scan = under_way(&mut self.scan)?;
         out.clear();
-        let is_done = with_batch_kernels!(cpu, few_blocks, |kernels| scan.write_few(kernels, order, blocks, out), None);
-        is_done.unwrap_or_else(|| self.write_any(cpu, order, blocks, out))
+        let is_done =
+            with_batch_kernels!(cpu, few_blocks, |kernels| scan.write_few(kernels, order, blocks, out), false);
+        if is_done { Ok(()) } else { self.write_any(cpu, order, blocks, out) }
     }
 
     #[inline(never)]

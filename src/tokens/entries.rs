@@ -30,6 +30,12 @@ pub(crate) fn with_zrl_positions(mut positions: u64) -> u64 {
     positions
 }
 
+/// The positions of a sequential block that give a symbol: the DC value, the coefficients, each ZRL and the EOB.
+#[inline(always)]
+pub(crate) fn symbol_positions(nonzero: u64) -> u64 {
+    with_zrl_positions(nonzero | 1) | 2 << (nonzero | 1).ilog2()
+}
+
 /// Entries become tokens once there are this many, which keeps both in the first-level cache.
 const FULL: usize = 1024;
 /// One more block may come after an almost full list.

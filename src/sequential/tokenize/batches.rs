@@ -12,7 +12,7 @@ use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
-use crate::tokens::entries::{needs_zrl, with_zrl_positions};
+use crate::tokens::entries::{needs_zrl, symbol_positions, with_zrl_positions};
 use crate::tokens::{INDICES, Token, TokenList};
 
 /// A batch may start at any unit of an MCU.
@@ -81,6 +81,7 @@ impl BlockTokenizer {
         while count != 0 {
             let taken = count.min(BATCH_BLOCKS);
             let exceptions = self.fill(kernels, order, &mut blocks, taken, batch);
+            batch.add_symbol_positions(taken);
             let (entries, first) = (batch.list_entries(kernels, self.unit, taken), list.len());
             batch.make_tokens(kernels, entries, &mut list.with_room(entries + ENTRY_SLACK)?[first..]);
             list.set_len(first + entries);
@@ -168,10 +169,15 @@ impl BatchBuffers {
         facts.may_saturate
     }
 
-    /// Steps 2 and 3 for `count` blocks, of which the first is this `unit` of its MCU. Returns how many entries they have.
+    /// Step 2 for one block. A vector would have to wait until the masks of so few had been stored.
+    #[inline(always)]
+    pub(super) fn add_symbol_positions_of(&mut self, index: usize) {
+        self.positions[index] = symbol_positions(self.positions[index]);
+    }
+
+    /// Step 3 for `count` blocks, of which the first is this `unit` of its MCU. Returns how many entries they have.
     #[inline(always)]
     pub(super) fn list_entries(&mut self, kernels: impl BatchKernels, unit: usize, count: usize) -> usize {
-        self.add_symbol_positions(count);
         let labels = self.labels[unit..].first_chunk().expect("the pattern has room for any first unit");
         let bytes = ByteBatch { blocks: &self.blocks, labels, positions: &self.positions, count };
         kernels.list_entries(bytes, self.entries.last_chunk_mut().expect("it is one longer"))

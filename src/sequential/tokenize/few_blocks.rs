@@ -39,6 +39,7 @@ impl BlockTokenizer {
             if batch.set_block(kernels, index, block, prediction, order) {
                 return None;
             }
+            batch.add_symbol_positions_of(index);
         }
         let count = batch.list_entries(kernels, unit, blocks.len()).min(MOST_TOKENS);
         batch.make_tokens(kernels, count, tokens);

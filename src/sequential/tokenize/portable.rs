@@ -8,18 +8,12 @@ use crate::simd::Kernels;
 use crate::simd::portable::Portable;
 use crate::table::Class;
 use crate::table::symbol::size_and_bits;
-use crate::tokens::entries::{Entries, Head, with_zrl_positions};
+use crate::tokens::entries::{Entries, Head, symbol_positions};
 use crate::tokens::{Token, TokenList};
 
 /// How many blocks' masks are taken before step 3 gets the first. That step branches on the mask, and a wrong guess
 /// costs less once the mask is at hand.
 const MASKS_AHEAD: usize = 12;
-
-/// Step 2.
-#[inline(always)]
-fn symbol_positions(nonzero: u64) -> u64 {
-    with_zrl_positions(nonzero | 1) | 2 << (nonzero | 1).ilog2()
-}
 
 impl BlockTokenizer {
     #[inline(never)]
