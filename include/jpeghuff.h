@@ -713,7 +713,7 @@ jpeghuff_status jpeghuff_decoder_begin_push(jpeghuff_decoder *decoder);
 /// Takes a copy of the input's next bytes. They may be cut anywhere, and may go on past the image's end. Segments that
 /// you were given before are no longer valid.
 ///
-/// Decoding is faster in larger steps, so rows lag behind: by an eighth of the scan so far, at most 32 KB, and about a
+/// Decoding is faster in larger steps, so rows lag behind: by a quarter of the scan so far, at most 96 KB, and about a
 /// row. A `size` of 0 says that the sender has paused, and lets the next reads catch up.
 ///
 /// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY; while that is

@@ -20,9 +20,9 @@ use crate::bits::reader::offset_of;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Decoding stays up to so many bytes behind the input, so that the lanes get chunks that are worth their seams.
-const LONGEST_LAG: usize = 32 << 10;
+const LONGEST_LAG: usize = 96 << 10;
 /// The lag is at most this part of the scan so far, so that a small file or a slow one shows its first rows early.
-const LAG_DIVISOR: usize = 8;
+const LAG_DIVISOR: usize = 4;
 /// A row that ran out of bytes is tried again when they have grown by this part. So it is tried only a few times for
 /// each doubling, and even a byte a call takes linear time.
 const RETRY_DIVISOR: usize = 16;

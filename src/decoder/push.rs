@@ -13,6 +13,8 @@ use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 const USUAL_ALLOWANCE: u64 = 256 << 20;
 /// A value of two bytes takes at most 31 bits, and stuffing may double those.
 const MOST_CODED_BYTES_PER_BYTE: u64 = 4;
+/// A scan's spent bytes are dropped once they are so many times those that must move for it.
+const SPENT_PER_MOVED: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Pushed {
@@ -84,7 +86,7 @@ impl Decoder {
 
     /// Takes a copy of the input's next bytes, which may be cut anywhere, and may go on past the image's end.
     ///
-    /// Decoding is faster in larger steps, so rows lag behind: by an eighth of the scan so far, at most 32 KB, and
+    /// Decoding is faster in larger steps, so rows lag behind: by a quarter of the scan so far, at most 96 KB, and
     /// about a row. Pushing no bytes says that the sender has paused, and lets the next reads catch up.
     ///
     /// # Errors
@@ -180,7 +182,7 @@ impl Decoder {
         let Some(scan) = reader.structure.scans.first().filter(|_| !reader.structure.is_walked) else { return };
         let first = pushed.start + scan.info.offset;
         let spent = reader.pass.spent_bytes().min(scan.info.size - pushed.hole.length);
-        if spent > (pushed.buffer.len() - first) / 2 {
+        if spent.div_ceil(SPENT_PER_MOVED) > pushed.buffer.len() - first - spent {
             pushed.buffer.drain(first..first + spent);
             pushed.hole = Hole { start: scan.info.offset, length: pushed.hole.length + spent };
             reader.pass.forget(spent);

@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding};
+use super::dc_differences::dc_sums;
 use super::lanes::{LaneWork, Lanes, Lists, MOST_LANES, OVERRUN};
-use super::scatter::{dc_sums, make_blocks, make_few_blocks};
+use super::scatter::{make_blocks, make_few_blocks};
 use super::stretch::{Bookmark, Stretch, StretchView};
 use super::symbols::{Extent, ListedSymbol};
 use crate::bits::reader::{BitPosition, position_of};
@@ -16,6 +17,7 @@ use crate::block::Block;
 use crate::error::Result;
 use crate::memory::{self, OnDemand};
 use crate::planes::grid_mut::GridMut;
+use crate::simd::portable::Portable;
 use crate::simd::{Cpu, Kernels, with_narrow_kernels};
 
 /// How a scan is cut for the lanes, in bytes.
@@ -141,8 +143,8 @@ impl Chunk {
     /// Lets [`postpone`](Self::postpone) pass a stretch without reading it. Threads call it before their turn.
     pub(super) fn sum_dc_differences(&mut self, cpu: Cpu, coding: &Coding<'_>) {
         let Some(lists) = self.lists.get() else { return };
-        with_narrow_kernels!(cpu, sum_dc, |_kernels| for stretch in &mut self.stretches {
-            stretch.dc_sums = dc_sums(&lists.0[stretch.list.clone()], stretch.whole.blocks, coding.shape);
+        with_narrow_kernels!(cpu, sum_dc, |kernels| for stretch in &mut self.stretches {
+            stretch.dc_sums = dc_sums(kernels, &lists.0[stretch.list.clone()], stretch.whole.blocks, coding.shape);
         });
     }
 
@@ -240,7 +242,7 @@ impl Chunk {
         let left = Some(stretch.whole.blocks - passed.blocks).filter(|&left| left <= blocks.len())?;
         let (first_symbol, blocks) = (stretch.list.start + passed.symbols, blocks.start..blocks.start + left);
         self.postponed.push(Postponed { first_symbol, blocks, before: *between });
-        let behind = dc_sums(list, passed.blocks, coding.shape);
+        let behind = dc_sums(Portable, list, passed.blocks, coding.shape);
         for (member, prediction) in between.predictions.iter_mut().enumerate() {
             *prediction = prediction.wrapping_add(stretch.dc_sums[member]).wrapping_sub(behind[member]);
         }

@@ -7,6 +7,7 @@
 
 mod block;
 mod chunk;
+mod dc_differences;
 pub(crate) mod decode;
 mod lanes;
 mod predictions;

@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
-use super::block::{BetweenBlocks, Coding, Predictions};
+use super::block::{BetweenBlocks, Coding};
+use super::dc_differences::DcDifferences;
 use super::predictions::DcSummer;
 use super::symbols::{Extent, ListedSymbol};
-use super::workbench::{GROUP, Workbench, put};
+use super::workbench::{Workbench, put};
 use crate::block::Block;
 use crate::planes::grid::BLOCKS_AHEAD;
-use crate::planes::grid_mut::{BatchSpace, GridMut, LONGEST_BATCH};
+use crate::planes::grid_mut::{BatchSpace, GridMut};
 use crate::simd::{Kernels, prefetch};
-use crate::syntax::mcu::McuShape;
 
 /// Makes `blocks` from the first of `symbols`, which has them all. Returns how many symbols that took.
 #[inline(always)]
@@ -24,7 +24,7 @@ pub(super) fn make_blocks(
     grid: &mut GridMut<'_>,
 ) -> usize {
     let (mut space, mut bench, mut taken) = (BatchSpace::new(), Workbench::new(), 0);
-    let (keeps_ac, summer) = (grid.keeps_ac(), DcSummer::new(coding.shape));
+    let (keeps_ac, summer, mut differences) = (grid.keeps_ac(), DcSummer::new(coding.shape), DcDifferences::new());
     while !blocks.is_empty() {
         let (mut batch, rest) = (grid.batch(blocks.clone(), &mut space), &symbols[taken..]);
         let length = batch.len();
@@ -44,14 +44,13 @@ pub(super) fn make_blocks(
                 },
             );
         } else {
-            let starts = BlockStarts::find(rest, length);
+            taken += differences.find(kernels, rest, length);
             summer.pass_blocks(
                 between,
                 length,
                 #[inline(always)]
-                |index, sum| *batch.dc(index) = sum.add(rest[starts.of(index)].value()),
+                |index, sum| *batch.dc(index) = sum.add(differences.of(index)),
             );
-            taken += starts.of(length);
         }
         blocks.start += length;
     }
@@ -83,56 +82,4 @@ pub(super) fn make_few_blocks(
     blocks.iter_mut().for_each(|block| block[0] = state.pass_block(&shape, block[0]));
     *between = state;
     Extent { symbols: symbols.len() - rest.len(), bits, blocks: blocks.len() }
-}
-
-/// The index of the first symbol of each block of a batch, and of the block after it.
-struct BlockStarts([u16; Self::ROOM]);
-
-impl BlockStarts {
-    const ROOM: usize = (LONGEST_BATCH + 1).next_power_of_two();
-
-    #[inline(always)]
-    fn find(symbols: &[ListedSymbol], count: usize) -> Self {
-        const _: () = assert!(64 * LONGEST_BATCH <= u16::MAX as usize);
-        debug_assert!((1..=LONGEST_BATCH).contains(&count));
-        // Every symbol overwrites the start of the next block, so the last one's stays.
-        let (mut starts, mut block, mut taken) = ([0; Self::ROOM], 0, 0);
-        let mut note = |block: &mut usize, taken: &mut usize, symbol: ListedSymbol| {
-            *taken += 1;
-            starts[(*block + 1) % Self::ROOM] = *taken as u16;
-            *block += usize::from(symbol.ends_block());
-        };
-        while block + GROUP <= count {
-            let group: &[ListedSymbol; GROUP] = symbols[taken..].first_chunk().expect("each block has a symbol");
-            group.iter().for_each(|&symbol| note(&mut block, &mut taken, symbol));
-        }
-        while block < count {
-            let symbol = symbols[taken];
-            note(&mut block, &mut taken, symbol);
-        }
-        Self(starts)
-    }
-
-    #[inline(always)]
-    fn of(&self, block: usize) -> usize {
-        self.0[block % Self::ROOM].into()
-    }
-}
-
-/// What the first `count` blocks add to each prediction. They start an MCU.
-#[inline(always)]
-pub(super) fn dc_sums(mut symbols: &[ListedSymbol], mut count: usize, shape: &McuShape) -> Predictions {
-    let (mut state, summer) = (BetweenBlocks::default(), DcSummer::new(shape));
-    while count != 0 {
-        let part = count.min(LONGEST_BATCH);
-        let starts = BlockStarts::find(symbols, part);
-        summer.pass_blocks(
-            &mut state,
-            part,
-            #[inline(always)]
-            |index, sum| _ = sum.add(symbols[starts.of(index)].value()),
-        );
-        (symbols, count) = (&symbols[starts.of(part)..], count - part);
-    }
-    state.predictions
 }

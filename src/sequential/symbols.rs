@@ -111,7 +111,13 @@ impl ListedSymbol {
         Self(number.to_le())
     }
 
-    /// For a kernel, which is little-endian.
+    /// The four bytes as they lie in memory, for a kernel.
+    #[inline(always)]
+    pub(super) fn as_number(self) -> u32 {
+        self.0
+    }
+
+    /// As [`as_number`](Self::as_number) for each.
     #[inline(always)]
     #[allow(unsafe_code)]
     pub(super) fn as_numbers<const N: usize>(symbols: &[Self; N]) -> &[u32; N] {

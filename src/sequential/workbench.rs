@@ -24,7 +24,7 @@ const _: () = assert!(BENCH_BLOCKS <= u8::MAX as usize, "a kernel counts blocks 
 /// How many times targets are found before their values are stored. The stores then need not wait for them.
 const FINDS_AHEAD: usize = 8;
 /// The symbols between two tests for the end, where no targets are found. They touch at most as many blocks.
-pub(super) const GROUP: usize = 8;
+const GROUP: usize = 8;
 /// In a photo, a block has some seven symbols. These counts of blocks keep a little ahead of that.
 const FETCHES_PER_FIND: usize = 6;
 const FETCHES_PER_GROUP: usize = 2;

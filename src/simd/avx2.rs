@@ -7,7 +7,7 @@ use super::batch::{
 };
 use super::octets::{self, OctetKernels, Shuffle};
 use super::x86_model::Model;
-use super::{Features, Kernels, TARGETS_AT_ONCE, Targets, portable, x86};
+use super::{ENDS_AT_ONCE, Features, Kernels, TARGETS_AT_ONCE, Targets, portable, x86};
 use crate::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -245,6 +245,20 @@ impl Kernels for Avx2 {
             _mm256_storeu2_m128i(eights.add(2), eights, low);
             _mm256_storeu2_m128i(eights.add(3), eights.add(1), high);
             _mm256_movemask_epi8(ends) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn list_block_starts(self, symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
+        // SAFETY: `self` proves the features, and a vector can be loaded from the first symbol and from the second.
+        unsafe {
+            let landings = _mm256_and_si256(_mm256_loadu_si256(symbols.as_ptr().cast()), _mm256_set1_epi32(0xFF00));
+            let ends = _mm256_cmpgt_epi32(landings, _mm256_set1_epi32(62 << 8));
+            let ends = _mm256_movemask_ps(_mm256_castsi256_ps(ends)) as u8;
+            let picks = _mm256_cvtepu8_epi32(_mm_loadu_si64(octets::SET_BITS[usize::from(ends)].as_ptr()));
+            let next = _mm256_loadu_si256(symbols[1..].as_ptr().cast());
+            _mm256_storeu_si256(starts.as_mut_ptr().cast(), _mm256_permutevar8x32_epi32(next, picks));
+            ends.count_ones() as usize
         }
     }
 

@@ -34,6 +34,8 @@ use crate::block::{Block, OrderMap};
 /// A vector of AVX2 holds so many landings.
 pub(crate) const TARGETS_AT_ONCE: usize = 32;
 pub(crate) type Targets = [MaybeUninit<u16>; TARGETS_AT_ONCE];
+/// A vector of AVX2 holds so many listed symbols.
+pub(crate) const ENDS_AT_ONCE: usize = 8;
 
 /// A value of an implementing type proves that the CPU has the instructions that its kernels use.
 ///
@@ -96,6 +98,13 @@ pub(crate) trait Kernels: Copy + Send + Sync {
         _targets: &mut Targets,
     ) -> u32 {
         unreachable!("the level does not find targets")
+    }
+
+    /// Lists each listed symbol that follows the end of a block, and returns how many. The first symbol only tells
+    /// that of the second. The rest of `starts` may be overwritten.
+    #[inline(always)]
+    fn list_block_starts(self, symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
+        portable::list_block_starts(symbols, starts)
     }
 
     /// Bit N says whether byte N is FF.

@@ -26,18 +26,27 @@ pub(super) trait OctetKernels: Copy {
 #[repr(align(16))]
 pub(super) struct Shuffle(pub(super) [u8; 16]);
 
-/// By the octet's byte of the mask.
-static SHUFFLES: [Shuffle; 256] = {
-    let (mut shuffles, mut set) = ([Shuffle([0; 16]); 256], 0_usize);
+/// By byte: the numbers of its set bits, from the lowest up, and then zeros.
+pub(super) static SET_BITS: [[u8; 8]; 256] = {
+    let (mut lists, mut set) = ([[0; 8]; 256], 0_usize);
     while set < 256 {
         let (mut rest, mut rank) = (set, 0);
         while rest != 0 {
-            let entry = rest.trailing_zeros() as u8;
-            shuffles[set].0[2 * rank] = 2 * entry;
-            shuffles[set].0[2 * rank + 1] = 2 * entry + 1;
+            lists[set][rank] = rest.trailing_zeros() as u8;
             (rest, rank) = (rest & (rest - 1), rank + 1);
         }
         set += 1;
+    }
+    lists
+};
+
+/// By the octet's byte of the mask. An entry has two bytes.
+static SHUFFLES: [Shuffle; 256] = {
+    let (mut shuffles, mut index) = ([Shuffle([0; 16]); 256], 0);
+    while index < 256 * 16 {
+        let (set, byte) = (index / 16, index % 16);
+        shuffles[set].0[byte] = 2 * SET_BITS[set][byte / 2] + byte as u8 % 2;
+        index += 1;
     }
     shuffles
 };

@@ -1,6 +1,6 @@
 //! The kernels in plain Rust, shaped so that the compiler can use whatever vectors the target has.
 
-use super::{Features, Kernels};
+use super::{ENDS_AT_ONCE, Features, Kernels};
 use crate::block::{Block, OrderMap, set_bits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,6 +92,18 @@ pub(super) fn correct(block: &mut Block, order: &OrderMap, history: u64, mut com
         *value = value.wrapping_add((change ^ sign).wrapping_sub(sign));
         coming <<= 1;
     }
+}
+
+#[inline(always)]
+pub(super) fn list_block_starts(symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
+    // Every symbol is written, but only one that follows an end stays.
+    let mut count = 0;
+    for index in 0..ENDS_AT_ONCE {
+        let [_, landing, ..] = symbols[index].to_ne_bytes();
+        starts[count] = symbols[index + 1];
+        count += usize::from(landing >= 63);
+    }
+    count
 }
 
 #[inline(always)]

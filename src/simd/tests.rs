@@ -52,7 +52,17 @@ fn results(kernels: impl Kernels, block: &Block, order: Order, mask: u64, bits: 
     let mut corrected = *block;
     kernels.correct(&mut corrected, order, mask & masks[0], bits, 1 << (bits % 14));
     let ffs = kernels.ff_mask(&block.map(|value| value as u8));
-    (masks, listed, corrected, ffs, kernels.pick_bits(bits, mask), kernels.nth_set_bit(mask, bits as u32 % 64))
+    let (symbols, mut starts) = (std::array::from_fn(|index| (i32::from(block[index]) * 0x0101) as u32), [0; _]);
+    let count = kernels.list_block_starts(&symbols, &mut starts);
+    (
+        masks,
+        listed,
+        corrected,
+        ffs,
+        starts[..count].to_vec(),
+        kernels.pick_bits(bits, mask),
+        kernels.nth_set_bit(mask, bits as u32 % 64),
+    )
 }
 
 proptest! {

@@ -166,10 +166,15 @@ impl Lookup {
         for (code, meaning) in meanings(table, alphabet) {
             lookup.enter_symbol(code, meaning);
         }
-        if matches!(alphabet, Alphabet::SkippedAc { .. }) {
+        if lookup.skips_values() {
             lookup.enter_series(table, Series { bits: 0, length: 0, advance: 0 });
         }
         lookup
+    }
+
+    /// Whether an entry may pass several AC symbols, and lose their values.
+    pub(crate) fn skips_values(&self) -> bool {
+        matches!(self.alphabet, Alphabet::SkippedAc { .. })
     }
 
     fn enter_symbol(&mut self, code: Code, meaning: Meaning) {

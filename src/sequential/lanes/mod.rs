@@ -36,7 +36,7 @@ use crate::table::lookup::{ENDS_BLOCK, Step};
 
 pub(super) const MOST_LANES: usize = WIDTH;
 /// In bytes. Larger chunks have fewer seams, and the symbols of smaller ones stay in the cache.
-pub(super) const LONGEST_CHUNK: usize = 64 << 10;
+pub(super) const LONGEST_CHUNK: usize = 128 << 10;
 /// The bytes by which a lane goes on into the next one's share.
 pub(super) const OVERLAP: usize = 96;
 

@@ -18,9 +18,11 @@ use crate::table::lookup::{ALL_ENTRIES, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX
 /// turns from "a row a step" into "a row a lane".
 const BURST: usize = WIDTH;
 const CAPACITY: usize = list_capacity(WIDTH, BURST);
-/// The lanes load their windows at the start of a burst, and after each of these steps. A window has 57 bits or more,
-/// which mostly last for six symbols; a lane that needs more is mended.
-const LOAD_AFTER: [usize; 2] = [5, 10];
+/// The lanes load their windows at the start of a burst, and after step N if bit N is set here. A window has 57 bits or
+/// more, which mostly last for six symbols; a lane that needs more is mended.
+const LOADS: u32 = 1 << 5 | 1 << 10;
+/// Steps that skip AC values pass several symbols each, and so empty a window sooner.
+const LOADS_WHEN_SKIPPING: u32 = 1 << 3 | 1 << 7 | 1 << 11;
 const MOST_GROUPS: usize = 2;
 const _: () = assert!(BURST <= LONGEST_BURST);
 
@@ -140,6 +142,7 @@ impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
     unsafe fn until_one_ends(&mut self, run: &Run<'_>, mut length: usize, lists: &mut Lists) -> Halt {
         let mut groups = [self.load_group(0), self.load_group(Self::GROUPS - 1)];
         let (mut symbols, mut ended) = ([[self.all(0); BURST]; MOST_GROUPS], 0);
+        let loads = if run.coding.lookup(0, Class::Ac).skips_values() { LOADS_WHEN_SKIPPING } else { LOADS };
         while ended == 0 && length <= CAPACITY - BURST {
             let mut entries = [self.all(0); MOST_GROUPS];
             for_each_group!(group => {
@@ -147,11 +150,12 @@ impl<K: WideKernels> Stepper for VectorLanes<'_, K> {
                 unsafe { self.load_windows(run.data, &mut groups[group]) };
                 entries[group] = self.look_up(&groups[group]);
             });
+            #[allow(clippy::needless_range_loop, reason = "the step indexes each group's symbols in turn")]
             for step in 0..BURST {
                 for_each_group!(group => {
                     let entry = self.checked(run, entries[group], &mut groups[group], group, length + step);
                     symbols[group][step] = self.step(entry, &mut groups[group]);
-                    if step == LOAD_AFTER[0] || step == LOAD_AFTER[1] {
+                    if loads >> step & 1 != 0 {
                         // SAFETY: as above.
                         unsafe { self.load_windows(run.data, &mut groups[group]) };
                     }
