@@ -13,8 +13,6 @@ use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 const USUAL_ALLOWANCE: u64 = 256 << 20;
 /// A value of two bytes takes at most 31 bits, and stuffing may double those.
 const MOST_CODED_BYTES_PER_BYTE: u64 = 4;
-/// A scan's spent bytes are dropped once they are so many times those that must move for it.
-const SPENT_PER_MOVED: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Pushed {
@@ -182,7 +180,7 @@ impl Decoder {
         let Some(scan) = reader.structure.scans.first().filter(|_| !reader.structure.is_walked) else { return };
         let first = pushed.start + scan.info.offset;
         let spent = reader.pass.spent_bytes().min(scan.info.size - pushed.hole.length);
-        if spent.div_ceil(SPENT_PER_MOVED) > pushed.buffer.len() - first - spent {
+        if spent > (pushed.buffer.len() - first) / 2 {
             pushed.buffer.drain(first..first + spent);
             pushed.hole = Hole { start: scan.info.offset, length: pushed.hole.length + spent };
             reader.pass.forget(spent);

@@ -36,7 +36,7 @@ pub struct Progress {
 
 /// A block is at most 64 symbols of 31 bits, every byte of which may be stuffed.
 const LONGEST_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
-/// The most that one thread copies at a time: a chunk. Several copy more, so that they are not started so often.
+/// The most that one thread copies at a time. Several copy more, so that they are not started so often.
 const LONGEST_COPY: usize = 64 << 10;
 const LONGEST_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
 /// Photos take about four bytes a block. A copy has twice that for each block that is asked for.

@@ -28,6 +28,7 @@ mod refusals;
 mod rows;
 mod salvage;
 mod scan_calls;
+mod seams;
 mod tables;
 mod threads_at_work;
 mod unencodable;

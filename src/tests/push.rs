@@ -21,7 +21,7 @@ fn any_split_of_a_sound_or_damaged_file_gives_what_the_whole_does() {
 }
 
 fn large_file(process: Process, style: &Style) -> Vec<u8> {
-    let size = if process == Process::Lossless { (600, 600) } else { (1000, 1600) };
+    let size = if process == Process::Lossless { (600, 600) } else { (1000, 4000) };
     let jpeg = usual_file(&paint(&mut Rng(1), blank(process, 8, size, YUV420), Texture::Photo), style).bytes();
     assert!(jpeg.len() > 150_000, "{} bytes", jpeg.len());
     jpeg
@@ -57,7 +57,7 @@ fn one_scan_gives_rows_as_it_arrives_and_its_bytes_are_dropped() {
             let (file, pushed) = (decoder.pushed().unwrap(), 4096 * number + piece.len());
             let due = file.frame().mcu_rows() * pushed / jpeg.len();
             assert!(done + 3 >= due * 3 / 4, "{done} rows after {pushed} bytes, which hold {due}");
-            assert!(file.bytes().len() < 140_000, "{} bytes are kept", file.bytes().len());
+            assert!(file.bytes().len() < (jpeg.len() * 4 / 5).min(400_000), "{} bytes are kept", file.bytes().len());
         }
         assert_same_image(&image.unwrap(), &wanted, process);
         assert_eq!(decoder.pushed().unwrap().image_end(), Ok(jpeg.len()));
