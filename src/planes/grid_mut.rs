@@ -137,6 +137,17 @@ impl<'a> GridMut<'a> {
         !self.whole.is_empty()
     }
 
+    /// These blocks, if they are all kept whole and follow each other in memory.
+    #[inline(always)]
+    pub(crate) fn line(&mut self, blocks: Range<usize>) -> Option<&mut [Block]> {
+        let Arrangement::Line(first) = self.arrangement else { return None };
+        assert!(self.blocks.start <= blocks.start && blocks.start <= blocks.end && blocks.end <= self.blocks.end);
+        // SAFETY: they are blocks of the grid.
+        let line =
+            || unsafe { std::slice::from_raw_parts_mut(first.add(blocks.start - self.blocks.start), blocks.len()) };
+        self.keeps_all().then(line)
+    }
+
     /// The first of `blocks`: at least one, unless there is none.
     #[inline(always)]
     pub(crate) fn batch<'b>(&'b mut self, blocks: Range<usize>, space: &'b mut BatchSpace) -> Batch<'b> {

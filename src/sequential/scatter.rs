@@ -7,10 +7,10 @@ use super::block::{BetweenBlocks, Coding};
 use super::dc_differences::DcDifferences;
 use super::predictions::DcSummer;
 use super::symbols::{Extent, ListedSymbol};
-use super::workbench::{Workbench, put};
+use super::workbench::{Workbench, fill_in_line, put};
 use crate::block::Block;
 use crate::planes::grid::BLOCKS_AHEAD;
-use crate::planes::grid_mut::{BatchSpace, GridMut};
+use crate::planes::grid_mut::{BatchSpace, GridMut, LONGEST_BATCH};
 use crate::simd::{Kernels, prefetch};
 
 /// Makes `blocks` from the first of `symbols`, which has them all. Returns how many symbols that took.
@@ -23,6 +23,9 @@ pub(super) fn make_blocks(
     coding: &Coding<'_>,
     grid: &mut GridMut<'_>,
 ) -> usize {
+    if let Some(line) = grid.line(blocks.clone()) {
+        return make_in_line(kernels, symbols, line, between, coding);
+    }
     let (mut space, mut bench, mut taken) = (BatchSpace::new(), Workbench::new(), 0);
     let (keeps_ac, summer, mut differences) = (grid.keeps_ac(), DcSummer::new(coding.shape), DcDifferences::new());
     while !blocks.is_empty() {
@@ -53,6 +56,31 @@ pub(super) fn make_blocks(
             );
         }
         blocks.start += length;
+    }
+    taken
+}
+
+/// As [`make_blocks`], for whole blocks that follow each other, and so need no copy.
+#[inline(always)]
+fn make_in_line(
+    kernels: impl Kernels,
+    symbols: &[ListedSymbol],
+    mut line: &mut [Block],
+    between: &mut BetweenBlocks,
+    coding: &Coding<'_>,
+) -> usize {
+    let (summer, mut taken) = (DcSummer::new(coding.shape), 0);
+    while !line.is_empty() {
+        let length = line.len().min(LONGEST_BATCH);
+        taken += fill_in_line(kernels, &symbols[taken..], coding.order, line, length);
+        let made;
+        (made, line) = line.split_at_mut(length);
+        summer.pass_blocks(
+            between,
+            length,
+            #[inline(always)]
+            |index, sum| made[index][0] = sum.add(made[index][0]),
+        );
     }
     taken
 }

@@ -50,60 +50,107 @@ impl Workbench {
 
     /// Makes as many blocks as `batch` has from the first of `symbols`, and leaves the batch as it is.
     #[inline(always)]
-    pub(super) fn fill<K: Kernels>(
+    pub(super) fn fill(
         &mut self,
-        kernels: K,
+        kernels: impl Kernels,
         symbols: &[ListedSymbol],
         order: &OrderMap,
         batch: &mut Batch<'_>,
     ) -> Made<'_> {
         let (length, first) = (batch.len(), self.0.as_mut_ptr().cast::<Block>());
-        assert!(length <= LONGEST_BATCH);
-        // SAFETY: the bench has so many blocks.
-        unsafe { first.write_bytes(0, length) };
-        let (mut done, mut fetcher) = (Extent::default(), Fetcher { batch, fetched: 0 });
-        let mut found = [[MaybeUninit::uninit(); TARGETS_AT_ONCE]; FINDS_AHEAD];
-        while K::FINDS_TARGETS && done.blocks < length && symbols.len() - done.symbols >= TARGETS_AT_ONCE {
-            let (groups, mut finds) = (symbols[done.symbols..].as_chunks::<TARGETS_AT_ONCE>().0, 0);
-            for (group, targets) in groups.iter().zip(&mut found) {
-                prefetch(group.as_ptr().wrapping_add(SYMBOLS_AHEAD).cast());
-                let ends = kernels.find_targets(ListedSymbol::as_numbers(group), done.blocks as u8, order, targets);
-                let (count, wanted) = (ends.count_ones() as usize, length - done.blocks);
-                finds += 1;
-                if count >= wanted {
-                    let last = kernels.nth_set_bit(ends.into(), wanted as u32 - 1).trailing_zeros() as usize;
-                    (done.blocks, done.symbols) = (length, done.symbols + last + 1);
-                    break;
-                }
-                (done.blocks, done.symbols) = (done.blocks + count, done.symbols + TARGETS_AT_ONCE);
-            }
-            for (group, targets) in groups.iter().zip(&found[..finds]) {
-                fetcher.fetch(FETCHES_PER_FIND);
-                // SAFETY: these targets were found from a block of the batch on, so they lie on the bench.
-                unsafe { store_values(group, targets, first.cast()) };
-            }
+        let bench = std::ptr::slice_from_raw_parts_mut(first, BENCH_BLOCKS);
+        let mut fetcher = Fetcher::new(length, |index| batch.block(index));
+        // SAFETY: the bench is ours to write, and the blocks that are read have been made.
+        unsafe {
+            let symbols = put_together(kernels, symbols, order, bench, length, &mut fetcher);
+            Made { blocks: std::slice::from_raw_parts(first, length), symbols }
         }
-        // SAFETY: they were cleared above.
-        let blocks = unsafe { std::slice::from_raw_parts_mut(first, length) };
-        let rest = put_each(&symbols[done.symbols..], &mut blocks[done.blocks..], order, &mut fetcher);
-        fetcher.fetch(length - fetcher.fetched);
-        Made { blocks, symbols: done.symbols + rest }
     }
 }
 
-/// Brings a batch's own blocks into the cache while the bench is filled, so that the copy need not wait for them. It
-/// asks for a few at a time, as the CPU can wait for only so many.
-struct Fetcher<'a, 'grid> {
-    batch: &'a mut Batch<'grid>,
+/// Blocks that follow each other are their own bench. This makes the first `length` of them, at most a batch, and may
+/// spoil the others. Returns how many symbols that took.
+#[inline(always)]
+pub(super) fn fill_in_line(
+    kernels: impl Kernels,
+    symbols: &[ListedSymbol],
+    order: &OrderMap,
+    line: &mut [Block],
+    length: usize,
+) -> usize {
+    let next_batch = line[length..].as_ptr();
+    let mut fetcher = Fetcher::new((line.len() - length).min(length), |index| next_batch.wrapping_add(index));
+    // SAFETY: it is a reference.
+    unsafe { put_together(kernels, symbols, order, line, length, &mut fetcher) }
+}
+
+/// Makes the first `length` blocks of `bench`, and returns how many symbols that took.
+///
+/// # Safety
+/// All of `bench` must be writable.
+#[inline(always)]
+unsafe fn put_together<K: Kernels>(
+    kernels: K,
+    symbols: &[ListedSymbol],
+    order: &OrderMap,
+    bench: *mut [Block],
+    length: usize,
+    fetcher: &mut Fetcher<impl FnMut(usize) -> *const Block>,
+) -> usize {
+    assert!(length <= LONGEST_BATCH.min(bench.len()));
+    let (first, may_overshoot) = (bench.cast::<Block>(), length + TARGETS_AT_ONCE <= bench.len());
+    // SAFETY: the bench has so many blocks.
+    unsafe { first.write_bytes(0, length) };
+    let (mut done, mut is_near_end) = (Extent::default(), !K::FINDS_TARGETS || length == 0);
+    let mut found = [[MaybeUninit::uninit(); TARGETS_AT_ONCE]; FINDS_AHEAD];
+    while !is_near_end && symbols.len() - done.symbols >= TARGETS_AT_ONCE {
+        let (groups, mut finds) = (symbols[done.symbols..].as_chunks::<TARGETS_AT_ONCE>().0, 0);
+        for (group, targets) in groups.iter().zip(&mut found) {
+            prefetch(group.as_ptr().wrapping_add(SYMBOLS_AHEAD).cast());
+            let ends = kernels.find_targets(ListedSymbol::as_numbers(group), done.blocks as u8, order, targets);
+            let (count, wanted) = (ends.count_ones() as usize, length - done.blocks);
+            is_near_end = count >= wanted;
+            if is_near_end {
+                if may_overshoot {
+                    let last = kernels.nth_set_bit(ends.into(), wanted as u32 - 1).trailing_zeros() as usize;
+                    (done.blocks, done.symbols, finds) = (length, done.symbols + last + 1, finds + 1);
+                }
+                break;
+            }
+            (done.blocks, done.symbols, finds) = (done.blocks + count, done.symbols + TARGETS_AT_ONCE, finds + 1);
+        }
+        for (group, targets) in groups.iter().zip(&found[..finds]) {
+            fetcher.fetch(FETCHES_PER_FIND);
+            // SAFETY: these targets lie in the batch, or else the bench has room for a group of blocks after it.
+            unsafe { store_values(group, targets, bench) };
+        }
+    }
+    // SAFETY: they were cleared above.
+    let blocks = unsafe { std::slice::from_raw_parts_mut(first, length) };
+    let rest = put_each(&symbols[done.symbols..], &mut blocks[done.blocks..], order, fetcher);
+    fetcher.fetch(fetcher.count - fetcher.fetched);
+    done.symbols + rest
+}
+
+/// Brings the blocks that are written next into the cache while a bench is filled. It asks for a few at a time, as the
+/// CPU can wait for only so many.
+struct Fetcher<F> {
+    block_at: F,
+    count: usize,
     fetched: usize,
 }
 
-impl Fetcher<'_, '_> {
+impl<F: FnMut(usize) -> *const Block> Fetcher<F> {
+    #[inline(always)]
+    fn new(count: usize, block_at: F) -> Self {
+        Self { block_at, count, fetched: 0 }
+    }
+
     #[inline(always)]
     fn fetch(&mut self, count: usize) {
-        if self.fetched + count <= self.batch.len() {
+        if self.fetched + count <= self.count {
             for index in self.fetched..self.fetched + count {
-                prefetch(self.batch.block(index));
+                prefetch((self.block_at)(index));
             }
             self.fetched += count;
         }
@@ -113,9 +160,9 @@ impl Fetcher<'_, '_> {
 /// Loads that follow stores are dear, so each takes several targets or values.
 ///
 /// # Safety
-/// Each target must be set, and be an index that can be written from `values` on.
+/// Each target must be set, and be the index of a value of `bench`, which must be writable.
 #[inline(always)]
-unsafe fn store_values(symbols: &[ListedSymbol; TARGETS_AT_ONCE], targets: &Targets, values: *mut i16) {
+unsafe fn store_values(symbols: &[ListedSymbol; TARGETS_AT_ONCE], targets: &Targets, bench: *mut [Block]) {
     #[derive(Clone, Copy)]
     #[repr(C, packed)]
     struct Unaligned(u64);
@@ -128,9 +175,9 @@ unsafe fn store_values(symbols: &[ListedSymbol; TARGETS_AT_ONCE], targets: &Targ
             let pairs = [load(pairs), load(pairs.add(1))];
             for number in 0..4 {
                 let target = usize::from((targets >> (16 * number)) as u16);
-                debug_assert!(target < 64 * BENCH_BLOCKS);
+                debug_assert!(target < 64 * bench.len());
                 let symbol = ListedSymbol::from_number((pairs[number / 2] >> (32 * (number % 2))) as u32);
-                values.add(target).write(symbol.value());
+                bench.cast::<i16>().add(target).write(symbol.value());
             }
         }
     }
@@ -147,7 +194,12 @@ pub(super) fn put(symbol: &ListedSymbol, block: &mut Block, order: &OrderMap) ->
 /// The portable twin of finding targets: it puts each value as it goes, until all `blocks` are whole. Returns how many
 /// symbols that took.
 #[inline(always)]
-fn put_each(symbols: &[ListedSymbol], blocks: &mut [Block], order: &OrderMap, fetcher: &mut Fetcher<'_, '_>) -> usize {
+fn put_each(
+    symbols: &[ListedSymbol],
+    blocks: &mut [Block],
+    order: &OrderMap,
+    fetcher: &mut Fetcher<impl FnMut(usize) -> *const Block>,
+) -> usize {
     let (Range { start: mut block, end }, mut rest) = (blocks.as_mut_ptr_range(), symbols);
     let put_next = |block: &mut *mut Block, symbol: &ListedSymbol| {
         debug_assert!(*block < end);
