@@ -97,7 +97,7 @@ pub(super) fn make_few_blocks(
         prefetch(std::ptr::from_mut(block).wrapping_add(BLOCKS_AHEAD));
         *block = [0; 64];
     }
-    let (shape, order, Range { start: mut block, end }) = (*coding.shape, coding.order, blocks.as_mut_ptr_range());
+    let (order, Range { start: mut block, end }) = (coding.order, blocks.as_mut_ptr_range());
     let (mut rest, mut bits) = (symbols.iter(), 0);
     while block < end
         && let Some(symbol) = rest.next()
@@ -106,8 +106,6 @@ pub(super) fn make_few_blocks(
         unsafe { block = block.add(put(symbol, &mut *block, order).into()) };
         bits += symbol.length() as usize;
     }
-    let mut state = *between;
-    blocks.iter_mut().for_each(|block| block[0] = state.pass_block(&shape, block[0]));
-    *between = state;
+    blocks.iter_mut().for_each(|block| block[0] = between.pass_block(coding.shape, block[0]));
     Extent { symbols: symbols.len() - rest.len(), bits, blocks: blocks.len() }
 }
