@@ -61,8 +61,8 @@ pub(crate) struct OrderMap {
     pub(crate) position_of: [u8; 64],
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     pub(crate) order: Order,
-    /// For each row of eight indices and each set of them, their positions as a mask.
-    row_masks: [[u64; 256]; 8],
+    /// For each column of eight indices and each set of them, their positions as a mask.
+    column_masks: [[u64; 256]; 8],
     /// `index_of` over and over, so that a hot loop need not cut a position down to six bits.
     index_cycle: [u8; 5 * 64],
 }
@@ -102,7 +102,7 @@ impl Order {
 impl OrderMap {
     const fn new(order: Order) -> Self {
         let index_of = order.indices();
-        let mut map = Self { index_of, position_of: [0; 64], order, row_masks: [[0; 256]; 8], index_cycle: [0; _] };
+        let mut map = Self { index_of, position_of: [0; 64], order, column_masks: [[0; 256]; 8], index_cycle: [0; _] };
         let mut position = 0;
         while position < map.index_cycle.len() {
             let index = index_of[position % 64] as usize;
@@ -110,7 +110,7 @@ impl OrderMap {
             map.position_of[index] = (position % 64) as u8;
             let mut set = 0;
             while set < 256 {
-                map.row_masks[index / 8][set] |= ((set as u64 >> (index % 8)) & 1) << (position % 64);
+                map.column_masks[index % 8][set] |= ((set as u64 >> (index / 8)) & 1) << (position % 64);
                 set += 1;
             }
             position += 1;
@@ -128,13 +128,13 @@ impl OrderMap {
         index
     }
 
-    /// Turns a mask of indices, a byte for each row, into a mask of zigzag positions.
+    /// Turns a mask of indices, a byte for each column, into a mask of zigzag positions.
     #[inline(always)]
-    pub(crate) fn positions(&self, rows: [u8; 8]) -> u64 {
+    pub(crate) fn positions(&self, columns: [u8; 8]) -> u64 {
         let mut mask = 0;
-        // With `zip`, the compiler has left a test for the end between each two rows.
-        for (y, &row) in rows.iter().enumerate() {
-            mask |= self.row_masks[y][usize::from(row)];
+        // With `zip`, the compiler has left a test for the end between each two columns.
+        for (x, &column) in columns.iter().enumerate() {
+            mask |= self.column_masks[x][usize::from(column)];
         }
         mask
     }

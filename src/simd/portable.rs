@@ -23,11 +23,13 @@ fn pack(flags: &[u8; 64]) -> [u8; 8] {
 
 #[inline(always)]
 pub(super) fn mask_where(block: &Block, order: &OrderMap, bits: u16) -> u64 {
-    let mut flags = [0; 64];
-    for (flag, value) in flags.iter_mut().zip(block) {
-        *flag = u8::from(value.unsigned_abs() & bits != 0);
+    // Row Y gives bit Y of each column's byte, so that the rows are joined without a shuffle.
+    let mut flags = [0_u8; 64];
+    for (index, (flag, value)) in flags.iter_mut().zip(block).enumerate() {
+        *flag = u8::from(value.unsigned_abs() & bits != 0).wrapping_neg() & 1 << (index / 8);
     }
-    order.positions(pack(&flags))
+    let columns = flags.as_chunks::<8>().0.iter().fold(0, |columns, row| columns | u64::from_le_bytes(*row));
+    order.positions(columns.to_le_bytes())
 }
 
 #[inline(always)]
