@@ -47,6 +47,10 @@ impl DoubtfulEnd {
         let Self { tail: Tail { after_scan, after_segments, goes_further, .. }, stop } = self;
         let Some(data) = data else {
             structure.is_cut = !matches!(stop, TailStop::Eoi);
+            // A salvage takes what there is for the whole picture.
+            if structure.salvage && matches!(stop, TailStop::NoEoi) {
+                structure.departures.note(DepartureKind::MissingEoi, structure.size);
+            }
             if let TailStop::Fault(error) = stop {
                 structure.damage.get_or_insert(error);
                 // A salvage tells the size, which must not depend on how much of the input has arrived.

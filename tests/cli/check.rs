@@ -63,3 +63,10 @@ fn an_index_whose_images_an_editor_dropped_is_a_departure() {
     sandbox.run("check a.jpg").exits(0).prints("stale-index");
     sandbox.run("check a.jpg --strict").exits(1).prints("no image starts where the index points");
 }
+
+#[test]
+fn a_cut_file_lists_its_missing_eoi_beside_the_damage() {
+    let lines = Sandbox::with(&[("cut.jpg", &cut_photo())]).run("check cut.jpg --json").exits(1).json();
+    assert_eq!(lines[0]["error"]["kind"], "truncated");
+    assert_eq!(lines[0]["departures"][0]["kind"], "missing-eoi");
+}

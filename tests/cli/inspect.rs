@@ -121,9 +121,7 @@ fn lists_a_flood_of_segments_only_in_json() {
 fn only_a_whole_picture_is_said_to_miss_its_eoi() {
     let photo = photo(1);
     let sandbox = Sandbox::with(&[("cut.jpg", &cut_photo()), ("whole.jpg", &photo[..photo.len() - 2])]);
-    for subcommand in ["inspect", "check"] {
-        let lines = sandbox.run(&format!("{subcommand} cut.jpg whole.jpg --json")).exits(1).json();
-        assert_eq!((&lines[0]["departures"], &lines[0]["error"]["kind"]), (&json!([]), &json!("truncated")));
-        assert_eq!(lines[1]["departures"][0]["kind"], "missing-eoi");
-    }
+    let lines = sandbox.run("inspect cut.jpg whole.jpg --json").exits(1).json();
+    assert_eq!((&lines[0]["departures"], &lines[0]["error"]["kind"]), (&json!([]), &json!("truncated")));
+    assert_eq!(lines[1]["departures"][0]["kind"], "missing-eoi");
 }

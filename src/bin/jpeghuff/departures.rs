@@ -1,6 +1,6 @@
 //! A file's departures from T.81, as `check` and `inspect` report them.
 
-use jpeghuff::{Departure, DepartureKind};
+use jpeghuff::Departure;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -11,13 +11,12 @@ pub struct DepartureReport {
     pub count: u64,
 }
 
-/// A file that is cut in a scan has no EOI either, but that departure is meant for a picture that `is_whole`.
-pub fn of(departures: &[Departure], is_whole: bool) -> Vec<DepartureReport> {
+pub fn of(departures: &[Departure]) -> Vec<DepartureReport> {
     let report = |&Departure { kind, offset, count, .. }: &Departure| DepartureReport {
         kind: kind.name(),
         message: kind.to_string(),
         offset,
         count,
     };
-    departures.iter().filter(|departure| is_whole || departure.kind != DepartureKind::MissingEoi).map(report).collect()
+    departures.iter().map(report).collect()
 }

@@ -29,7 +29,7 @@ pub struct CheckedImage {
 impl CheckedImage {
     /// `file` has been read to its end.
     pub fn of(file: &OpenFile<'_>) -> CheckedImage {
-        let departures = departures::of(file.departures(), file.losses().is_empty());
+        let departures = departures::of(file.departures());
         let findings = CheckReport { failure: None, departures, losses: losses::of(file.losses()) };
         CheckedImage { findings, size: file.image_size(), indexed: indexed::listed_in(file.segments()) }
     }
