@@ -86,7 +86,9 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
             if !explicit || has_other_form || restart_interval.is_some() {
                 assert!(effort == Effort::Max || after.script.len() <= 32);
                 assert!(!after.tables.iter().any(|table| table.lists.has_all_ones_code()));
-                assert!(after.tidy || (!before.tidy && strip == Strip::None), "only stray bytes may stay");
+                // Surplus bytes may be the start of the data after the image, so they stay wherever that does.
+                let keeps_odd_bytes = strip == Strip::None || after.end < output.len();
+                assert!(after.tidy || (!before.tidy && keeps_odd_bytes), "the new scans end untidily");
             }
             if strip == Strip::None {
                 check_metadata(&before, &after);
