@@ -16,6 +16,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 pub use folders::OutputFolders;
 pub use system::{is_stdout, open_files_allowed};
@@ -23,6 +24,9 @@ use temporary::Temporary;
 
 /// As many links in a row as Linux follows.
 const MAX_LINKS: usize = 40;
+/// Windows may refuse to replace a file while it is being read: by a virus scanner, or by us under another name.
+const RENAME_TRIES: u32 = 20;
+const RENAME_PAUSE: Duration = Duration::from_millis(25);
 
 /// Replacing one name of a file changes what its other hard links show. This leads from each such file's version
 /// before our rename to that after it, so that our own change is not taken for another program's.
@@ -244,11 +248,20 @@ impl Staged {
         while let Some(&later) = own_changes.get(&version) {
             version = later;
         }
-        let Some(present) = system::version_at(&target).ok().filter(|&present| version.matches(present)) else {
-            return Err(io::Error::other("another program has changed it meanwhile"));
+        let mut tries_left = RENAME_TRIES;
+        let (present, old_file) = loop {
+            let Some(present) = system::version_at(&target).ok().filter(|&present| version.matches(present)) else {
+                return Err(io::Error::other("another program has changed it meanwhile"));
+            };
+            let old_file = system::watch(&target);
+            tries_left -= 1;
+            match temporary.rename(&target) {
+                Ok(()) => break (present, old_file),
+                Err(error) if tries_left > 0 && system::may_be_in_use(&error) => std::thread::sleep(RENAME_PAUSE),
+                Err(error) => return Err(error),
+            }
         };
-        let (other_links, old_file) = (present.links.saturating_sub(1), system::watch(&target));
-        temporary.rename(&target)?;
+        let other_links = present.links.saturating_sub(1);
         if other_links > 0 {
             let seen = old_file.as_ref().and_then(|file| Snapshot::of(file).ok().flatten());
             // Each step has fewer links than the last, so the steps form no circle.

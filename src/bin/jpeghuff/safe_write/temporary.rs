@@ -31,7 +31,7 @@ impl Temporary {
         &self.0
     }
 
-    pub fn rename(self, target: &Path) -> io::Result<()> {
+    pub fn rename(&self, target: &Path) -> io::Result<()> {
         let mut existing = existing();
         fs::rename(&self.0, target)?;
         existing.remove(&self.0);

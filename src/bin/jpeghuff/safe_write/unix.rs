@@ -37,6 +37,11 @@ pub fn watch(path: &Path) -> Option<File> {
     File::open(path).ok()
 }
 
+/// An open file is no obstacle to a rename here.
+pub fn may_be_in_use(_error: &io::Error) -> bool {
+    false
+}
+
 /// Whether the name is that of a device or a pipe.
 pub fn is_stream(_path: &Path, metadata: Option<&Metadata>) -> bool {
     metadata.is_some_and(|metadata| !metadata.is_file())

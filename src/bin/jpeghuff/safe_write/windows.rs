@@ -14,7 +14,9 @@ use std::os::windows::io::AsRawHandle;
 use std::path::{Component, Path, PathBuf, Prefix};
 use std::ptr::null_mut;
 
-use windows_sys::Win32::Foundation::{ERROR_INVALID_FUNCTION, ERROR_NOT_SUPPORTED};
+use windows_sys::Win32::Foundation::{
+    ERROR_ACCESS_DENIED, ERROR_INVALID_FUNCTION, ERROR_NOT_SUPPORTED, ERROR_SHARING_VIOLATION,
+};
 use windows_sys::Win32::Security::{
     DACL_SECURITY_INFORMATION, GROUP_SECURITY_INFORMATION, GetFileSecurityW, GetSecurityDescriptorControl,
     OWNER_SECURITY_INFORMATION, SE_DACL_AUTO_INHERIT_REQ, SE_DACL_AUTO_INHERITED, SetFileSecurityW,
@@ -56,6 +58,11 @@ pub fn version_at(path: &Path) -> io::Result<Version> {
 /// Not every file system here can replace a file that is open.
 pub fn watch(_path: &Path) -> Option<File> {
     None
+}
+
+/// Whether a rename may have failed only because its target is open.
+pub fn may_be_in_use(error: &io::Error) -> bool {
+    [ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION].iter().any(|&code| error.raw_os_error() == Some(code as i32))
 }
 
 /// Whether the name is that of a device or a pipe, such as `NUL`.
