@@ -32,42 +32,33 @@
 //! No result depends on the CPU or on the number of threads. The environment variable `JPEGHUFF_CPU` caps the
 //! instruction set at `portable`, `avx2`, `avx512` or `neon`; it is read once.
 
-mod bits;
-mod block;
+mod base;
 mod decoder;
-mod departure;
 mod encoder;
-mod error;
+mod entropy;
 mod ffi;
-mod lossless;
-mod memory;
-mod optimize;
+mod metadata;
 mod planes;
-mod progressive;
-mod sequential;
-mod simd;
+mod recode;
 mod syntax;
 mod table;
 #[cfg(test)]
 mod tests;
-mod threads;
-mod tokens;
-mod tuning;
-mod writer;
 
-pub use block::{Block, Keep, Order};
+pub use base::block::{Block, Keep, Order};
+pub use base::error::{Error, ErrorKind, Limit, Result};
+#[cfg(any(test, fuzzing))]
+pub use base::{simd::Cpu, tuning::Tuning};
 pub use decoder::{Decoder, DecoderOptions, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
-pub use departure::{Departure, DepartureKind};
-pub use encoder::{Encoder, EncoderOptions, Tables};
-pub use error::{Error, ErrorKind, Limit, Result};
-pub use optimize::{Effort, LeftReason, Mode, Optimized, Strip};
+pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Tables};
+pub use metadata::Strip;
 pub use planes::blocks::{Plane, PlaneMut};
 pub use planes::picture::Picture;
 pub use planes::samples::{SamplePlane, SamplePlaneMut};
+pub use recode::{LeftReason, Optimized};
 pub use syntax::color::Color;
+pub use syntax::departure::{Departure, DepartureKind};
 pub use syntax::frame::{Component, Frame, Process};
 pub use syntax::marker::Segment;
 pub use syntax::scan::{Scan, ScanComponent, ScanHeader};
 pub use table::{Build, Class, Code, StandardTable, Table};
-#[cfg(any(test, fuzzing))]
-pub use {simd::Cpu, tuning::Tuning};

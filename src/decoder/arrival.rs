@@ -14,13 +14,13 @@
 
 use super::findings::ScanFault;
 use super::pass::{FilePass, Planes, Source, lossless_form};
-use crate::bits::cursor::ScanCursor;
-use crate::bits::observer::Unobserved;
-use crate::bits::reader::offset_of;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::entropy::bits::cursor::ScanCursor;
+use crate::entropy::bits::observer::Unobserved;
+use crate::entropy::bits::reader::offset_of;
 
 /// Decoding stays up to so many bytes behind the input, so that the lanes get chunks that are worth their seams.
-const LONGEST_LAG: usize = 96 << 10;
+const MAX_LAG: usize = 96 << 10;
 /// The lag is at most this part of the scan so far, so that a small file or a slow one shows its first rows early.
 const LAG_DIVISOR: usize = 4;
 /// A row that ran out of bytes is tried again when they have grown by this part. So it is tried only a few times for
@@ -163,7 +163,7 @@ impl Arrival {
         match self.sender_has_paused {
             _ if unread < self.fewest_bytes => 0,
             true => (unread / row_bytes).max(1),
-            false => unread.saturating_sub(LONGEST_LAG.min(scan_bytes / LAG_DIVISOR)) / row_bytes,
+            false => unread.saturating_sub(MAX_LAG.min(scan_bytes / LAG_DIVISOR)) / row_bytes,
         }
     }
 }

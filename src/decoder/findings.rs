@@ -3,11 +3,11 @@
 use super::pass::Source;
 use super::structure::Structure;
 use super::walk::refuse_departures;
-use crate::bits::cursor::ScanCursor;
-use crate::bits::fault::{Failure, Fault};
-use crate::departure::{Departure, Departures};
-use crate::error::{Error, ErrorKind, Result};
-use crate::memory;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::memory;
+use crate::entropy::bits::cursor::ScanCursor;
+use crate::entropy::bits::fault::{Failure, Fault};
+use crate::syntax::departure::{Departure, Departures};
 
 /// A part of a scan that a salvage could not read. What the scan would have given there is zero.
 ///

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::syntax::marker::{Marker, Segment, next_marker};
 
 /// A whole file, or the start of one that is being pushed.

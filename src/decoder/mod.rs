@@ -19,14 +19,14 @@ pub use scan_calls::Progress;
 pub use statistics::{Statistics, TableUse};
 pub use structure::ScanInfo;
 
-use crate::block::{Block, Order};
-use crate::departure::Departure;
-use crate::error::{Error, Result, require};
+use crate::base::block::{Block, Order};
+use crate::base::error::{Error, Result, require};
+use crate::base::tuning::Tuning;
+use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::parse::{SLOTS, TableSet};
 use crate::syntax::scan::Scan;
 use crate::table::{Class, Table};
-use crate::tuning::Tuning;
 use input::Input;
 use push::Pushed;
 use reader::FileReader;

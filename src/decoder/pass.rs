@@ -7,26 +7,26 @@ use super::arrival::Arrival;
 use super::findings::{Findings, ScanFault};
 use super::input::Input;
 use super::structure::{ScanEntry, Structure};
-use crate::bits::cursor::ScanCursor;
-use crate::bits::observer::Observer;
-use crate::bits::workplace::Workplace;
-use crate::block::Keep;
-use crate::departure::{Departure, DepartureKind};
-use crate::error::{Error, Result, require};
-use crate::lossless::decode::{LosslessForm, LosslessScan};
-use crate::memory;
+use crate::base::block::Keep;
+use crate::base::error::{Error, Result, require};
+use crate::base::memory;
+use crate::base::threads::Turnstile;
+use crate::base::tuning::Tuning;
+use crate::entropy::bits::context::DecodeContext;
+use crate::entropy::bits::cursor::ScanCursor;
+use crate::entropy::bits::observer::Observer;
+use crate::entropy::lossless::decode::{LosslessForm, LosslessScan};
+use crate::entropy::progressive::decode::{ProgressiveFrame, ProgressiveScan};
+use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
 use crate::planes::blocks::PlaneMut;
 use crate::planes::rows::RowsMut;
 use crate::planes::samples::{SamplePlaneMut, SampleRowsMut};
-use crate::progressive::decode::{ProgressiveFrame, ProgressiveScan};
-use crate::sequential::decode::{ScanSetup, SequentialScan};
+use crate::syntax::departure::{Departure, DepartureKind};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::table::lookup::Lookups;
-use crate::threads::Relay;
-use crate::tuning::Tuning;
 
 /// Look-ups that skip AC values take longer to make, which a smaller frame does not pay back.
-const FEWEST_BLOCKS_FOR_SKIPPING: usize = 2048;
+const MIN_BLOCKS_FOR_SKIPPING: usize = 2048;
 
 /// An open file, and how to read it.
 #[derive(Clone, Copy)]
@@ -147,7 +147,7 @@ impl FilePass {
         let (header, layout, tables) = (&entry.info.header, &entry.layout, structure.tables_of(entry));
         match frame.process() {
             Process::Sequential => {
-                let may_skip = !is_watched && frame.data_units() >= tuning.piece(FEWEST_BLOCKS_FOR_SKIPPING, 0) as u64;
+                let may_skip = !is_watched && frame.data_units() >= tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
                 let mut skips_ac = [false; MAX_COMPONENTS];
                 skips_ac
                     .iter_mut()
@@ -164,7 +164,7 @@ impl FilePass {
                 if self.is_thorough || is_wanted(entry, keeps) {
                     scan.make_ready(frame.precision(), &tables, &mut self.lookups)?;
                 }
-                memory::push(&mut self.progressive.scans, Relay::new(scan))?;
+                memory::push(&mut self.progressive.scans, Turnstile::new(scan))?;
                 Ok(&mut self.progressive.scans[number].rewind().cursor)
             }
             Process::Lossless => {
@@ -202,9 +202,9 @@ impl FilePass {
 
     fn decode_blocks(&mut self, source: &Source<'_>, rows: &mut RowsMut<'_>, observer: impl Observer) -> Result<()> {
         let Source { input, frame, structure, options, tuning } = *source;
-        let workplace = Workplace { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+        let context = DecodeContext { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
         if frame.process() == Process::Progressive {
-            return self.progressive.decode(input.bytes, frame, rows, &workplace, observer);
+            return self.progressive.decode(input.bytes, frame, rows, &context, observer);
         }
         for component in frame.component_indices() {
             let (width, height) = match scan_of(structure, component).map(|scan| scan.info.header.components().len()) {
@@ -219,7 +219,7 @@ impl FilePass {
                 scan.decode(
                     input.get(entry.bytes()),
                     &mut rows.grid(&entry.layout),
-                    &workplace,
+                    &context,
                     observer.of_scan(number),
                 )?;
             }

@@ -5,14 +5,14 @@
 
 use super::input::{Hole, Input};
 use super::{Decoder, OpenFile};
-use crate::error::{Error, Limit, Result, require};
-use crate::memory;
+use crate::base::error::{Error, Limit, Result, require};
+use crate::base::memory;
 use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 
 /// What may be kept beside the coded picture, unless `max_memory` says otherwise.
 const USUAL_ALLOWANCE: u64 = 256 << 20;
 /// A value of two bytes takes at most 31 bits, and stuffing may double those.
-const MOST_CODED_BYTES_PER_BYTE: u64 = 4;
+const MAX_CODED_BYTES_PER_BYTE: u64 = 4;
 
 #[derive(Default)]
 pub(super) struct Pushed {
@@ -190,7 +190,7 @@ impl Decoder {
     fn check_room(&self, more: usize) -> Result<()> {
         let (input, frame) = (self.pushed.input(), self.reader.structure.frame.as_ref());
         let allowed = match self.reader.options.max_memory {
-            u64::MAX => USUAL_ALLOWANCE + MOST_CODED_BYTES_PER_BYTE * frame.map_or(0, |frame| frame.plane_bytes()),
+            u64::MAX => USUAL_ALLOWANCE + MAX_CODED_BYTES_PER_BYTE * frame.map_or(0, |frame| frame.plane_bytes()),
             given => given,
         };
         let kept = input.bytes.len() as u64 + more as u64;

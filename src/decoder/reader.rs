@@ -8,14 +8,14 @@ use super::input::Input;
 use super::pass::{FilePass, Planes, Source};
 use super::structure::Structure;
 use super::walk::{Walk, refuse_departures};
-use crate::bits::observer::{Observer, Unobserved};
-use crate::block::Order;
-use crate::departure::Departure;
-use crate::error::{Error, ErrorKind, Result, require};
-use crate::memory::OnDemand;
+use crate::base::block::Order;
+use crate::base::error::{Error, ErrorKind, Result, require};
+use crate::base::memory::OnDemand;
+use crate::base::tuning::Tuning;
+use crate::entropy::bits::observer::{Observer, Unobserved};
+use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::parse::TableSet;
-use crate::tuning::Tuning;
 
 #[derive(Default)]
 pub(super) struct FileReader {

@@ -10,20 +10,20 @@
 //! ```
 
 use super::DecoderOptions;
-use crate::bits::fault::{Failure, Fault};
-use crate::bits::observer::Unobserved;
-use crate::bits::reader::{offset_after, offset_of, position_of};
-use crate::bits::workplace::Workplace;
-use crate::block::{Block, Keep};
-use crate::error::{Error, Result};
-use crate::memory;
+use crate::base::block::{Block, Keep};
+use crate::base::error::{Error, Result};
+use crate::base::memory;
+use crate::base::threads;
+use crate::base::tuning::Tuning;
+use crate::entropy::bits::context::DecodeContext;
+use crate::entropy::bits::fault::{Failure, Fault};
+use crate::entropy::bits::observer::Unobserved;
+use crate::entropy::bits::reader::{offset_after, offset_of, position_of};
+use crate::entropy::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan};
 use crate::planes::grid_mut::GridMut;
-use crate::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan};
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
 use crate::table::lookup::Lookups;
-use crate::threads;
-use crate::tuning::Tuning;
 
 /// How far a call of [`Decoder::read_blocks`](crate::Decoder::read_blocks) came.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -35,10 +35,10 @@ pub struct Progress {
 }
 
 /// A block is at most 64 symbols of 31 bits, every byte of which may be stuffed.
-const LONGEST_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
+const MAX_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
 /// The most that one thread copies at a time. Several copy more, so that they are not started so often.
-const LONGEST_COPY: usize = 64 << 10;
-const LONGEST_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
+const MAX_COPY: usize = 64 << 10;
+const MAX_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
 /// Photos take about four bytes a block. A copy has twice that for each block that is asked for.
 const BYTES_PER_BLOCK: usize = 8;
 
@@ -120,9 +120,9 @@ impl ScanReader {
         options: &DecoderOptions,
         tuning: Tuning,
     ) -> Option<usize> {
-        let (snapshot, workplace) =
-            (self.scan.snapshot(), Workplace { lookups: &self.lookups, order: options.order, threads: 1, tuning });
-        if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &workplace) {
+        let (snapshot, context) =
+            (self.scan.snapshot(), DecodeContext { lookups: &self.lookups, order: options.order, threads: 1, tuning });
+        if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &context) {
             return None;
         }
         let end = offset_after(&self.copy, self.scan.cursor().position);
@@ -163,12 +163,12 @@ impl ScanReader {
                 self.copy_more(offered, room.len(), options.threads, tuning)?;
             }
             let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
-            let workplace =
-                Workplace { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+            let context =
+                DecodeContext { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
             self.scan.decode(
                 &self.copy,
                 &mut GridMut::in_line(room, first, self.units, self.whole),
-                &workplace,
+                &context,
                 Unobserved,
             )?;
 
@@ -202,12 +202,11 @@ impl ScanReader {
         self.taken -= done;
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;
-        let most = match threads::count(threads, offered.len() / LONGEST_COPY) {
-            1 => tuning.piece(LONGEST_COPY - LONGEST_BLOCK, 700),
-            threads => threads * LONGEST_COPY_FOR_EACH_OF_SEVERAL,
+        let most = match threads::count(threads, offered.len() / MAX_COPY) {
+            1 => tuning.piece(MAX_COPY - MAX_BLOCK, 700),
+            threads => threads * MAX_COPY_FOR_EACH_OF_SEVERAL,
         };
-        let wanted =
-            blocks.saturating_mul(BYTES_PER_BLOCK).max(self.credit.saturating_mul(2)).clamp(LONGEST_BLOCK, most);
+        let wanted = blocks.saturating_mul(BYTES_PER_BLOCK).max(self.credit.saturating_mul(2)).clamp(MAX_BLOCK, most);
         memory::append(&mut self.copy, &offered[..wanted.min(offered.len())])
     }
 
@@ -223,9 +222,9 @@ impl ScanReader {
         if cursor.restarts.is_due() {
             let last_ff = usize::from(self.copy.ends_with(&[0xFF]));
             cursor.position = cursor.position.max(position_of(self.copy.len() - last_ff));
-        } else if self.copy.len() - offset_of(cursor.position) > 2 * LONGEST_BLOCK {
+        } else if self.copy.len() - offset_of(cursor.position) > 2 * MAX_BLOCK {
             // No block is so long, so this is a run of fill bytes, which ends in an error whatever its length.
-            self.copy.truncate(offset_of(cursor.position) + 2 * LONGEST_BLOCK);
+            self.copy.truncate(offset_of(cursor.position) + 2 * MAX_BLOCK);
             self.taken = self.copy.len();
         }
     }

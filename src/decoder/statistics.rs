@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::structure::{ScanEntry, Structure};
-use crate::bits::observer::Observer;
-use crate::error::Result;
-use crate::memory;
+use crate::base::error::Result;
+use crate::base::memory;
+use crate::entropy::bits::observer::Observer;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::parse::SLOTS;
 use crate::table::{Class, Table};

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::input::Input;
 use super::tail::DoubtfulEnd;
-use crate::departure::Departures;
-use crate::error::{Error, Result, require};
+use crate::base::error::{Error, Result, require};
+use crate::syntax::departure::Departures;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::{Segment, stands_alone};

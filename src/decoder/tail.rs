@@ -5,9 +5,9 @@
 //! apart, so the end stays in doubt until the last scan has been decoded.
 
 use super::structure::Structure;
-use crate::bits::cursor::DataEnd;
-use crate::departure::{DepartureKind, Departures};
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::entropy::bits::cursor::DataEnd;
+use crate::syntax::departure::{DepartureKind, Departures};
 
 /// An offset at which the image may end, with the departures before it.
 #[derive(Clone, Copy)]

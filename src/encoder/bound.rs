@@ -2,12 +2,12 @@
 
 use super::Encoder;
 use super::planning::scans_of;
-use crate::block::{max_ac_size, max_dc_size};
-use crate::error::{Error, Result};
-use crate::optimize::MOST_SCANS;
+use super::search::MAX_SCANS;
+use crate::base::block::{max_ac_size, max_dc_size};
+use crate::base::error::{Error, Result};
+use crate::encoder::writer::plan::{ScanPlan, scans_of_all};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::progression::MAX_AL;
-use crate::writer::plan::{ScanPlan, scans_of_all};
 
 /// The longest Huffman code.
 const CODE_BITS: u64 = 16;
@@ -85,7 +85,7 @@ impl Encoder {
         } else if self.searches(frame) {
             // No scan costs more than a band of all positions, of the largest component.
             let mut bands = scans_of_all(frame, [1, 63, 0, 0], true).map(cost);
-            MOST_SCANS as u64 * bands.try_fold(0, |most, cost| cost.map(|cost| cost.max(most)))?
+            MAX_SCANS as u64 * bands.try_fold(0, |most, cost| cost.map(|cost| cost.max(most)))?
         } else {
             scans_of(frame, &self.extras.script, style.run_rules())?.map(cost).sum::<Result<u64>>()?
         };

@@ -2,10 +2,13 @@
 
 use super::Encoder;
 use super::planning::{Style, scans_of};
-use crate::block::Order;
-use crate::error::Result;
-use crate::memory;
-use crate::optimize::{ScanRequest, ScanSearch};
+use super::search::{ScanRequest, ScanSearch};
+use crate::base::block::Order;
+use crate::base::error::Result;
+use crate::base::memory;
+use crate::encoder::writer::output::{CallersBuffer, Output};
+use crate::encoder::writer::plan::{chain_plans, scans_of_all};
+use crate::encoder::writer::sources::{BlockBands, RowSupply, SampleBands};
 use crate::planes::blocks::Plane;
 use crate::planes::picture::Picture;
 use crate::planes::rows::{DcEdge, Rows};
@@ -13,9 +16,6 @@ use crate::planes::samples::SamplePlane;
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::{EOI, SOI};
 use crate::syntax::write;
-use crate::writer::output::{CallersBuffer, Output};
-use crate::writer::plan::{chain_plans, scans_of_all};
-use crate::writer::sources::{BlockBands, RowSupply, SampleBands};
 
 /// Seven predictors are tried on this many samples, which costs little beside coding a sensor's frame.
 const SAMPLES_TO_PICK_A_PREDICTOR: u64 = 1 << 18;
@@ -149,7 +149,7 @@ impl Encoder {
         order: Order,
     ) -> Result<()> {
         let (effort, restart_interval) = (self.options.effort, style.frame_interval());
-        let request = ScanRequest { frame, order, effort, restart_interval, crew: self.crew() };
+        let request = ScanRequest { frame, order, effort, restart_interval, workers: self.workers() };
         self.search.get_or_make(ScanSearch::default)?.plan(request, supply, &mut self.writer, &mut self.plans)?;
         for plan in &mut self.plans {
             *plan = style.plan(frame, plan.header)?;
@@ -168,26 +168,27 @@ impl Encoder {
         out: &mut dyn Output,
     ) -> Result<()> {
         // Progressive scans go side by side, so that each block is fetched once.
-        let (crew, together) = (self.crew(), if frame.process() == Process::Progressive { usize::MAX } else { 1 });
+        let (workers, together) =
+            (self.workers(), if frame.process() == Process::Progressive { usize::MAX } else { 1 });
         for plans in self.plans.chunks(together) {
             let mut source = BlockBands::new(frame, plans, supply, order, self.tuning)
                 .with_run_rules(style.run_rules())
                 .keeping_at_most(self.options.max_kept_bytes);
-            self.writer.scans(&mut source, style.headers(), true, crew, out)?;
+            self.writer.scans(&mut source, style.headers(), true, workers, out)?;
         }
         Ok(())
     }
 
     fn code_samples(&mut self, frame: &Frame, planes: &[SamplePlane<'_>], out: &mut dyn Output) -> Result<()> {
         SamplePlane::check_all(frame, planes)?;
-        let (style, crew) = (self.style(frame, false)?, self.crew());
+        let (style, workers) = (self.style(frame, false)?, self.workers());
         let (predictor, point_transform) = (self.options.predictor, self.options.point_transform);
         self.plans.clear();
         for header in scans_of_all(frame, [predictor.max(1), 0, 0, point_transform], false) {
             let mut plan = style.plan(frame, header)?;
             if predictor == 0 {
                 plan.header =
-                    self.writer.with_best_predictor(frame, planes, &plan, SAMPLES_TO_PICK_A_PREDICTOR, crew)?;
+                    self.writer.with_best_predictor(frame, planes, &plan, SAMPLES_TO_PICK_A_PREDICTOR, workers)?;
             }
             memory::push(&mut self.plans, plan)?;
         }
@@ -198,7 +199,7 @@ impl Encoder {
                 &mut SampleBands::new(frame, plan, planes, self.tuning),
                 style.headers(),
                 false,
-                crew,
+                workers,
                 out,
             )?;
         }

@@ -6,24 +6,27 @@ mod options;
 mod planning;
 mod rows;
 mod scan_calls;
+pub(crate) mod search;
+pub(crate) mod source_buffers;
+pub(crate) mod writer;
 
-pub use options::{EncoderOptions, Tables};
+pub use options::{Effort, EncoderOptions, Mode, Tables};
 
-use crate::decoder::OpenFile;
-use crate::error::{Error, ErrorKind, Result, require};
-use crate::memory::{self, OnDemand};
-use crate::optimize::{Optimized, Optimizer, Request, ScanSearch, Verdict};
+use crate::base::error::{Error, ErrorKind, Result, require};
+use crate::base::memory::{self, OnDemand};
+use crate::base::tuning::Tuning;
+use crate::encoder::writer::plan::{ScanPlan, check_script, is_sequential};
+use crate::encoder::writer::{Workers, Writer};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::marker::{MAX_SEGMENT_DATA, is_metadata};
 use crate::syntax::scan::ScanHeader;
 use crate::syntax::write;
 use crate::table::Table;
-use crate::tuning::Tuning;
-use crate::writer::plan::{ScanPlan, check_script, is_sequential};
-use crate::writer::{Crew, Writer};
 use rows::{FileInRows, HeldRows};
 use scan_calls::ScanWriter;
+use search::ScanSearch;
+use source_buffers::SourceBuffers;
 
 /// Turns coefficients or samples into JPEG bytes, and recodes JPEGs smaller. It keeps its buffers, so reuse it.
 ///
@@ -45,18 +48,18 @@ pub struct Encoder {
     tuning: Tuning,
     extras: Extras,
     /// What the last call returned.
-    output: Vec<u8>,
+    pub(crate) output: Vec<u8>,
     /// An earlier output, which is being optimised.
-    earlier_output: Vec<u8>,
+    pub(crate) earlier_output: Vec<u8>,
     /// Bytes on their way into a caller's buffer.
     in_transit: Vec<u8>,
     plans: Vec<ScanPlan>,
-    writer: Writer,
+    pub(crate) writer: Writer,
     scan_calls: ScanWriter,
     file_in_rows: OnDemand<FileInRows>,
     held_rows: HeldRows,
     search: OnDemand<ScanSearch>,
-    optimizer: OnDemand<Optimizer>,
+    pub(crate) source_buffers: OnDemand<SourceBuffers>,
 }
 
 /// What the caller gave for the files to come.
@@ -152,62 +155,8 @@ impl Encoder {
         Ok(())
     }
 
-    /// Recodes an open file: the same picture and metadata in fewer bytes. A file that is better left as it is
-    /// comes back as a copy, with the reason. The source's limits apply, and its salvage option does not.
-    ///
-    /// ```
-    /// # use jpeghuff::{Color, Component, Decoder, Encoder, Frame, Picture, Process, Tables};
-    /// # let frame = Frame::new(64, 64, 8, Process::Sequential, Color::Gray, &[Component::new(1, 1, 1, [1; 64])])?;
-    /// # let mut camera = Encoder::new();
-    /// # camera.options_mut().tables = Tables::Standard;
-    /// # let jpeg = camera.write_picture(&Picture::new(frame)?)?;
-    /// let (mut decoder, mut encoder) = (Decoder::new(), Encoder::new());
-    /// let optimized = encoder.optimize(&decoder.open(jpeg)?)?;
-    /// assert!(optimized.left.is_none() && optimized.jpeg.len() < jpeg.len());
-    /// # Ok::<(), jpeghuff::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Those of a read, for a damaged file. `Unencodable` if an explicit mode, restart interval, predictor or
-    /// strip cannot be obeyed.
-    pub fn optimize(&mut self, source: &OpenFile<'_>) -> Result<Optimized<'_>> {
-        self.recode(source, false)
-    }
-
-    /// As [`optimize`](Self::optimize) with force, for a damaged file: what can be read of it is written as a whole
-    /// file, with its metadata. To learn what is lost, open the source with the salvage option and
-    /// [check](OpenFile::check) it.
-    ///
-    /// # Errors
-    /// As `optimize`, but for damage after the first scan's header.
-    pub fn salvage(&mut self, source: &OpenFile<'_>) -> Result<Optimized<'_>> {
-        self.recode(source, true)
-    }
-
-    fn recode(&mut self, source: &OpenFile<'_>, salvage: bool) -> Result<Optimized<'_>> {
-        // Only a C caller can get here with our own output.
-        if self.output.as_ptr_range().contains(&source.bytes().as_ptr()) {
-            std::mem::swap(&mut self.output, &mut self.earlier_output);
-        }
-        let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = self.options;
-        let request = Request {
-            mode,
-            effort,
-            strip,
-            force,
-            salvage,
-            restart_interval,
-            own_interval: 0,
-            predictor,
-            crew: self.crew(),
-        };
-        let Verdict { left, unstripped_size } =
-            self.optimizer.get_or_make(Optimizer::default)?.run(source, request, &mut self.writer, &mut self.output)?;
-        Ok(Optimized { jpeg: &self.output, left, unstripped_size })
-    }
-
-    fn crew(&self) -> Crew {
-        Crew { threads: self.options.threads, tuning: self.tuning }
+    pub(crate) fn workers(&self) -> Workers {
+        Workers { threads: self.options.threads, tuning: self.tuning }
     }
 
     /// Drops a scan, or a file written in rows, that is under way.

@@ -1,7 +1,7 @@
 //! How an encoder writes.
 
-use crate::block::Order;
-use crate::optimize::{Effort, Mode, Strip};
+use crate::base::block::Order;
+use crate::metadata::Strip;
 
 /// The Huffman tables of a file that is written from planes, where the caller gives none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -12,6 +12,32 @@ pub enum Tables {
     Optimal,
     /// Those of T.81 Annex K. They lack the symbols of progressive scans, and the larger sizes of over 8 bits.
     Standard,
+}
+
+/// The form in which the optimiser writes a DCT frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Whichever is smaller.
+    #[default]
+    Smallest,
+    /// Sequential, with optimal tables.
+    Sequential,
+    /// Progressive.
+    Progressive,
+}
+
+/// How hard the optimiser searches for a progressive script.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Effort {
+    /// A search among forms that every decoder takes: one interleaved DC scan first, and at most 32 scans.
+    #[default]
+    Default,
+    /// A fixed script, and no search.
+    Fast,
+    /// A wider search, which may give each component its own DC scan, and has at most 96 scans.
+    Max,
 }
 
 /// How an [`Encoder`](crate::Encoder) writes.

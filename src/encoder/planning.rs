@@ -1,23 +1,23 @@
 //! What the options and the caller's presets mean for one frame: its tables, its scans and its first segments.
 
 use super::{Encoder, Tables};
-use crate::block::Order;
-use crate::error::{Result, require};
-use crate::memory;
-use crate::progressive::eob_runs::RunRules;
-use crate::progressive::script::{default_ac_scans, libjpeg_scans};
+use crate::base::block::Order;
+use crate::base::error::{Result, require};
+use crate::base::memory;
+use crate::encoder::writer;
+use crate::encoder::writer::headers::Headers;
+use crate::encoder::writer::libjpeg::LibjpegHeaders;
+use crate::encoder::writer::plan::{
+    ScanPlan, WHOLE_BLOCKS, WHOLE_DC, chain_plans, check_ids_for_progressive, is_sequential, scans_of_all,
+};
+use crate::encoder::writer::tables::FixedTables;
+use crate::entropy::progressive::eob_runs::RunRules;
+use crate::entropy::progressive::script::{default_ac_scans, libjpeg_scans};
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::SOI;
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::syntax::write;
-use crate::writer;
-use crate::writer::headers::Headers;
-use crate::writer::libjpeg::LibjpegHeaders;
-use crate::writer::plan::{
-    ScanPlan, WHOLE_BLOCKS, WHOLE_DC, chain_plans, check_ids_for_progressive, is_sequential, scans_of_all,
-};
-use crate::writer::tables::FixedTables;
 
 /// The options that shape a file, as they stood when it began.
 pub(super) struct Style {

@@ -2,18 +2,18 @@
 
 use super::Encoder;
 use super::planning::{Style, scans_of};
-use crate::block::Order;
-use crate::error::{Error, Result, require};
+use crate::base::block::Order;
+use crate::base::error::{Error, Result, require};
+use crate::encoder::writer::packed_rows::PackedRows;
+use crate::encoder::writer::plan::{ScanPlan, Scans};
+use crate::encoder::writer::sources::BlockBands;
+use crate::encoder::writer::{RunningScan, Writer};
+use crate::entropy::tokens::TokenCounts;
 use crate::planes::blocks::Plane;
 use crate::planes::rows::{DcEdge, Rows};
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::EOI;
 use crate::syntax::write;
-use crate::tokens::TokenCounts;
-use crate::writer::packed_rows::PackedRows;
-use crate::writer::plan::{ScanPlan, Scans};
-use crate::writer::sources::BlockBands;
-use crate::writer::{RunningScan, Writer};
 
 pub(super) struct FileInRows {
     frame: Frame,
@@ -102,7 +102,7 @@ impl Encoder {
     }
 
     fn continue_file(&mut self, planes: &[Plane<'_>], mcu_rows: usize) -> Result<()> {
-        let (crew, order) = (self.crew(), self.options.order);
+        let (workers, order) = (self.workers(), self.options.order);
         let FileInRows { frame, style, flow, edge, next_row } = self.file_in_rows.get_mut().ok_or_else(no_file)?;
         let left = frame.mcu_rows() - *next_row;
         require!(mcu_rows <= left, "{mcu_rows} MCU rows are given, and the frame has {left} left");
@@ -114,12 +114,12 @@ impl Encoder {
         (*edge, *next_row) = (rows.last_edge(frame), *next_row + mcu_rows);
         let HeldRows { plans, writer, packed } = &mut self.held_rows;
         if let Flow::Coefficients = flow {
-            return (0..mcu_rows).try_for_each(|_| packed.push_row(frame, &rows, order, crew.tuning.cpu));
+            return (0..mcu_rows).try_for_each(|_| packed.push_row(frame, &rows, order, workers.tuning.cpu));
         }
-        let source = BlockBands::new(frame, plans, &mut rows, order, crew.tuning).with_run_rules(style.run_rules());
+        let source = BlockBands::new(frame, plans, &mut rows, order, workers.tuning).with_run_rules(style.run_rules());
         match flow {
-            Flow::Written(scan) => self.writer.continue_scan(&source, scan, crew, &mut self.output),
-            _ => writer.hold(&source, crew),
+            Flow::Written(scan) => self.writer.continue_scan(&source, scan, workers, &mut self.output),
+            _ => writer.hold(&source, workers),
         }
     }
 
@@ -146,7 +146,7 @@ impl Encoder {
         match flow {
             Flow::Written(scan) => scan.end(out)?,
             Flow::Tokens => {
-                held.writer.release(Scans { frame, plans: &held.plans }, style.headers(), self.crew(), out)?
+                held.writer.release(Scans { frame, plans: &held.plans }, style.headers(), self.workers(), out)?
             }
             Flow::Coefficients => {
                 let mut supply = held.packed.supply(frame);

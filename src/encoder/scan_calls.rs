@@ -1,26 +1,26 @@
 //! A sequential scan without a file, from blocks that come in pieces of any size.
 
 use super::Encoder;
-use crate::bits::cursor::Restarts;
-use crate::bits::stuffing::{SLACK, Stuffer};
-use crate::block::{Block, Order};
-use crate::error::{Error, Result, require};
-use crate::memory::OnDemand;
-use crate::sequential::tokenize::few_blocks::{BLOCKS_AHEAD, FewTokens};
-use crate::sequential::tokenize::{BlockRun, BlockTokenizer, Workspace};
-use crate::simd::batch::BatchKernels;
-use crate::simd::batch::with_batch_kernels;
-use crate::simd::{Cpu, prefetch};
+use crate::base::block::{Block, Order};
+use crate::base::error::{Error, Result, require};
+use crate::base::memory::OnDemand;
+use crate::base::simd::batch::BatchKernels;
+use crate::base::simd::batch::with_batch_kernels;
+use crate::base::simd::{Cpu, prefetch};
+use crate::entropy::bits::cursor::Restarts;
+use crate::entropy::bits::stuffing::{SLACK, Stuffer};
+use crate::entropy::sequential::tokenize::few_blocks::{BLOCKS_AHEAD, FewTokens};
+use crate::entropy::sequential::tokenize::{BlockRun, BlockTokenizer, Workspace};
+use crate::entropy::tokens::codebook::{Codebook, MAX_BYTES_PER_TOKEN};
+use crate::entropy::tokens::strings::{BitStrings, Uncoded};
+use crate::entropy::tokens::{Token, TokenCounts, TokenList};
 use crate::syntax::scan::Scan;
 use crate::table::Class;
 use crate::table::symbol::Alphabet;
-use crate::tokens::codebook::{Codebook, MOST_BYTES_PER_TOKEN};
-use crate::tokens::strings::{BitStrings, Uncoded};
-use crate::tokens::{Token, TokenCounts, TokenList};
 
 /// So that memory stays the same however many blocks a call brings.
 const BLOCKS_AT_A_TIME: usize = 1024;
-const FEW_BYTES: usize = MOST_BYTES_PER_TOKEN * size_of::<FewTokens>() / size_of::<Token>() + SLACK;
+const FEW_BYTES: usize = MAX_BYTES_PER_TOKEN * size_of::<FewTokens>() / size_of::<Token>() + SLACK;
 
 #[derive(Default)]
 pub(super) struct ScanWriter {

@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use super::Rectangle;
 use super::kept::KeptPlane;
-use crate::block::{Block, Keep};
-use crate::error::Result;
+use crate::base::block::{Block, Keep};
+use crate::base::error::Result;
 
 /// One component's blocks, for the encoder to read. Block (x, y) is at index `y * stride + x`.
 #[derive(Debug, Clone, Copy)]

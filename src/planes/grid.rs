@@ -6,8 +6,8 @@ use std::ops::Range;
 use std::ptr::NonNull;
 
 use super::Rectangle;
-use crate::block::Block;
-use crate::simd::prefetch;
+use crate::base::block::Block;
+use crate::base::simd::prefetch;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::MAX_UNITS;
 

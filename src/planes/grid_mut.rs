@@ -5,12 +5,12 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::kept::KeptPlane;
-use crate::block::Block;
+use crate::base::block::Block;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::{MAX_UNITS, UnitSet};
 
 /// The most blocks in a [`Batch`]. They fit the first-level cache beside the look-ups.
-pub(crate) const LONGEST_BATCH: usize = 96;
+pub(crate) const MAX_BATCH: usize = 96;
 
 /// Where the DC values of one unit lie. The steps lead from MCU to MCU.
 #[derive(Clone, Copy)]
@@ -45,8 +45,8 @@ unsafe impl Sync for GridMut<'_> {}
 
 /// The memory that a [`Batch`] works in. It is made once for many batches.
 pub(crate) struct BatchSpace {
-    dc_values: [MaybeUninit<*mut i16>; LONGEST_BATCH],
-    blocks: [MaybeUninit<*mut i16>; LONGEST_BATCH],
+    dc_values: [MaybeUninit<*mut i16>; MAX_BATCH],
+    blocks: [MaybeUninit<*mut i16>; MAX_BATCH],
     /// Takes whatever is not kept.
     discard: MaybeUninit<Block>,
 }
@@ -54,7 +54,7 @@ pub(crate) struct BatchSpace {
 impl BatchSpace {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        let unset = [MaybeUninit::uninit(); LONGEST_BATCH];
+        let unset = [MaybeUninit::uninit(); MAX_BATCH];
         Self { dc_values: unset, blocks: unset, discard: MaybeUninit::uninit() }
     }
 }
@@ -160,7 +160,7 @@ impl<'a> GridMut<'a> {
         }
         let listed = match &self.arrangement {
             Arrangement::Line(first) => {
-                let length = blocks.len().min(LONGEST_BATCH);
+                let length = blocks.len().min(MAX_BATCH);
                 for (value, index) in space.dc_values[..length].iter_mut().zip(skipped..) {
                     value.write(first.wrapping_add(index).cast());
                 }
@@ -170,7 +170,7 @@ impl<'a> GridMut<'a> {
                 // Whole MCUs of one row are listed, unit by unit, which takes one addition for each block.
                 let (mcu, first_unit) = (skipped / self.units, skipped % self.units);
                 let (column, row) = (mcu % columns, mcu / columns);
-                let end = (first_unit + blocks.len()).min((columns - column) * self.units).min(LONGEST_BATCH);
+                let end = (first_unit + blocks.len()).min((columns - column) * self.units).min(MAX_BATCH);
                 for (mut index, unit) in units[..self.units].iter().enumerate() {
                     let first = if unit.first.is_null() { discard.cast() } else { unit.first };
                     let mut value = first.wrapping_add(row * unit.row_step + column * unit.column_step);

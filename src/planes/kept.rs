@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Rectangle;
 use super::window::PlaneRows;
-use crate::block::Block;
-use crate::error::Result;
+use crate::base::block::Block;
+use crate::base::error::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum KeptPlane {

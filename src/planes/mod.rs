@@ -15,7 +15,7 @@ mod window;
 
 use std::ptr::NonNull;
 
-use crate::error::{Error, Result, require};
+use crate::base::error::{Error, Result, require};
 
 /// A rectangle of items in memory. Item (x, y) is at `data + y * row_stride + x * item_stride`.
 #[derive(Debug)]

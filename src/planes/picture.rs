@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use super::blocks::{Plane, PlaneMut};
 use super::samples::{SamplePlane, SamplePlaneMut};
-use crate::block::{Block, Order};
-use crate::error::{Result, require};
-use crate::memory;
+use crate::base::block::{Block, Order};
+use crate::base::error::{Result, require};
+use crate::base::memory;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 
 /// A frame and its planes: blocks, or samples when it is lossless.

@@ -9,9 +9,9 @@ use super::grid::{Addresses, Grid};
 use super::grid_mut::GridMut;
 use super::kept::KeptPlane;
 use super::window::Window;
-use crate::block::Block;
-use crate::error::{Result, require};
-use crate::memory;
+use crate::base::block::Block;
+use crate::base::error::{Result, require};
+use crate::base::memory;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::{ScanLayout, piece_of};
 

@@ -5,9 +5,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::{Rectangle, check_plane_count};
-use crate::block::Block;
-use crate::error::{Result, require};
-use crate::simd::prefetch;
+use crate::base::block::Block;
+use crate::base::error::{Result, require};
+use crate::base::simd::prefetch;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 
 /// One component's samples, for the encoder to read. Sample (x, y) is at `y * row_stride + x * sample_stride`, so

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Rectangle, check_plane_count};
-use crate::error::{Result, require};
+use crate::base::error::{Result, require};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 
 /// What a window needs of a plane, whatever that holds for each block.

@@ -1,8 +1,8 @@
 //! The frame: a picture's size, precision and components, and the planes that it needs (T.81 A.1 and B.2.2).
 
 use super::color::Color;
-use crate::block::{Block, Order};
-use crate::error::{Error, Result, require};
+use crate::base::block::{Block, Order};
+use crate::base::error::{Error, Result, require};
 
 pub(crate) const MAX_COMPONENTS: usize = 4;
 

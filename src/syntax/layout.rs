@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::frame::Frame;
 use super::mcu::{MAX_UNITS, McuShape};
 use super::scan::ScanHeader;
-use crate::error::{Result, require};
+use crate::base::error::{Result, require};
 
 /// Where a unit lies in its component's plane. In MCU (x, y) it is at (x * h + dx, y * v + dy).
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! Marker codes (T.81 Table B.1), and finding markers and their segments.
 
-use crate::error::{Error, Result};
-use crate::simd::prefetch;
+use crate::base::error::{Error, Result};
+use crate::base::simd::prefetch;
 
 pub(crate) const TEM: u8 = 0x01;
 pub(crate) const SOF0: u8 = 0xC0;

@@ -1,7 +1,7 @@
 //! The data units of one MCU (T.81 A.2.3).
 
 use super::frame::MAX_COMPONENTS;
-use crate::error::{Result, require};
+use crate::base::error::{Result, require};
 
 /// The most data units in an MCU. Within its MCU, a block or sample is known by its number, as a *unit*.
 pub(crate) const MAX_UNITS: usize = 10;

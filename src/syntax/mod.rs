@@ -2,6 +2,7 @@
 
 pub(crate) mod color;
 pub(crate) mod color_hints;
+pub(crate) mod departure;
 pub(crate) mod frame;
 pub(crate) mod layout;
 pub(crate) mod marker;

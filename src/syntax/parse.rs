@@ -3,8 +3,8 @@
 use super::frame::{Component, MAX_COMPONENTS, Process};
 use super::marker::{DHT, DQT, SOF2, SOF3, SOI, Segment};
 use super::scan::check_component_count;
-use crate::departure::{DepartureKind, Departures};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::syntax::departure::{DepartureKind, Departures};
 use crate::table::{Class, Table};
 
 /// The slots for each kind of table.
@@ -13,11 +13,11 @@ pub(crate) const SLOTS: usize = 4;
 pub(crate) const BASELINE_SLOTS: usize = 2;
 
 /// The most bytes that [`start_of_image`] looks at.
-pub(crate) const LONGEST_SIGNATURE: usize = 256;
+pub(crate) const MAX_SIGNATURE: usize = 256;
 
 /// Checks for SOI. Files are often misnamed, so the error says what they really are.
 pub(crate) fn start_of_image(file: &[u8]) -> Result<()> {
-    let file = &file[..file.len().min(LONGEST_SIGNATURE)];
+    let file = &file[..file.len().min(MAX_SIGNATURE)];
     let text = file.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(file).trim_ascii_start();
     let starts_text = |word: &[u8]| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     let other = match (file, file.get(4..8), file.get(8..12)) {

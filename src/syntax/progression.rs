@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::frame::{Frame, MAX_COMPONENTS, Process};
 use super::layout::ScanLayout;
 use super::scan::ScanHeader;
-use crate::error::{Result, require};
+use crate::base::error::{Result, require};
 
 /// The highest Al of a progressive scan.
 pub(crate) const MAX_AL: u8 = 13;

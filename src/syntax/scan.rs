@@ -2,8 +2,8 @@
 
 use super::frame::{MAX_COMPONENTS, check_dct_precision};
 use super::mcu::McuShape;
-use crate::block::Keep;
-use crate::error::{Error, Result, require};
+use crate::base::block::Keep;
+use crate::base::error::{Error, Result, require};
 use crate::table::{Class, Table};
 
 /// The components of a scan, and the part of them that it codes.

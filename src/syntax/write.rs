@@ -3,8 +3,8 @@
 use super::frame::{Frame, MAX_COMPONENTS, Process};
 use super::marker::{DHT, DQT, DRI, SOF0, SOF1, SOF2, SOF3, SOS};
 use super::scan::ScanHeader;
-use crate::error::Result;
-use crate::memory::append;
+use crate::base::error::Result;
+use crate::base::memory::append;
 use crate::table::{Class, Table};
 
 pub(crate) fn marker(out: &mut Vec<u8>, code: u8) -> Result<()> {

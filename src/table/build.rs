@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Counts, Table};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// How to build a table from counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]

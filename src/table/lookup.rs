@@ -18,15 +18,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::symbol::{Alphabet, EOB, Meaning};
 use super::{Code, Table};
-use crate::error::Result;
-use crate::memory;
+use crate::base::error::Result;
+use crate::base::memory;
 
 /// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
 pub(crate) const LOOKUP_BITS: u32 = 11;
 
 /// No usual entry of a look-up for lanes takes more bits, so that one load of the data serves a scalar lane for
 /// several steps. Longer symbols are rare, and take the slow way. The long entries below have no such limit.
-pub(crate) const LONGEST_SEQUENTIAL_ENTRY: u32 = 18;
+pub(crate) const MAX_SEQUENTIAL_ENTRY: u32 = 18;
 
 // Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, covers
 // the bits that start with seven 1s, by a longer index. Less an offset, that index goes on where the usual one
@@ -134,7 +134,7 @@ pub(crate) struct Lookup {
     table: Table,
     alphabet: Alphabet,
     eob: Option<Code>,
-    /// Whether the usual entries keep to [`LONGEST_SEQUENTIAL_ENTRY`].
+    /// Whether the usual entries keep to [`MAX_SEQUENTIAL_ENTRY`].
     pub(crate) is_for_lanes: bool,
     /// No other look-up has it, and it is never 0. So a copy of the entries can be known to be current.
     pub(crate) serial: u64,
@@ -226,7 +226,7 @@ impl Lookup {
     /// Gives the entry to every index that starts with the `known` bits of `prefix`.
     fn enter(&mut self, prefix: u32, known: u32, entry: Entry) {
         if let Some(free) = LOOKUP_BITS.checked_sub(known)
-            && (!self.is_for_lanes || u32::from(entry.length) <= LONGEST_SEQUENTIAL_ENTRY)
+            && (!self.is_for_lanes || u32::from(entry.length) <= MAX_SEQUENTIAL_ENTRY)
         {
             self.entries[(prefix as usize) << free..][..1 << free].fill(entry);
         }

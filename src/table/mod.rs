@@ -10,7 +10,7 @@ use std::fmt;
 pub use build::Build;
 pub use standard::StandardTable;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// How often each symbol occurs.
 pub(crate) type Counts = [u64; 256];

@@ -1,6 +1,6 @@
 //! What a symbol means: RRRR and SSSS, and the extra bits that follow its code (T.81 F.1.2, G.1.2, H.1.2).
 
-use crate::block::{max_ac_size, max_dc_size};
+use crate::base::block::{max_ac_size, max_dc_size};
 
 pub(crate) const EOB: u8 = 0x00;
 pub(crate) const ZRL: u8 = 0xF0;

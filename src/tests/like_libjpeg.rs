@@ -73,7 +73,7 @@ fn assert_bytes_of_jpegtran(source: &[u8], request: &Request, setups: &[Setup], 
 #[test]
 fn any_frame_script_and_restarts() {
     /// jpegtran reads no longer script.
-    const MOST_SCANS: usize = 100;
+    const MAX_SCANS: usize = 100;
     /// libjpeg refuses more in a file of 8 bits.
     const HIGHEST_AL: u8 = 10;
     property(80, |rng, (width, height)| {
@@ -94,7 +94,7 @@ fn any_frame_script_and_restarts() {
         }
         let is_progressive = process == Process::Progressive;
         let script = Some(generate::any_script(rng, &image)).filter(|script| {
-            !rng.one_in(3) && script.len() <= MOST_SCANS && script.iter().all(|scan| scan.al <= HIGHEST_AL)
+            !rng.one_in(3) && script.len() <= MAX_SCANS && script.iter().all(|scan| scan.al <= HIGHEST_AL)
         });
         let request = Request {
             is_progressive,

@@ -7,13 +7,13 @@ use super::reference::write::Style;
 use super::support::generate::{GRAY, Sampling, Texture, YUV420, YUV422, blank, damage, paint, usual_file};
 use super::support::library::{Setup, assert_same_image, assert_same_items, assert_same_outcome, read};
 use super::support::{rng::Rng, tables};
-use crate::bits::fault::Fault;
-use crate::bits::observer::Unobserved;
-use crate::bits::reader::{offset_of, position_of};
-use crate::lossless::decode::{LaneEffort, LosslessForm, LosslessScan};
+use crate::base::threads::barrier::most_threads_at_work;
+use crate::entropy::bits::fault::Fault;
+use crate::entropy::bits::observer::Unobserved;
+use crate::entropy::bits::reader::{offset_of, position_of};
+use crate::entropy::lossless::decode::{LaneEffort, LosslessForm, LosslessScan};
 use crate::planes::samples::SampleRowsMut;
 use crate::syntax::layout::ScanLayout;
-use crate::threads::roll_call::most_threads_at_work;
 use crate::{Class, Cpu, Decoder, Order, Picture};
 
 /// A sensor's noise about a grey of 14 bits. Each component has more of it than the one before, by `spread`.

@@ -3,10 +3,10 @@
 use super::support::generate::{self, Texture};
 use super::support::library::Setup;
 use super::support::{rng::Rng, scan_layout::ScanLayout};
-use crate::bits::observer::Unobserved;
-use crate::bits::workplace::Workplace;
+use crate::entropy::bits::context::DecodeContext;
+use crate::entropy::bits::observer::Unobserved;
+use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
 use crate::planes::grid_mut::GridMut;
-use crate::sequential::decode::{ScanSetup, SequentialScan};
 use crate::table::lookup::Lookups;
 use crate::{Block, Cpu, Decoder, ErrorKind, Order, Result};
 
@@ -93,15 +93,15 @@ fn the_true_decoder_stays_aboard_when_spent_bytes_are_dropped() {
         scan.start(&ScanSetup { shape, precision: 8, tables, skips_ac: [false; _], is_watched: false }, &mut lookups)
     });
     scan.cursor().start(blocks.len(), 0, false);
-    let workplace = Workplace { lookups: &lookups, order: Order::Zigzag, threads: 1, tuning: Default::default() };
+    let context = DecodeContext { lookups: &lookups, order: Order::Zigzag, threads: 1, tuning: Default::default() };
     let mut got = vec![[0; 64]; 50_001];
     let (before, after) = got.split_at_mut(50_000);
     let grid = &mut GridMut::in_line(before, 0, 1, shape.units_where(|_| true));
-    scan.decode(&bytes, grid, &workplace, Unobserved).unwrap();
+    scan.decode(&bytes, grid, &context, Unobserved).unwrap();
 
     let spent = scan.bytes_done();
     assert!(spent > 0, "the {} bytes are one chunk", bytes.len());
     scan.forget(spent);
-    assert!(scan.decode_few(after, &workplace));
+    assert!(scan.decode_few(after, &context));
     assert!(got == blocks[..got.len()]);
 }

@@ -3,7 +3,7 @@
 use super::reference::image::Process::{self, *};
 use super::support::generate::{GRAY, YUV420, photo};
 use super::support::library::picture_of;
-use crate::threads::roll_call::most_threads_at_work;
+use crate::base::threads::barrier::most_threads_at_work;
 use crate::{Decoder, Encoder, Order, Tables};
 
 const THREADS: usize = 3;

@@ -11,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// Larger than anything that starting a thread, or the test harness, allocates.
 const LARGE: usize = 16 << 10;
 /// Longer than the text of any error.
-const LONGEST_TEXT: usize = 512;
+const MAX_TEXT: usize = 512;
 
 static TURN: Mutex<()> = Mutex::new(());
 static WATCH_LARGE: AtomicBool = AtomicBool::new(false);
@@ -30,7 +30,7 @@ static ALLOCATOR: Allocator = Allocator;
 fn is_watched(layout: Layout) -> bool {
     match THIS_THREAD.get() {
         Some(Scope::AllOfThisThread) => true,
-        Some(Scope::AllButErrorText) => layout.align() > 1 || layout.size() > LONGEST_TEXT,
+        Some(Scope::AllButErrorText) => layout.align() > 1 || layout.size() > MAX_TEXT,
         _ => layout.size() >= LARGE && WATCH_LARGE.load(SeqCst),
     }
 }

@@ -13,13 +13,13 @@ use super::DecoderOptions;
 use super::input::Input;
 use super::structure::Structure;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
-use crate::departure::{Departure, DepartureKind, Departures};
-use crate::error::{Error, ErrorKind, Limit, Result};
-use crate::memory;
+use crate::base::error::{Error, ErrorKind, Limit, Result};
+use crate::base::memory;
 use crate::syntax::color_hints::ColorHints;
+use crate::syntax::departure::{Departure, DepartureKind, Departures};
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::marker::{self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOF0, SOF3, SOI, SOS, Segment, without_fill};
-use crate::syntax::parse::{self, LONGEST_SIGNATURE, SLOTS, Sof, TableSet};
+use crate::syntax::parse::{self, MAX_SIGNATURE, SLOTS, Sof, TableSet};
 use crate::syntax::progression::Progression;
 use crate::table::Table;
 use crate::table::lookup::Lookup;
@@ -177,7 +177,7 @@ impl Walker<'_> {
 
     fn take_soi(&mut self) -> Result<WalkStep> {
         let start = self.input.bytes;
-        if !start.starts_with(&[0xFF, SOI]) && !self.input.knows_until(LONGEST_SIGNATURE) {
+        if !start.starts_with(&[0xFF, SOI]) && !self.input.knows_until(MAX_SIGNATURE) {
             return Ok(WalkStep::NeedsInput);
         }
         parse::start_of_image(start)?;

@@ -1,10 +1,10 @@
 //! What the walk does at an SOS segment: it finds the scan's components and tables, and checks them.
 
 use super::{OpenFrame, Stage, Walker};
+use crate::base::error::{Error, Limit, Result};
+use crate::base::memory;
 use crate::decoder::structure::{ScanEntry, ScanInfo, Structure, TableRef};
-use crate::departure::DepartureKind;
-use crate::error::{Error, Limit, Result};
-use crate::memory;
+use crate::syntax::departure::DepartureKind;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::{SOF0, Segment};

@@ -1,8 +1,8 @@
 //! What the walk does in a scan's entropy-coded bytes: it finds their end, and what follows from that.
 
 use super::{Stage, WalkStep, Walker};
+use crate::base::error::{Error, Result};
 use crate::decoder::tail::{PossibleEnd, Tail};
-use crate::error::{Error, Result};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::{self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOI, SOS, without_fill};
 use crate::syntax::parse::{self, Sos};

@@ -1,9 +1,9 @@
 //! The walk through a stream that holds tables and no picture.
 
 use super::{marker_between_segments, note_stray_bytes, read_segment, refuse_departures};
+use crate::base::error::{Error, Result};
 use crate::decoder::input::Input;
-use crate::departure::Departures;
-use crate::error::{Error, Result};
+use crate::syntax::departure::Departures;
 use crate::syntax::marker::{self, DAC, DHT, DQT, DRI, EOI};
 use crate::syntax::parse::{self, TableSet};
 

@@ -17,7 +17,7 @@ use super::last_error::LastError;
 use super::pointers::{OutPointer, free_handle, input, new_handle};
 use super::status::jpeghuff_status;
 use crate::Encoder;
-use crate::optimize::Verdict;
+use crate::recode::optimize::Verdict;
 
 /// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
 pub struct jpeghuff_encoder {

@@ -9,7 +9,7 @@ use crate::ffi::decoder::jpeghuff_decoder;
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{BytesOutput, OutPointer, handle};
 use crate::ffi::status::jpeghuff_status;
-use crate::optimize::Verdict;
+use crate::recode::optimize::Verdict;
 
 /// Why a file was left as it is: it was not; it was recoded.
 pub const JPEGHUFF_LEFT_NONE: u32 = 0;

@@ -1,0 +1,111 @@
+//! Growth that fails with an error instead of aborting. Every size that the input decides comes through here.
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use crate::base::error::{Error, Result};
+
+pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+    list.try_reserve(more).map_err(|_| Error::memory())
+}
+
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    reserve(list, 1)?;
+    list.push(item);
+    Ok(())
+}
+
+pub(crate) fn append<T: Copy>(list: &mut Vec<T>, items: &[T]) -> Result<()> {
+    reserve(list, items.len())?;
+    list.extend_from_slice(items);
+    Ok(())
+}
+
+/// The first `length` items, made where they are missing. Those that exist keep their contents and buffers.
+pub(crate) fn at_least<T>(list: &mut Vec<T>, length: usize, make: impl FnMut() -> T) -> Result<&mut [T]> {
+    if list.len() < length {
+        reserve(list, length - list.len())?;
+        list.resize_with(length, make);
+    }
+    Ok(&mut list[..length])
+}
+
+/// Makes the list `length` copies of `item`.
+pub(crate) fn refill<T: Clone>(list: &mut Vec<T>, length: usize, item: T) -> Result<()> {
+    list.clear();
+    reserve(list, length)?;
+    list.resize(length, item);
+    Ok(())
+}
+
+/// A type for which all bytes zero is a value.
+///
+/// # Safety
+/// The type must be made of integers alone.
+#[allow(unsafe_code)]
+pub(crate) unsafe trait Zeroable {}
+
+// SAFETY: an integer.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for u16 {}
+// SAFETY: an array of integers.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for [i16; 64] {}
+
+/// Zeroes that the system provides, so that pages cost nothing until they are used.
+#[allow(unsafe_code)]
+pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Result<Vec<T>> {
+    let layout = Layout::array::<T>(length).map_err(|_| Error::memory())?;
+    if layout.size() == 0 {
+        return Ok(Vec::new());
+    }
+    // SAFETY: the layout is not empty.
+    let items = unsafe { alloc_zeroed(layout) }.cast::<T>();
+    if items.is_null() {
+        return Err(Error::memory());
+    }
+    // SAFETY: the global allocator gave room for exactly `length` items, and zero bytes are a valid T.
+    Ok(unsafe { Vec::from_raw_parts(items, length, length) })
+}
+
+/// A large value that goes on the heap when it is first needed.
+pub(crate) struct OnDemand<T>(Vec<T>);
+
+impl<T> Default for OnDemand<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> OnDemand<T> {
+    pub(crate) fn get(&self) -> Option<&T> {
+        self.0.first()
+    }
+
+    pub(crate) fn get_mut(&mut self) -> Option<&mut T> {
+        self.0.first_mut()
+    }
+
+    pub(crate) fn get_or_make(&mut self, make: impl FnOnce() -> T) -> Result<&mut T> {
+        if self.0.is_empty() {
+            self.0.try_reserve_exact(1).map_err(|_| Error::memory())?;
+            self.0.push(make());
+        }
+        Ok(&mut self.0[0])
+    }
+
+    /// For a value so large that only the pages that are used should cost anything.
+    pub(crate) fn get_or_zeroed(&mut self) -> Result<&mut T>
+    where
+        T: Zeroable,
+    {
+        if self.0.is_empty() {
+            self.0 = zeroed(1)?;
+        }
+        Ok(&mut self.0[0])
+    }
+
+    /// Drops the value, and keeps its room.
+    pub(crate) fn clear(&mut self) {
+        self.0.clear();
+    }
+}

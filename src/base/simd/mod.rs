@@ -1,0 +1,241 @@
+//! The CPU's level, and the few kernels that differ between levels.
+//!
+//! Each loop of the library is written once, generic over [`Kernels`], and [`with_kernels`] compiles it for every
+//! level. All that such a loop calls is `#[inline(always)]`, as only inlined code gets the level's instructions.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+pub(crate) mod batch;
+mod dispatch;
+#[cfg(target_arch = "aarch64")]
+pub(crate) mod neon;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod octets;
+pub(crate) mod portable;
+mod remembered;
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) mod wide;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+#[cfg(target_arch = "x86_64")]
+mod x86_model;
+
+pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
+
+use std::mem::MaybeUninit;
+
+use self::remembered::Remembered;
+use crate::base::block::{Block, OrderMap};
+
+/// A vector of AVX2 holds so many landings.
+pub(crate) const TARGETS_AT_ONCE: usize = 32;
+pub(crate) type Targets = [MaybeUninit<u16>; TARGETS_AT_ONCE];
+/// A vector of AVX2 holds so many listed symbols.
+pub(crate) const ENDS_AT_ONCE: usize = 8;
+
+/// A value of an implementing type proves that the CPU has the instructions that its kernels use.
+///
+/// Masks have bit K for zigzag position K. The provided methods are the portable twins.
+pub(crate) trait Kernels: Copy + Send + Sync {
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+    const FEATURES: Features;
+
+    /// The coefficients whose magnitude has one of `bits` set.
+    #[inline(always)]
+    fn mask_where(self, block: &Block, order: &OrderMap, bits: u16) -> u64 {
+        portable::mask_where(block, order, bits)
+    }
+
+    /// Lists the coefficients in `mask`, which has bit 0: their values, and their positions plus `tag`. The rest of
+    /// both lists may be overwritten.
+    #[inline(always)]
+    fn compact(
+        self,
+        block: &Block,
+        order: &OrderMap,
+        mask: u64,
+        tag: u8,
+        values: &mut Block,
+        positions: &mut [u8; 64],
+    ) {
+        portable::compact(block, order, mask, tag, values, positions);
+    }
+
+    /// The set bit of `mask` that has `rank` set bits below it, or 0 if there is none. `rank` is below 64.
+    #[inline(always)]
+    fn nth_set_bit(self, mask: u64, rank: u32) -> u64 {
+        portable::nth_set_bit(mask, rank)
+    }
+
+    /// The bits of `bits` that `mask` picks, as a file has them: the lowest position comes first, in the top bit.
+    #[inline(always)]
+    fn pick_bits(self, bits: u64, mask: u64) -> u64 {
+        portable::pick_bits(bits, mask)
+    }
+
+    /// Moves coefficients `step` away from zero. `corrections` has a bit for each position in `history`, in the
+    /// order of [`pick_bits`](Self::pick_bits).
+    #[inline(always)]
+    fn correct(self, block: &mut Block, order: &OrderMap, history: u64, corrections: u64, step: i16) {
+        portable::correct(block, order, history, corrections, step);
+    }
+
+    /// Whether the level has [`find_targets`](Self::find_targets). Its twin is the loop that stores each value as it
+    /// goes, in `sequential/workbench.rs`, which also tells what a target is.
+    const FINDS_TARGETS: bool = false;
+
+    /// Sets the target of each listed symbol, the first of which is in `block`, at most 255 less their number. Bit N
+    /// of the result says whether symbol N ends its block.
+    fn find_targets(
+        self,
+        _symbols: &[u32; TARGETS_AT_ONCE],
+        _block: u8,
+        _order: &OrderMap,
+        _targets: &mut Targets,
+    ) -> u32 {
+        unreachable!("the level does not find targets")
+    }
+
+    /// Lists each listed symbol that follows the end of a block, and returns how many. The first symbol only tells
+    /// that of the second. The rest of `starts` may be overwritten.
+    #[inline(always)]
+    fn list_block_starts(self, symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
+        portable::list_block_starts(symbols, starts)
+    }
+
+    /// Bit N says whether byte N is FF.
+    #[inline(always)]
+    fn ff_mask(self, bytes: &[u8; 64]) -> u64 {
+        portable::ff_mask(bytes)
+    }
+}
+
+/// Hints that a block will soon be used. Any address will do, as nothing is read.
+#[inline(always)]
+pub(crate) fn prefetch(block: *const Block) {
+    for line in [block.cast::<i8>(), block.cast::<i8>().wrapping_add(64)] {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 CPU has the instruction, and it never faults.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line);
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = line;
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Level {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
+}
+
+/// The levels that [`with_narrow_kernels`] compiles for.
+pub(crate) enum NarrowLevel {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
+}
+
+/// An instruction set that this CPU has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cpu {
+    pub(crate) level: Level,
+    /// Whether to use the level's [`WideKernels`](wide::WideKernels), if it has any.
+    gathers: bool,
+}
+
+impl Cpu {
+    const PORTABLE: Self = Self::at(Level::Portable(portable::Portable));
+
+    const fn at(level: Level) -> Self {
+        Self { level, gathers: cfg!(target_arch = "x86_64") && !matches!(level, Level::Portable(_)) }
+    }
+
+    /// From the lowest up, each with its name for `JPEGHUFF_CPU`.
+    fn levels() -> impl Iterator<Item = (&'static str, Option<Self>)> {
+        [
+            ("portable", Some(Self::PORTABLE)),
+            #[cfg(target_arch = "x86_64")]
+            ("avx2", avx2::Avx2::detect().map(Level::Avx2).map(Self::at)),
+            #[cfg(target_arch = "x86_64")]
+            ("avx512", avx512::Avx512::detect().map(Level::Avx512).map(Self::at)),
+            #[cfg(target_arch = "aarch64")]
+            ("neon", neon::Neon::detect().map(Level::Neon).map(Self::at)),
+        ]
+        .into_iter()
+    }
+
+    #[inline(always)]
+    pub(crate) fn narrow_level(self) -> NarrowLevel {
+        match self.level {
+            Level::Portable(kernels) => NarrowLevel::Portable(kernels),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(kernels) => NarrowLevel::Avx2(kernels),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(kernels) => NarrowLevel::Avx2(avx2::Avx2::within(kernels)),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon(kernels) => NarrowLevel::Neon(kernels),
+        }
+    }
+
+    pub(crate) fn is_wide(self) -> bool {
+        self.gathers
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn without_gathers(self) -> Self {
+        Self { gathers: false, ..self }
+    }
+
+    /// Every way that some CPU would run this one's instructions, from the lowest up. Besides the levels, those are the
+    /// paths for CPUs with slow gathers, and with a slow PDEP too. Each is forced, whatever this CPU's own speeds are.
+    #[cfg(any(test, fuzzing))]
+    pub fn available() -> Vec<Self> {
+        let ways = |cpu: Self| match cpu.level {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2(kernels) => {
+                let with_deposit = |is_fast| Self::at(Level::Avx2(kernels.with_deposit(is_fast)));
+                vec![with_deposit(false).without_gathers(), with_deposit(true)]
+            }
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(_) => vec![cpu.without_gathers(), cpu],
+            _ => vec![cpu],
+        };
+        Self::levels().filter_map(|(_, level)| level).flat_map(ways).collect()
+    }
+
+    /// The highest level that the CPU has and `JPEGHUFF_CPU` allows. An unknown name there caps nothing.
+    pub(crate) fn best() -> Self {
+        static BEST: Remembered<Cpu> = Remembered::new();
+        BEST.get_or(|| {
+            let cap = std::env::var("JPEGHUFF_CPU").unwrap_or_default();
+            let mut best = Self::PORTABLE;
+            for (name, level) in Self::levels() {
+                best = level.unwrap_or(best);
+                if cap.trim().eq_ignore_ascii_case(name) {
+                    break;
+                }
+            }
+            #[cfg(target_arch = "x86_64")]
+            if best.gathers && !x86_model::Model::of_this_cpu().has_fast_gathers() {
+                return best.without_gathers();
+            }
+            best
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

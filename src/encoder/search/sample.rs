@@ -1,0 +1,138 @@
+//! Evenly spaced rows of a picture, reduced to what the cost of a scan depends on.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use crate::base::block::Order;
+use crate::base::error::Result;
+use crate::base::memory;
+use crate::base::simd::{Cpu, with_narrow_kernels};
+use crate::base::threads::{Job, lock};
+use crate::encoder::writer::sources::RowSupply;
+use crate::planes::rows::{RowBuffer, Rows};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS};
+
+/// SSSS of each coefficient of a block, in zigzag order.
+pub(super) type Sizes = [u8; 64];
+
+#[derive(Default)]
+pub(super) struct ComponentSample {
+    /// Row by row.
+    pub(super) blocks: Vec<Sizes>,
+    /// How many blocks the component has in all.
+    pub(super) of_blocks: u64,
+    /// How many AC coefficients of the rows taken are not zero, and the largest of their sizes.
+    pub(super) coefficients: usize,
+    pub(super) largest_size: u8,
+    /// One row in so many is taken.
+    pitch: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Sample {
+    components: [ComponentSample; MAX_COMPONENTS],
+    count: usize,
+}
+
+impl Sample {
+    /// Makes room for about `blocks` blocks of each component.
+    pub(super) fn start(&mut self, frame: &Frame, blocks: usize) -> Result<()> {
+        self.count = frame.components().len();
+        for (component, sample) in frame.component_indices().zip(&mut self.components) {
+            let (width, height) = frame.visible(component);
+            // An odd pitch does not keep to one half of the MCUs.
+            sample.pitch = ((width * height).div_ceil(blocks) | 1).min(height);
+            (sample.of_blocks, sample.coefficients, sample.largest_size) = ((width * height) as u64, 0, 0);
+            memory::refill(&mut sample.blocks, width * (height - sample.pitch / 2).div_ceil(sample.pitch), [0; 64])?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn components(&self) -> &[ComponentSample] {
+        &self.components[..self.count]
+    }
+
+    /// Drops blocks of each component that has at least twice so many nonzero AC coefficients.
+    pub(super) fn thin(&mut self, coefficients: usize) {
+        self.components[..self.count].iter_mut().for_each(|sample| sample.thin(coefficients));
+    }
+
+    /// Whether every block of the picture was taken.
+    pub(super) fn is_whole(&self) -> bool {
+        self.components().iter().all(|sample| sample.pitch == 1)
+    }
+}
+
+impl ComponentSample {
+    /// Keeps evenly spaced runs of blocks, until about `coefficients` nonzero ones are left.
+    fn thin(&mut self, coefficients: usize) {
+        /// Runs keep neighbours together, as EOB runs need. An odd length does not keep to the same columns.
+        const RUN: usize = 7;
+        let (step, mut index) = ((self.coefficients / coefficients).max(1), 0..);
+        self.blocks.retain(|_| index.next().is_some_and(|index: usize| (index / RUN).is_multiple_of(step)));
+    }
+
+    #[inline(always)]
+    fn take_row(&mut self, y: usize, row: &[[i16; 64]], order: Order) {
+        let mut largest = [0; 64];
+        for (sizes, block) in self.blocks[y / self.pitch * row.len()..].iter_mut().zip(row) {
+            for (size, &value) in sizes.iter_mut().zip(block) {
+                *size = size_of_value(value);
+            }
+            if order != Order::Zigzag {
+                *sizes = order.map().index_of.map(|index| sizes[usize::from(index)]);
+            }
+            let nonzero: u8 = sizes.iter().map(|&size| u8::from(size != 0)).sum();
+            self.coefficients += usize::from(nonzero - u8::from(sizes[0] != 0));
+            largest.iter_mut().zip(&*sizes).for_each(|(largest, &size)| *largest = size.max(*largest));
+        }
+        self.largest_size = largest[1..].iter().copied().fold(self.largest_size, u8::max);
+    }
+}
+
+/// SSSS by way of a float's exponent, which becomes vector code on CPUs that cannot count leading zeros in vectors.
+#[inline(always)]
+fn size_of_value(value: i16) -> u8 {
+    /// The biased exponent of 0.5, whose size would be 0.
+    const EXPONENT_OF_SIZE_0: u8 = 126;
+    let exponent = (f32::from(value).to_bits() >> (f32::MANTISSA_DIGITS - 1)) as u8;
+    exponent.saturating_sub(EXPONENT_OF_SIZE_0)
+}
+
+/// A supply that fills a sample from the rows that pass through it, in any sequence.
+pub(super) struct Sampling<'a> {
+    pub(super) supply: &'a mut dyn RowSupply,
+    pub(super) sample: Mutex<&'a mut Sample>,
+    pub(super) frame: &'a Frame,
+    /// Of the supply's blocks.
+    pub(super) order: Order,
+    pub(super) cpu: Cpu,
+}
+
+impl RowSupply for Sampling<'_> {
+    fn mcu_rows(&self) -> Range<usize> {
+        self.supply.mcu_rows()
+    }
+
+    /// Each row must be asked for once.
+    fn holds_all(&self) -> bool {
+        false
+    }
+
+    fn rewind(&mut self) -> Result<()> {
+        self.supply.rewind()
+    }
+
+    fn rows<'a>(&'a self, job: Job<'_>, mcu_rows: Range<usize>, buffer: &'a mut RowBuffer) -> Result<Rows<'a>> {
+        let rows = self.supply.rows(job, mcu_rows.clone(), buffer)?;
+        for (component, sample) in self.frame.component_indices().zip(&mut lock(&self.sample).components) {
+            let ((width, height), v, pitch) =
+                (self.frame.visible(component), self.frame.sampling(component).1, sample.pitch);
+            for y in (mcu_rows.start * v..height.min(mcu_rows.end * v)).filter(|y| y % pitch == pitch / 2) {
+                let row = &rows.row(component, y)[..width];
+                with_narrow_kernels!(self.cpu, sample_row, |_kernels| sample.take_row(y, row, self.order));
+            }
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,70 @@
+//! Decoding the DC scans of a progressive frame (T.81 G.1.2.1).
+
+use std::ops::Range;
+
+use crate::entropy::bits::cursor::McuDecoder;
+use crate::entropy::bits::fault::{Failure, Fault};
+use crate::entropy::bits::observer::Observer;
+use crate::entropy::bits::reader::BitReader;
+use crate::planes::grid_mut::GridMut;
+use crate::syntax::frame::MAX_COMPONENTS;
+use crate::syntax::mcu::McuShape;
+use crate::syntax::scan::ScanHeader;
+use crate::table::Class;
+use crate::table::lookup::Lookup;
+
+pub(super) struct DcDecoder<'a, O> {
+    pub(super) header: &'a ScanHeader,
+    pub(super) shape: McuShape,
+    pub(super) lookups: [&'a Lookup; MAX_COMPONENTS],
+    pub(super) predictions: &'a mut [i16; MAX_COMPONENTS],
+    pub(super) grid: GridMut<'a>,
+    pub(super) observer: O,
+}
+
+impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
+    fn restart(&mut self) {
+        *self.predictions = [0; MAX_COMPONENTS];
+    }
+
+    #[inline(always)]
+    fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
+        let (al, refines, shape) = (self.header.al(), self.header.refines(), self.shape);
+        let (mut reader, mut mcu, mut unit) = (*shared, mcus.start, 0);
+        let Self { lookups, observer, .. } = *self;
+        let predictions = &mut *self.predictions;
+        let outcome = self.grid.try_for_each(
+            mcus.start * shape.units()..mcus.end * shape.units(),
+            #[inline(always)]
+            |batch, index| {
+                if refines {
+                    reader.refill();
+                    observer.spent(mcu, unit, None, 1);
+                    *batch.dc(index) |= i16::from(reader.take(1) != 0) << al;
+                } else {
+                    let member = shape.member(unit);
+                    let step = reader.peek_symbol(lookups[member])?;
+                    observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
+                    reader.skip(step.length);
+                    predictions[member] = predictions[member].wrapping_add(step.value);
+                    *batch.dc(index) = predictions[member] << al;
+                }
+                if reader.is_starved() {
+                    return Err(Fault::Starved);
+                }
+                unit = shape.unit_after(unit);
+                mcu += usize::from(unit == 0);
+                Ok(())
+            },
+        );
+        *shared = reader;
+        outcome.map(|()| mcu).map_err(|fault| shared.failure(fault, mcu))
+    }
+
+    /// Only the first MCU can have been begun.
+    fn lose(&mut self, mcus: Range<usize>) {
+        let given = if self.header.refines() { 1 << self.header.al() } else { -1 };
+        let first = mcus.start * self.shape.units();
+        self.grid.for_each(first..first + self.shape.units(), &|batch, index| *batch.dc(index) &= !given);
+    }
+}

@@ -1,0 +1,137 @@
+//! Decoding all scans of a progressive frame side by side, one band of MCU rows at a time.
+//!
+//! A band's blocks so stay in the cache from the first scan to the last. Each thread takes its own band through
+//! all scans, one scan behind the thread with the band above.
+
+use std::ops::Range;
+
+use super::ac_decode::{AcDecoder, History};
+use super::dc_decode::DcDecoder;
+use crate::base::error::Result;
+use crate::base::memory;
+use crate::base::simd::with_narrow_kernels;
+use crate::base::threads::{self, Turnstile};
+use crate::entropy::bits::context::DecodeContext;
+use crate::entropy::bits::cursor::ScanCursor;
+use crate::entropy::bits::observer::Observer;
+use crate::planes::rows::RowsMut;
+use crate::syntax::frame::{Frame, MAX_COMPONENTS};
+use crate::syntax::layout::ScanLayout;
+use crate::syntax::scan::{ScanHeader, ScanTables};
+use crate::table::lookup::{Lookups, Recipe};
+use crate::table::symbol::Alphabet;
+
+const BLOCKS_PER_BAND: usize = 2048;
+const MIN_BANDS_FOR_A_THREAD: usize = 4;
+
+/// One scan, between bands.
+pub(crate) struct ProgressiveScan {
+    pub(crate) cursor: ScanCursor,
+    header: ScanHeader,
+    layout: ScanLayout,
+    /// Where its coded bytes lie in the file.
+    bytes: Range<usize>,
+    /// By member. `None` if the scan is not wanted.
+    lookups: Option<[usize; MAX_COMPONENTS]>,
+    predictions: [i16; MAX_COMPONENTS],
+    eob_run: usize,
+}
+
+impl ProgressiveScan {
+    /// A scan that is passed over, unless it is made ready.
+    pub(crate) fn new(header: ScanHeader, layout: ScanLayout, bytes: Range<usize>) -> Self {
+        let (cursor, predictions) = (ScanCursor::default(), [0; MAX_COMPONENTS]);
+        Self { cursor, header, layout, bytes, lookups: None, predictions, eob_run: 0 }
+    }
+
+    pub(crate) fn make_ready(&mut self, precision: u8, tables: &ScanTables<'_>, lookups: &mut Lookups) -> Result<()> {
+        let alphabets = [Alphabet::dc(precision), Alphabet::band(precision, self.header.al(), self.header.refines())];
+        for (index, tables) in self.lookups.insert([0; MAX_COMPONENTS]).iter_mut().zip(tables) {
+            for (table, alphabet) in tables.iter().zip(alphabets) {
+                if let Some(table) = table {
+                    *index = lookups.add(Recipe { table, alphabet, eob_from: None })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn decode_band(
+        &mut self,
+        file: &[u8],
+        rows: &mut RowsMut<'_>,
+        histories: &mut Histories,
+        context: &DecodeContext<'_>,
+        observer: impl Observer,
+    ) {
+        let Self { cursor, header, layout, predictions, eob_run, .. } = self;
+        let (bytes, mcus, cpu) = (&file[self.bytes.clone()], layout.mcus_in(&rows.mcu_rows()), context.tuning.cpu);
+        // A first DC scan is ready before any other is, so a look-up exists even for a scan that uses none.
+        let Some(lookups) = self.lookups.map(|indices| indices.map(|index| &context.lookups.as_slice()[index])) else {
+            return;
+        };
+        if header.ss() == 0 {
+            let grid = rows.grid(layout);
+            let mut decoder = DcDecoder { header, shape: layout.shape, lookups, predictions, grid, observer };
+            with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, mcus.end, &mut decoder));
+        } else {
+            let (history, lookup, order) =
+                (&mut histories.0[layout.sites()[0].component], lookups[0], context.order.map());
+            let first_mcu = mcus.start;
+            let mut decoder =
+                AcDecoder { cpu, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };
+            cursor.advance(bytes, mcus.end, &mut decoder);
+        }
+    }
+}
+
+/// What one thread knows of its band, for each component.
+#[derive(Default)]
+pub(crate) struct Histories([History; MAX_COMPONENTS]);
+
+/// The scans of a frame, and the buffers of the threads.
+#[derive(Default)]
+pub(crate) struct ProgressiveFrame {
+    pub(crate) scans: Vec<Turnstile<ProgressiveScan>>,
+    workers: Vec<Histories>,
+}
+
+impl ProgressiveFrame {
+    /// Sets every block of `rows`, which follow those of the last call. A scan that fails leaves the others going,
+    /// so that the first failure in the file is found, and the same on any number of threads.
+    #[allow(unsafe_code)]
+    pub(crate) fn decode(
+        &mut self,
+        file: &[u8],
+        frame: &Frame,
+        rows: &mut RowsMut<'_>,
+        context: &DecodeContext<'_>,
+        observer: impl Observer,
+    ) -> Result<()> {
+        let DecodeContext { threads, tuning, .. } = *context;
+        let length = frame.mcu_rows_holding(tuning.piece(BLOCKS_PER_BAND, 1));
+        let bands = rows.mcu_rows().len().div_ceil(length);
+        let threads = threads::count(threads, bands / tuning.piece(MIN_BANDS_FOR_A_THREAD, 1));
+        let workers = memory::at_least(&mut self.workers, threads, Histories::default)?;
+        for (histories, component) in
+            workers.iter_mut().flat_map(|worker| worker.0.iter_mut().zip(frame.component_indices()))
+        {
+            histories.resize(frame.visible(component).0, frame.sampling(component).1 * length)?;
+        }
+        self.scans.iter_mut().for_each(|scan| _ = scan.rewind());
+        let (scans, rows) = (&self.scans, &*rows);
+        threads::run(workers, bands, &|histories, job| {
+            // SAFETY: each job has its own number.
+            let rows = &mut unsafe { rows.band(length, job.number) };
+            for component in frame.component_indices() {
+                rows.zero_outside(component, 0, 0);
+                histories.0[component].clear();
+            }
+            for (number, scan) in scans.iter().enumerate() {
+                let observer = observer.of_scan(number);
+                scan.turn(job, |scan| scan.decode_band(file, rows, histories, context, observer));
+            }
+            Ok(())
+        })
+    }
+}

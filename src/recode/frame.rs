@@ -1,0 +1,177 @@
+//! Writing a frame and its scans in their smallest form.
+
+use std::cell::Cell;
+
+use super::request::Request;
+use super::supply::DecodedRows;
+use crate::base::block::Order;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::memory;
+use crate::decoder::OpenFile;
+use crate::encoder::Mode;
+use crate::encoder::search::{Saving, ScanRequest, ScanSearch};
+use crate::encoder::source_buffers::FrameBuffers;
+use crate::encoder::writer::plan::{ScanPlan, WHOLE_BLOCKS, make_plans, scans_of_all};
+use crate::encoder::writer::sources::{BlockBands, RowSupply, SampleBands};
+use crate::encoder::writer::tables::FixedTables;
+use crate::encoder::writer::{self, Writer};
+use crate::planes::rows::DcEdge;
+use crate::planes::samples::{SamplePlane, SamplePlaneMut};
+use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
+use crate::syntax::scan::ScanHeader;
+
+/// Planes up to this size stay in the cache, so the picture is decoded once and held. A larger one is decoded again
+/// for each pass.
+const MAX_PLANE_BYTES_TO_HOLD: usize = 1 << 20;
+/// Tokens take about ten times the file. They are kept between the passes while that is well below what planes
+/// would take, which depends on the picture's detail and not on its size.
+const PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS: u64 = 16;
+/// One progressive scan for each component is the sequential form with EOB runs and a few more headers. So that
+/// form can only be smaller when the search has saved less than a margin: the bytes of those headers, or more for a
+/// large picture, whose estimate is rougher, plus a part of the file.
+const MARGIN_BYTES: u64 = 192;
+const MARGIN_BYTES_OF_A_LARGE_PICTURE: u64 = 1024;
+const FILE_BYTES_PER_MARGIN_BYTE: u64 = 500;
+/// Without a search, only a file below this is also tried as sequential; a larger one is hardly ever smaller so.
+const SMALL_FILE_BYTES: u64 = 64 << 10;
+
+/// A file, and what is asked for it.
+pub(super) struct Task<'a, 'file> {
+    pub(super) file: &'a mut OpenFile<'file>,
+    pub(super) request: Request,
+    pub(super) writer: &'a mut Writer,
+}
+
+/// Appends the tables, the frame header and the scans.
+pub(super) fn write(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
+    let (frame, request) = (*task.file.frame(), task.request);
+    if frame.is_lossless() {
+        return write_lossless(buffers, task, out);
+    }
+    let coded_bytes = task.file.scans().map(|scan| scan.size as u64).sum();
+    let is_held = frame.plane_bytes() <= request.workers.tuning.piece(MAX_PLANE_BYTES_TO_HOLD, 0) as u64;
+    let supply: &mut dyn RowSupply = if is_held {
+        let mut rows = buffers.planes.rows(&frame, 0..frame.mcu_rows())?;
+        task.file.rewind()?;
+        task.file.decode_rows(&mut rows)?;
+        &mut rows.finished(DcEdge::default())
+    } else {
+        &mut DecodedRows::new(task.file)
+    };
+    let mut blocks = Blocks { frame, coded_bytes, supply, request, writer: task.writer, plans: &mut buffers.plans };
+    if request.mode == Mode::Sequential || frame.has_equal_ids() {
+        return blocks.write_sequential(out);
+    }
+    let start = out.len();
+    let saving = blocks.write_progressive(&mut buffers.search, out)?;
+    let progressive_bytes = (out.len() - start) as u64;
+    if request.mode == Mode::Smallest && blocks.sequential_may_be_smaller(progressive_bytes, saving) {
+        buffers.alternative.clear();
+        match blocks.write_sequential(&mut buffers.alternative) {
+            Ok(()) if buffers.alternative.len() as u64 <= progressive_bytes => {
+                out.truncate(start);
+                memory::append(out, &buffers.alternative)?;
+            }
+            Err(error) if error.kind() != ErrorKind::Unencodable => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Keeps the file's scans with their predictors and point transforms. Readers of raw formats count on the
+/// interleaving, and most of them, like DICOM's usual syntax, allow predictor 1 alone.
+fn write_lossless(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
+    let (frame, restart_interval, workers) = (*task.file.frame(), task.request.interval(), task.request.workers);
+    let planes = read_in_whole_mcus(task.file, &mut buffers.samples)?;
+    let (planes, tables) = (&planes[..frame.components().len()], FixedTables::none(&frame));
+    writer::frame_header(out, &frame, &tables, restart_interval, false)?;
+    for old in task.file.scans().map(|scan| scan.header) {
+        let in_order = frame.component_indices().filter(|&index| old.indices().any(|member| member == index));
+        let predictor = if task.request.predictor == 0 { old.ss() } else { task.request.predictor };
+        let header = ScanHeader::of(in_order, predictor, 0, 0, old.al());
+        // An interval that is not whole rows suits other files, so it is this file that cannot have it.
+        let plan =
+            ScanPlan::new(&frame, header, restart_interval).map_err(|error| Error::unencodable(error.to_string()))?;
+        let plans = [plan];
+        let source = SampleBands::new(&frame, &plans, planes, workers.tuning);
+        task.writer.scans(
+            &mut source.with_differences(task.request.keeps_differences(task.file)),
+            &tables,
+            false,
+            workers,
+            out,
+        )?;
+    }
+    Ok(())
+}
+
+fn read_in_whole_mcus<'a>(
+    file: &mut OpenFile<'_>,
+    buffers: &'a mut [Vec<u16>; MAX_COMPONENTS],
+) -> Result<[SamplePlane<'a>; MAX_COMPONENTS]> {
+    let frame = *file.frame();
+    let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
+    let mut targets = [SamplePlaneMut::EMPTY; MAX_COMPONENTS];
+    for ((target, buffer), (width, height)) in targets.iter_mut().zip(&mut *buffers).zip(sizes.clone()) {
+        let length = width.checked_mul(height).ok_or_else(Error::memory)?;
+        if buffer.len() != length {
+            *buffer = Vec::new();
+            *buffer = memory::zeroed(length)?;
+        }
+        *target = SamplePlaneMut::new(Cell::from_mut(&mut buffer[..]).as_slice_of_cells(), width, height, width, 1)?;
+    }
+    file.read_samples(&mut targets[..sizes.len()])?;
+    let mut planes = [SamplePlane::EMPTY; MAX_COMPONENTS];
+    for ((plane, buffer), (width, height)) in planes.iter_mut().zip(buffers).zip(sizes) {
+        *plane = SamplePlane::new(buffer, width, height, width, 1)?;
+    }
+    Ok(planes)
+}
+
+/// The blocks of a DCT frame, and all that writing them takes.
+struct Blocks<'a> {
+    /// The source's frame, and the size of its scans.
+    frame: Frame,
+    coded_bytes: u64,
+    supply: &'a mut dyn RowSupply,
+    request: Request,
+    writer: &'a mut Writer,
+    plans: &'a mut Vec<ScanPlan>,
+}
+
+impl Blocks<'_> {
+    fn write_progressive(&mut self, search: &mut ScanSearch, out: &mut Vec<u8>) -> Result<Option<Saving>> {
+        let (frame, Request { effort, workers, .. }) = (&self.frame.with_process(Process::Progressive)?, self.request);
+        let request =
+            ScanRequest { frame, order: Order::Zigzag, effort, restart_interval: self.request.interval(), workers };
+        let saving = search.plan(request, self.supply, self.writer, self.plans)?;
+        let has_few_tokens = self.coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
+        self.write_scans(frame, has_few_tokens, out).map(|()| saving)
+    }
+
+    /// It keeps no tokens of a large picture, so its memory is little more than the two files.
+    fn write_sequential(&mut self, out: &mut Vec<u8>) -> Result<()> {
+        let frame = self.frame.with_process(Process::Sequential)?;
+        make_plans(self.plans, &frame, scans_of_all(&frame, WHOLE_BLOCKS, false), self.request.interval())?;
+        self.write_scans(&frame, false, out)
+    }
+
+    /// The tokens of a picture that is held are always kept.
+    fn write_scans(&mut self, frame: &Frame, keep_tokens: bool, out: &mut Vec<u8>) -> Result<()> {
+        let (tables, workers, keep_tokens) =
+            (FixedTables::none(frame), self.request.workers, keep_tokens || self.supply.holds_all());
+        writer::frame_header(out, frame, &tables, self.request.interval(), false)?;
+        let mut source = BlockBands::new(frame, self.plans, self.supply, Order::Zigzag, workers.tuning);
+        self.writer.scans(&mut source, &tables, keep_tokens, workers, out)
+    }
+
+    fn sequential_may_be_smaller(&self, progressive_bytes: u64, saving: Option<Saving>) -> bool {
+        let is_small = saving.is_some_and(|saving| saving.is_of_small_picture);
+        let least_margin = if is_small { MARGIN_BYTES } else { MARGIN_BYTES_OF_A_LARGE_PICTURE };
+        let margin = least_margin + progressive_bytes / FILE_BYTES_PER_MARGIN_BYTE;
+        // An estimate can mislead, so a result that is no better than a sequential source raises the doubt too.
+        saving.map_or(progressive_bytes < SMALL_FILE_BYTES, |saving| saving.bytes < margin)
+            || (self.frame.process() == Process::Sequential && progressive_bytes + margin > self.coded_bytes)
+    }
+}
