@@ -15,7 +15,7 @@ use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
 use crate::entropy::bits::observer::Observer;
-use crate::entropy::lossless::decode::{LosslessForm, LosslessScan};
+use crate::entropy::lossless::decode::{LosslessScan, LosslessSetup};
 use crate::entropy::progressive::decode::{ProgressiveFrame, ProgressiveScan};
 use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
 use crate::planes::blocks::PlaneMut;
@@ -23,7 +23,7 @@ use crate::planes::rows::RowsMut;
 use crate::planes::samples::{SamplePlaneMut, SampleRowsMut};
 use crate::syntax::departure::{Departure, DepartureKind};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
-use crate::table::lookup::Lookups;
+use crate::table::decode::DecodeTables;
 
 /// Look-ups that skip AC values take longer to make, which a smaller frame does not pay back.
 const MIN_BLOCKS_FOR_SKIPPING: usize = 2048;
@@ -95,7 +95,7 @@ pub(super) struct FilePass {
     pub(super) verdict: Option<Result<()>>,
     pub(super) findings: Findings,
     pub(super) arrival: Arrival,
-    lookups: Lookups,
+    decode_tables: DecodeTables,
     /// By the number of the scan, in each of the three lists.
     pub(super) sequential: Vec<SequentialScan>,
     progressive: ProgressiveFrame,
@@ -126,7 +126,7 @@ impl FilePass {
         }
         // The end of a pushed file is found by its one scan, so that is never left out.
         self.is_thorough = is_check || source.options.strict || self.arrival.early_height.is_some();
-        self.lookups.start_over();
+        self.decode_tables.start_over();
         self.progressive.scans.clear();
         for (number, entry) in source.structure.scans.iter().enumerate() {
             let cursor = self.start_scan(source, number, keeps, is_watched)?;
@@ -154,15 +154,21 @@ impl FilePass {
                     .zip(header.indices())
                     .for_each(|(skips, index)| *skips = may_skip && keeps[index] != Keep::All);
                 let scan = &mut memory::at_least(&mut self.sequential, number + 1, SequentialScan::default)?[number];
-                let setup =
-                    ScanSetup { shape: layout.shape, precision: frame.precision(), tables, skips_ac, is_watched };
-                scan.start(&setup, &mut self.lookups)?;
+                let setup = ScanSetup {
+                    shape: layout.shape,
+                    precision: frame.precision(),
+                    tables,
+                    skips_ac,
+                    is_watched,
+                    scan_count: structure.scans.len(),
+                };
+                scan.start(&setup, &mut self.decode_tables)?;
                 Ok(scan.cursor())
             }
             Process::Progressive => {
                 let mut scan = ProgressiveScan::new(*header, *layout, entry.bytes());
                 if self.is_thorough || is_wanted(entry, keeps) {
-                    scan.make_ready(frame.precision(), &tables, &mut self.lookups)?;
+                    scan.make_ready(frame.precision(), &tables, &mut self.decode_tables)?;
                 }
                 memory::push(&mut self.progressive.scans, Turnstile::new(scan))?;
                 Ok(&mut self.progressive.scans[number].rewind().cursor)
@@ -202,7 +208,12 @@ impl FilePass {
 
     fn decode_blocks(&mut self, source: &Source<'_>, rows: &mut RowsMut<'_>, observer: impl Observer) -> Result<()> {
         let Source { input, frame, structure, options, tuning } = *source;
-        let context = DecodeContext { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+        let context = DecodeContext {
+            decode_tables: &self.decode_tables,
+            order: options.order,
+            threads: options.threads,
+            tuning,
+        };
         if frame.process() == Process::Progressive {
             return self.progressive.decode(input.bytes, frame, rows, &context, observer);
         }
@@ -291,8 +302,8 @@ impl FilePass {
     }
 }
 
-pub(super) fn lossless_form<'a>(source: &Source<'a>, entry: &'a ScanEntry) -> LosslessForm<'a> {
-    LosslessForm {
+pub(super) fn lossless_form<'a>(source: &Source<'a>, entry: &'a ScanEntry) -> LosslessSetup<'a> {
+    LosslessSetup {
         frame: source.frame,
         header: &entry.info.header,
         layout: &entry.layout,

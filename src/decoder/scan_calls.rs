@@ -23,7 +23,7 @@ use crate::entropy::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan
 use crate::planes::grid_mut::GridMut;
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
-use crate::table::lookup::Lookups;
+use crate::table::decode::DecodeTables;
 
 /// How far a call of [`Decoder::read_blocks`](crate::Decoder::read_blocks) came.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -46,7 +46,7 @@ const BYTES_PER_BLOCK: usize = 8;
 pub(super) struct ScanReader {
     is_under_way: bool,
     scan: SequentialScan,
-    lookups: Lookups,
+    decode_tables: DecodeTables,
     units: usize,
     /// The units whose AC coefficients are wanted.
     whole: UnitSet,
@@ -67,9 +67,10 @@ impl ScanReader {
         let (shape, tables) = (description.checked_shape()?, description.all_tables()?);
         let keeps_all = |member: usize| description.components.get(member).is_none_or(|one| one.keep == Keep::All);
         let skips_ac = std::array::from_fn(|member| !keeps_all(member));
-        self.lookups.start_over();
-        let setup = ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false };
-        self.scan.start(&setup, &mut self.lookups)?;
+        self.decode_tables.start_over();
+        let setup =
+            ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false, scan_count: 1 };
+        self.scan.start(&setup, &mut self.decode_tables)?;
         self.scan.cursor().start(usize::MAX, description.restart_interval, false);
         (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
         self.copy.clear();
@@ -120,8 +121,10 @@ impl ScanReader {
         options: &DecoderOptions,
         tuning: Tuning,
     ) -> Option<usize> {
-        let (snapshot, context) =
-            (self.scan.snapshot(), DecodeContext { lookups: &self.lookups, order: options.order, threads: 1, tuning });
+        let (snapshot, context) = (
+            self.scan.snapshot(),
+            DecodeContext { decode_tables: &self.decode_tables, order: options.order, threads: 1, tuning },
+        );
         if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &context) {
             return None;
         }
@@ -163,11 +166,15 @@ impl ScanReader {
                 self.copy_more(offered, room.len(), options.threads, tuning)?;
             }
             let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
-            let context =
-                DecodeContext { lookups: &self.lookups, order: options.order, threads: options.threads, tuning };
+            let context = DecodeContext {
+                decode_tables: &self.decode_tables,
+                order: options.order,
+                threads: options.threads,
+                tuning,
+            };
             self.scan.decode(
                 &self.copy,
-                &mut GridMut::in_line(room, first, self.units, self.whole),
+                &mut GridMut::contiguous(room, first, self.units, self.whole),
                 &context,
                 Unobserved,
             )?;

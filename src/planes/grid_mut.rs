@@ -116,7 +116,7 @@ impl<'a> GridMut<'a> {
 
     /// `blocks`, numbered from `first` on. Of a unit that is not in `whole`, only the DC value is written.
     #[inline(always)]
-    pub(crate) fn in_line(blocks: &'a mut [Block], first: usize, units: usize, whole: UnitSet) -> Self {
+    pub(crate) fn contiguous(blocks: &'a mut [Block], first: usize, units: usize, whole: UnitSet) -> Self {
         let (arrangement, blocks) = (Arrangement::Line(blocks.as_mut_ptr()), first..first + blocks.len());
         Self { arrangement, blocks, units, whole, memory: PhantomData }
     }

@@ -1,7 +1,7 @@
 //! Huffman tables: BITS and HUFFVAL, and the canonical codes that they stand for (T.81 Annex C).
 
 pub(crate) mod build;
-pub(crate) mod lookup;
+pub(crate) mod decode;
 mod standard;
 pub(crate) mod symbol;
 

@@ -11,7 +11,7 @@ use crate::base::threads::barrier::most_threads_at_work;
 use crate::entropy::bits::fault::Fault;
 use crate::entropy::bits::observer::Unobserved;
 use crate::entropy::bits::reader::{offset_of, position_of};
-use crate::entropy::lossless::decode::{LaneEffort, LosslessForm, LosslessScan};
+use crate::entropy::lossless::decode::{LaneEffort, LosslessScan, LosslessSetup};
 use crate::planes::samples::SampleRowsMut;
 use crate::syntax::layout::ScanLayout;
 use crate::{Class, Cpu, Decoder, Order, Picture};
@@ -34,7 +34,7 @@ fn decode_in_pieces(image: &Image, style: &Style, setup: Setup, mut piece: impl 
     let (frame, info) = (*file.frame(), file.scans().next().unwrap());
     let (layout, bytes) = (ScanLayout::new(&frame, &info.header).unwrap(), &jpeg[info.offset..][..info.size]);
     let tables = std::array::from_fn(|member| [file.table(Class::Dc, member.min(style.slots - 1) as u8), None]);
-    let form = LosslessForm {
+    let form = LosslessSetup {
         frame: &frame,
         header: &info.header,
         layout: &layout,

@@ -7,7 +7,7 @@ use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::observer::Unobserved;
 use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
 use crate::planes::grid_mut::GridMut;
-use crate::table::lookup::Lookups;
+use crate::table::decode::DecodeTables;
 use crate::{Block, Cpu, Decoder, ErrorKind, Order, Result};
 
 fn with_real_lanes() -> impl Iterator<Item = Setup> {
@@ -86,17 +86,22 @@ fn a_share_that_starts_within_a_marker_loses_no_interval() {
 fn the_true_decoder_stays_aboard_when_spent_bytes_are_dropped() {
     let (layout, blocks) = (ScanLayout::gray(), generate::blocks(&mut Rng(2), Texture::Photo, 8, 60_000));
     let bytes = layout.reference_write(&blocks).unwrap();
-    let (mut scan, mut lookups, mut shape) = (SequentialScan::default(), Lookups::default(), Default::default());
+    let (mut scan, mut decode_tables, mut shape) =
+        (SequentialScan::default(), DecodeTables::default(), Default::default());
     layout.begin(|description| {
         let tables;
         (shape, tables) = (description.checked_shape()?, description.all_tables()?);
-        scan.start(&ScanSetup { shape, precision: 8, tables, skips_ac: [false; _], is_watched: false }, &mut lookups)
+        scan.start(
+            &ScanSetup { shape, precision: 8, tables, skips_ac: [false; _], is_watched: false, scan_count: 1 },
+            &mut decode_tables,
+        )
     });
     scan.cursor().start(blocks.len(), 0, false);
-    let context = DecodeContext { lookups: &lookups, order: Order::Zigzag, threads: 1, tuning: Default::default() };
+    let context =
+        DecodeContext { decode_tables: &decode_tables, order: Order::Zigzag, threads: 1, tuning: Default::default() };
     let mut got = vec![[0; 64]; 50_001];
     let (before, after) = got.split_at_mut(50_000);
-    let grid = &mut GridMut::in_line(before, 0, 1, shape.units_where(|_| true));
+    let grid = &mut GridMut::contiguous(before, 0, 1, shape.units_where(|_| true));
     scan.decode(&bytes, grid, &context, Unobserved).unwrap();
 
     let spent = scan.bytes_done();

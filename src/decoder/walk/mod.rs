@@ -22,7 +22,7 @@ use crate::syntax::marker::{self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOF0, SO
 use crate::syntax::parse::{self, MAX_SIGNATURE, SLOTS, Sof, TableSet};
 use crate::syntax::progression::Progression;
 use crate::table::Table;
-use crate::table::lookup::Lookup;
+use crate::table::decode::DecodeTable;
 
 /// The error that the strict option makes of the first departure.
 pub(super) fn refuse_departures(departures: &Departures) -> Result<()> {
@@ -274,7 +274,7 @@ impl Walker<'_> {
             let found = format_args!("the picture has {width} by {height} pixels");
             return Err(Error::past_limit(Limit::Pixels, found, options.max_pixels));
         }
-        let table_bytes = self.structure.tables.len() as u64 * (size_of::<Table>() + size_of::<Lookup>()) as u64;
+        let table_bytes = self.structure.tables.len() as u64 * (size_of::<Table>() + size_of::<DecodeTable>()) as u64;
         let bytes = frame.plane_bytes() + table_bytes;
         if bytes > options.max_memory {
             let found = format_args!("the picture needs {bytes} bytes");

@@ -2,12 +2,12 @@
 
 use crate::base::block::Order;
 use crate::base::tuning::Tuning;
-use crate::table::lookup::Lookups;
+use crate::table::decode::DecodeTables;
 
 /// What a call brings to a scan.
 #[derive(Clone, Copy)]
 pub(crate) struct DecodeContext<'a> {
-    pub(crate) lookups: &'a Lookups,
+    pub(crate) decode_tables: &'a DecodeTables,
     pub(crate) order: Order,
     pub(crate) threads: usize,
     pub(crate) tuning: Tuning,

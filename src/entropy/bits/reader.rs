@@ -1,7 +1,7 @@
 //! Reading bits from stuffed bytes.
 
 use super::fault::{Failure, Fault};
-use crate::table::lookup::{LOOKUP_BITS, Lookup, Step, UNKNOWN, Undecodable};
+use crate::table::decode::{DecodeTable, LOOKUP_BITS, Step, UNKNOWN, Undecodable};
 
 /// The next bit to read: 8 times its byte's offset, plus the bits of that byte already read. It is never in a
 /// stuffed 00.
@@ -119,7 +119,7 @@ impl<'a> BitReader<'a> {
 
     /// Refills, and decodes one symbol of a look-up without EOB pairs. The bits are left for the caller to skip.
     #[inline(always)]
-    pub(crate) fn peek_symbol(&mut self, lookup: &Lookup) -> Result<Step, Fault> {
+    pub(crate) fn peek_symbol(&mut self, lookup: &DecodeTable) -> Result<Step, Fault> {
         let entry = lookup.entry(self.window);
         self.refill();
         if entry.advance != UNKNOWN { Ok(entry.step(self.window)) } else { self.resolve(lookup) }
@@ -127,7 +127,7 @@ impl<'a> BitReader<'a> {
 
     /// The same for a symbol of each of the first `N` look-ups, unless that takes anything slow.
     #[inline(always)]
-    pub(crate) fn peek_symbols<const N: usize>(&mut self, lookups: &[&Lookup]) -> Option<[Step; N]> {
+    pub(crate) fn peek_symbols<const N: usize>(&mut self, lookups: &[&DecodeTable]) -> Option<[Step; N]> {
         let mut ahead = self.window;
         if !self.refill_by_word() {
             return None;
@@ -147,7 +147,7 @@ impl<'a> BitReader<'a> {
 
     /// Decodes one symbol the slow way, after a refill.
     #[inline(always)]
-    pub(crate) fn resolve(&self, lookup: &Lookup) -> Result<Step, Fault> {
+    pub(crate) fn resolve(&self, lookup: &DecodeTable) -> Result<Step, Fault> {
         resolve(lookup, self.window, self.count).map(|(length, advance, value)| Step {
             length: length.into(),
             advance: advance.into(),
@@ -157,7 +157,7 @@ impl<'a> BitReader<'a> {
 
     /// `fault`, unless the code that led to it was made of the zeros after the data.
     #[inline(always)]
-    pub(crate) fn blame(&self, lookup: &Lookup, fault: Fault) -> Fault {
+    pub(crate) fn blame(&self, lookup: &DecodeTable, fault: Fault) -> Fault {
         if self.count < lookup.code_length(self.window).into() { Fault::Starved } else { fault }
     }
 
@@ -188,7 +188,7 @@ impl<'a> BitReader<'a> {
 /// The result fits a register. A larger one would make the usual path pass its step through memory too.
 #[cold]
 #[inline(never)]
-fn resolve(lookup: &Lookup, window: u64, true_bits: i32) -> Result<(u8, u8, i16), Fault> {
+fn resolve(lookup: &DecodeTable, window: u64, true_bits: i32) -> Result<(u8, u8, i16), Fault> {
     lookup.resolve(window).map(|step| (step.length as u8, step.advance as u8, step.value)).map_err(|why| match why {
         // Less than a byte before a marker is padding.
         Undecodable::NoSuchCode if true_bits < 8 => Fault::Starved,

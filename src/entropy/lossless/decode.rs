@@ -18,7 +18,7 @@ use crate::syntax::frame::Frame;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::syntax::scan::{ScanHeader, ScanTables};
-use crate::table::lookup::{Lookups, Recipe};
+use crate::table::decode::{DecodeSpec, DecodeTables};
 use crate::table::symbol::Alphabet;
 
 /// The parts that can wait for the true decoder, at about 1 MB each. With them a thread that is held up for a moment
@@ -26,7 +26,7 @@ use crate::table::symbol::Alphabet;
 const TRAYS_PER_THREAD: usize = 3;
 
 /// A scan, and how to read it.
-pub(crate) struct LosslessForm<'a> {
+pub(crate) struct LosslessSetup<'a> {
     pub(crate) frame: &'a Frame,
     pub(crate) header: &'a ScanHeader,
     pub(crate) layout: &'a ScanLayout,
@@ -43,7 +43,7 @@ pub(crate) struct LosslessForm<'a> {
 #[derive(Default)]
 pub(crate) struct LosslessScan {
     pub(crate) cursor: ScanCursor,
-    lookups: Lookups,
+    lookups: DecodeTables,
     lookup_of_unit: [usize; MAX_UNITS],
     /// `None` until the first start.
     lines: Option<Lines>,
@@ -57,13 +57,13 @@ pub(crate) struct LosslessScan {
 
 impl LosslessScan {
     /// The caller starts the cursor.
-    pub(crate) fn start(&mut self, form: &LosslessForm<'_>) -> Result<()> {
+    pub(crate) fn start(&mut self, form: &LosslessSetup<'_>) -> Result<()> {
         let (shape, alphabet) = (form.layout.shape, Alphabet::Lossless { old_dng: form.old_dng });
         self.lookups.start_over();
         self.lookup_of_unit = [0; MAX_UNITS];
         for unit in 0..shape.units() {
             if let [Some(table), _] = form.tables[shape.member(unit)] {
-                self.lookup_of_unit[unit] = self.lookups.add(Recipe { table, alphabet, eob_from: None })?;
+                self.lookup_of_unit[unit] = self.lookups.add(DecodeSpec { table, alphabet, eob_from: None })?;
             }
         }
         self.lane_tables.prepare(shape, &form.tables, form.old_dng)?;
@@ -73,7 +73,7 @@ impl LosslessScan {
     }
 
     /// Takes the frame and layout that a DNL segment has given, and goes on where it stands.
-    pub(crate) fn change_height(&mut self, form: &LosslessForm<'_>) {
+    pub(crate) fn change_height(&mut self, form: &LosslessSetup<'_>) {
         self.lines.iter_mut().for_each(|lines| lines.set_extents(form));
     }
 

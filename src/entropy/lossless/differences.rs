@@ -6,12 +6,12 @@ use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
-use crate::table::lookup::{Lookup, Step};
+use crate::table::decode::{DecodeTable, Step};
 
 pub(super) struct DifferenceReader<'a, O> {
     /// The look-ups of two MCUs and one more unit. A pair of differences so finds its two side by side, and an index
     /// that goes on by pairs wraps with one subtraction.
-    lookups: [&'a Lookup; 2 * MAX_UNITS + 1],
+    lookups: [&'a DecodeTable; 2 * MAX_UNITS + 1],
     units: usize,
     cpu: Cpu,
     observer: O,
@@ -19,7 +19,7 @@ pub(super) struct DifferenceReader<'a, O> {
 
 impl<'a, O: Observer> DifferenceReader<'a, O> {
     /// `lookups` has one for each unit of an MCU.
-    pub(super) fn new(lookups: &[&'a Lookup], cpu: Cpu, observer: O) -> Self {
+    pub(super) fn new(lookups: &[&'a DecodeTable], cpu: Cpu, observer: O) -> Self {
         Self {
             lookups: std::array::from_fn(|index| lookups[index % lookups.len()]),
             units: lookups.len(),

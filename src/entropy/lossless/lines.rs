@@ -1,6 +1,6 @@
 //! Turning the differences of an MCU row into lines of samples in the planes.
 
-use super::decode::LosslessForm;
+use super::decode::LosslessSetup;
 use super::predictor::{Line, Predictor};
 use crate::base::error::Result;
 use crate::base::simd::{Cpu, with_narrow_kernels};
@@ -40,8 +40,8 @@ pub(super) struct Lines {
 
 impl Lines {
     /// Takes over the buffers of `old`.
-    pub(super) fn new(form: &LosslessForm<'_>, old: Option<Self>) -> Result<Self> {
-        let LosslessForm { frame, header, layout, bare_differences, .. } = *form;
+    pub(super) fn new(form: &LosslessSetup<'_>, old: Option<Self>) -> Result<Self> {
+        let LosslessSetup { frame, header, layout, bare_differences, .. } = *form;
         let mut buffers = old.map(|old| old.buffers).unwrap_or_default();
         for line in [&mut buffers.row, &mut buffers.picked, &mut buffers.sums].into_iter().chain(&mut buffers.above) {
             line.make_room(layout.columns * layout.shape.units())?;
@@ -53,7 +53,7 @@ impl Lines {
     }
 
     /// Only the height may differ from that of the last form.
-    pub(super) fn set_extents(&mut self, form: &LosslessForm<'_>) {
+    pub(super) fn set_extents(&mut self, form: &LosslessSetup<'_>) {
         self.layout = *form.layout;
         for component in form.header.indices() {
             let (width, height) = form.frame.visible(component);

@@ -18,7 +18,7 @@ use crate::planes::rows::RowsMut;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
-use crate::table::lookup::{ENDS_BLOCK, Lookup};
+use crate::table::decode::{DecodeTable, ENDS_BLOCK};
 
 /// For each visible block of one component in a band of rows, masks of zigzag positions.
 #[derive(Default)]
@@ -53,7 +53,7 @@ pub(super) struct AcDecoder<'a, 'rows, O> {
     pub(super) cpu: Cpu,
     pub(super) header: &'a ScanHeader,
     pub(super) layout: &'a ScanLayout,
-    pub(super) lookup: &'a Lookup,
+    pub(super) lookup: &'a DecodeTable,
     pub(super) order: &'static OrderMap,
     /// The blocks that the last EOBn still covers.
     pub(super) eob_run: &'a mut usize,
@@ -142,7 +142,7 @@ struct FaultInRow {
 struct RunOfBlocks<'a, 'bytes, O> {
     reader: BitReader<'bytes>,
     eob_run: usize,
-    lookup: &'a Lookup,
+    lookup: &'a DecodeTable,
     order: &'static OrderMap,
     ss: u32,
     se: u32,

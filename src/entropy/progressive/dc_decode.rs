@@ -11,12 +11,12 @@ use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
-use crate::table::lookup::Lookup;
+use crate::table::decode::DecodeTable;
 
 pub(super) struct DcDecoder<'a, O> {
     pub(super) header: &'a ScanHeader,
     pub(super) shape: McuShape,
-    pub(super) lookups: [&'a Lookup; MAX_COMPONENTS],
+    pub(super) lookups: [&'a DecodeTable; MAX_COMPONENTS],
     pub(super) predictions: &'a mut [i16; MAX_COMPONENTS],
     pub(super) grid: GridMut<'a>,
     pub(super) observer: O,

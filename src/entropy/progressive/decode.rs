@@ -18,7 +18,7 @@ use crate::planes::rows::RowsMut;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::scan::{ScanHeader, ScanTables};
-use crate::table::lookup::{Lookups, Recipe};
+use crate::table::decode::{DecodeSpec, DecodeTables};
 use crate::table::symbol::Alphabet;
 
 const BLOCKS_PER_BAND: usize = 2048;
@@ -32,7 +32,7 @@ pub(crate) struct ProgressiveScan {
     /// Where its coded bytes lie in the file.
     bytes: Range<usize>,
     /// By member. `None` if the scan is not wanted.
-    lookups: Option<[usize; MAX_COMPONENTS]>,
+    decode_tables: Option<[usize; MAX_COMPONENTS]>,
     predictions: [i16; MAX_COMPONENTS],
     eob_run: usize,
 }
@@ -41,15 +41,20 @@ impl ProgressiveScan {
     /// A scan that is passed over, unless it is made ready.
     pub(crate) fn new(header: ScanHeader, layout: ScanLayout, bytes: Range<usize>) -> Self {
         let (cursor, predictions) = (ScanCursor::default(), [0; MAX_COMPONENTS]);
-        Self { cursor, header, layout, bytes, lookups: None, predictions, eob_run: 0 }
+        Self { cursor, header, layout, bytes, decode_tables: None, predictions, eob_run: 0 }
     }
 
-    pub(crate) fn make_ready(&mut self, precision: u8, tables: &ScanTables<'_>, lookups: &mut Lookups) -> Result<()> {
+    pub(crate) fn make_ready(
+        &mut self,
+        precision: u8,
+        tables: &ScanTables<'_>,
+        decode_tables: &mut DecodeTables,
+    ) -> Result<()> {
         let alphabets = [Alphabet::dc(precision), Alphabet::band(precision, self.header.al(), self.header.refines())];
-        for (index, tables) in self.lookups.insert([0; MAX_COMPONENTS]).iter_mut().zip(tables) {
+        for (index, tables) in self.decode_tables.insert([0; MAX_COMPONENTS]).iter_mut().zip(tables) {
             for (table, alphabet) in tables.iter().zip(alphabets) {
                 if let Some(table) = table {
-                    *index = lookups.add(Recipe { table, alphabet, eob_from: None })?;
+                    *index = decode_tables.add(DecodeSpec { table, alphabet, eob_from: None })?;
                 }
             }
         }
@@ -67,16 +72,19 @@ impl ProgressiveScan {
         let Self { cursor, header, layout, predictions, eob_run, .. } = self;
         let (bytes, mcus, cpu) = (&file[self.bytes.clone()], layout.mcus_in(&rows.mcu_rows()), context.tuning.cpu);
         // A first DC scan is ready before any other is, so a look-up exists even for a scan that uses none.
-        let Some(lookups) = self.lookups.map(|indices| indices.map(|index| &context.lookups.as_slice()[index])) else {
+        let Some(decode_tables) =
+            self.decode_tables.map(|indices| indices.map(|index| &context.decode_tables.as_slice()[index]))
+        else {
             return;
         };
         if header.ss() == 0 {
             let grid = rows.grid(layout);
-            let mut decoder = DcDecoder { header, shape: layout.shape, lookups, predictions, grid, observer };
+            let mut decoder =
+                DcDecoder { header, shape: layout.shape, lookups: decode_tables, predictions, grid, observer };
             with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, mcus.end, &mut decoder));
         } else {
             let (history, lookup, order) =
-                (&mut histories.0[layout.sites()[0].component], lookups[0], context.order.map());
+                (&mut histories.0[layout.sites()[0].component], decode_tables[0], context.order.map());
             let first_mcu = mcus.start;
             let mut decoder =
                 AcDecoder { cpu, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };

@@ -8,7 +8,7 @@ use crate::entropy::bits::reader::BitReader;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::table::Class;
-use crate::table::lookup::Lookup;
+use crate::table::decode::DecodeTable;
 
 /// PRED of T.81 F.2.1.3.1, for each member of a scan.
 pub(super) type Predictions = [i16; MAX_COMPONENTS];
@@ -36,7 +36,7 @@ impl BetweenBlocks {
 #[derive(Clone, Copy)]
 pub(super) struct Coding<'a> {
     pub(super) shape: &'a McuShape,
-    pub(super) lookups: &'a [Lookup],
+    pub(super) lookups: &'a [DecodeTable],
     /// Into `lookups`, by member and class.
     pub(super) indices: &'a [[usize; 2]; MAX_COMPONENTS],
     pub(super) order: &'static OrderMap,
@@ -44,7 +44,7 @@ pub(super) struct Coding<'a> {
 
 impl<'a> Coding<'a> {
     #[inline(always)]
-    pub(super) fn lookup(&self, unit: usize, class: Class) -> &'a Lookup {
+    pub(super) fn lookup(&self, unit: usize, class: Class) -> &'a DecodeTable {
         &self.lookups[self.indices[self.shape.member(unit)][class as usize]]
     }
 

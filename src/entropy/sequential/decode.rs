@@ -25,7 +25,7 @@ use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::piece_of;
 use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::syntax::scan::ScanTables;
-use crate::table::lookup::{Lookups, Recipe};
+use crate::table::decode::{DecodeSpec, DecodeTables};
 use crate::table::symbol::Alphabet;
 
 /// Below this, the seams cost more than lanes gain: each lane's share must be at least as long as its overlap.
@@ -46,6 +46,8 @@ pub(crate) struct ScanSetup<'a> {
     pub(crate) skips_ac: [bool; MAX_COMPONENTS],
     /// Whether an observer must see each symbol, so that no step may pass two. There are no lanes then.
     pub(crate) is_watched: bool,
+    /// How many scans the file has. They are decoded side by side, and share one budget of scratch memory.
+    pub(crate) scan_count: usize,
 }
 
 /// A point to which a scan can go back.
@@ -81,23 +83,25 @@ pub(crate) struct SequentialScan {
     lane_tables: LaneTables,
     backoff: LaneBackoff,
     chunks_done: usize,
+    scan_count: usize,
     pace: Pace,
 }
 
 impl SequentialScan {
     /// The caller starts the cursor.
-    pub(crate) fn start(&mut self, setup: &ScanSetup<'_>, lookups: &mut Lookups) -> Result<()> {
+    pub(crate) fn start(&mut self, setup: &ScanSetup<'_>, decode_tables: &mut DecodeTables) -> Result<()> {
         let ScanSetup { shape, precision, .. } = *setup;
         self.indices = Default::default();
         for ((indices, tables), skips_ac) in self.indices.iter_mut().zip(setup.tables).zip(setup.skips_ac) {
             let [Some(dc), Some(ac)] = tables else { continue };
             let eob_from = (!setup.is_watched).then_some(ac);
             let alphabet = if skips_ac { Alphabet::skipped_ac(precision) } else { Alphabet::ac(precision) };
-            indices[0] = lookups.add(Recipe { table: dc, alphabet: Alphabet::dc(precision), eob_from })?;
-            indices[1] = lookups.add(Recipe { table: ac, alphabet, eob_from })?;
+            indices[0] = decode_tables.add(DecodeSpec { table: dc, alphabet: Alphabet::dc(precision), eob_from })?;
+            indices[1] = decode_tables.add(DecodeSpec { table: ac, alphabet, eob_from })?;
         }
         (self.state.between, self.state.blocks_from_lanes) = Default::default();
         (self.shape, self.backoff, self.chunks_done) = (shape, LaneBackoff::default(), 0);
+        self.scan_count = setup.scan_count;
         // Photos take about four bytes a block.
         self.pace = Pace { bytes: 4, blocks: 1 };
         self.drop_chunk();
@@ -172,7 +176,7 @@ impl SequentialScan {
             if ahead == Ahead::ChunkIsReady {
                 let Self { state, shape, indices, chunk, .. } = self;
                 let coding =
-                    &Coding { shape, lookups: context.lookups.as_slice(), indices, order: context.order.map() };
+                    &Coding { shape, lookups: context.decode_tables.as_slice(), indices, order: context.order.map() };
                 TrueDecoder { state, bytes, coding, grid, cpu, observer, postpones: false }.pass_through(chunk);
             }
             if let blocks @ 1.. = self.next_block().saturating_sub(first_block) {
@@ -191,7 +195,7 @@ impl SequentialScan {
         if blocks.len() > FEW_BLOCKS || mcus >= cursor.restarts.mcus_left() {
             return false;
         }
-        let coding = &Coding { shape, lookups: context.lookups.as_slice(), indices, order: context.order.map() };
+        let coding = &Coding { shape, lookups: context.decode_tables.as_slice(), indices, order: context.order.map() };
         let ride = with_narrow_kernels!(context.tuning.cpu, few_blocks, |_kernels| chunk.ride_a_little(
             cursor.position,
             blocks,
@@ -227,12 +231,13 @@ impl SequentialScan {
         }
         self.backoff.learn(self.chunks_done, self.chunk.has_paid_off(), tuning);
         self.chunks_done += 1;
-        let cutting = cutting(tuning);
+        let cutting = cutting(tuning, self.scan_count);
         // Equal chunks, so that the last is not too short for its seams.
         let source = piece_of(&rest, rest.len().div_ceil(rest.len().div_ceil(cutting.longest_chunk)), 0);
         if self.backoff.allows(self.chunks_done) {
             let Self { shape, indices, chunk, lane_tables, .. } = self;
-            let coding = Coding { shape, lookups: context.lookups.as_slice(), indices, order: context.order.map() };
+            let coding =
+                Coding { shape, lookups: context.decode_tables.as_slice(), indices, order: context.order.map() };
             chunk.reserve(cutting)?;
             chunk.decode_ahead(bytes, source, cutting, &lane_tables.lanes(tuning.cpu, coding)?);
         } else {
@@ -262,13 +267,13 @@ impl SequentialScan {
         grid: &GridMut<'_>,
         context: &DecodeContext<'_>,
     ) -> Result<()> {
-        let DecodeContext { lookups, order, tuning, .. } = *context;
-        let (cutting, cpu) = (cutting(tuning), tuning.cpu);
+        let DecodeContext { decode_tables, order, tuning, .. } = *context;
+        let (cutting, cpu) = (cutting(tuning, self.scan_count), tuning.cpu);
         let length = ahead.len().div_ceil(ahead.len().div_ceil(cutting.longest_chunk).next_multiple_of(threads));
         let Self { state, shape, indices, workers, lane_tables, .. } = self;
         let workers = memory::at_least(workers, threads, Chunk::default)?;
         workers.iter_mut().try_for_each(|chunk| chunk.reserve(cutting))?;
-        let coding = &Coding { shape, lookups: lookups.as_slice(), indices, order: order.map() };
+        let coding = &Coding { shape, lookups: decode_tables.as_slice(), indices, order: order.map() };
         let (lanes, state, backoff) = (lane_tables.lanes(cpu, *coding)?, Turnstile::new(state), LaneBackoff::default());
         threads::run(workers, ahead.len().div_ceil(length), &|chunk, job| {
             let source = piece_of(&ahead, length, job.number);
@@ -295,9 +300,9 @@ impl SequentialScan {
     }
 }
 
-fn cutting(tuning: Tuning) -> Cutting {
+fn cutting(tuning: Tuning, scan_count: usize) -> Cutting {
     Cutting {
-        longest_chunk: tuning.piece(MAX_CHUNK, 640),
+        longest_chunk: tuning.piece(MAX_CHUNK / scan_count.min(2), 640),
         shortest_stretch: tuning.piece(MIN_STRETCH, 1),
         overlap: tuning.piece(OVERLAP, 24),
     }

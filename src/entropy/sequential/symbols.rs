@@ -21,7 +21,7 @@ use std::mem::offset_of;
 
 use crate::base::memory::Zeroable;
 use crate::table::Class;
-use crate::table::lookup::{ENDS_BLOCK, Entry};
+use crate::table::decode::{ENDS_BLOCK, Entry};
 
 /// Where in its block a step puts its value: the zigzag position, plus [`ENDS_BLOCK`] if an EOB comes with it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

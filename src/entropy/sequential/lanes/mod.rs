@@ -32,7 +32,7 @@ use crate::base::error::Result;
 use crate::base::memory::{OnDemand, Zeroable};
 use crate::base::simd::wide::{Row, WIDTH, WideCpu, with_wide_kernels};
 use crate::base::simd::{Cpu, with_narrow_kernels};
-use crate::table::lookup::{ENDS_BLOCK, Step};
+use crate::table::decode::{ENDS_BLOCK, Step};
 
 pub(super) const MAX_LANES: usize = WIDTH;
 /// In bytes. Larger chunks have fewer seams, and the symbols of smaller ones stay in the cache.

@@ -9,7 +9,7 @@ use crate::entropy::sequential::block::Coding;
 use crate::entropy::sequential::symbols::{Landing, ListedSymbol};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
-use crate::table::lookup::{Entry, LOOKUP_BITS, MAX_SEQUENTIAL_ENTRY};
+use crate::table::decode::{Entry, LOOKUP_BITS, MAX_SEQUENTIAL_ENTRY};
 
 pub(super) const LANES: usize = 3;
 /// A load has 64 bits. Up to seven lie before the lane's position, and one is the sentinel.

@@ -12,7 +12,7 @@ use crate::entropy::sequential::symbols::{Landing, ListedSymbol};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
-use crate::table::lookup::{ALL_ENTRIES, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX_OFFSET, LOOKUP_BITS};
+use crate::table::decode::{ALL_ENTRIES, Entry, FIRST_LONG, LONG_BITS, LONG_INDEX_OFFSET, LOOKUP_BITS};
 
 /// Steps in a burst. It equals the number of lanes, so that a burst's symbols form square matrices, which a transpose
 /// turns from "a row a step" into "a row a lane".

@@ -44,7 +44,7 @@ pub(crate) const ALL_ENTRIES: usize = (1 << LONG_BITS) - LONG_INDEX_OFFSET as us
 
 /// In [`Step::advance`]: the block ends after this step.
 pub(crate) const ENDS_BLOCK: u8 = 128;
-/// As [`Entry::advance`]: the look-up does not know, so ask [`Lookup::resolve`]. From position -1 it
+/// As [`Entry::advance`]: the look-up does not know, so ask [`DecodeTable::resolve`]. From position -1 it
 /// leads to 64, and from 62 to 127: always past the block, and never to [`ENDS_BLOCK`]. So a loop finds it with the
 /// test that it makes anyway.
 pub(crate) const UNKNOWN: u8 = 65;
@@ -105,7 +105,7 @@ pub(crate) enum Undecodable {
 
 /// What a look-up is made from.
 #[derive(Clone, Copy)]
-pub(crate) struct Recipe<'a> {
+pub(crate) struct DecodeSpec<'a> {
     pub(crate) table: &'a Table,
     pub(crate) alphabet: Alphabet,
     /// The AC table of the same block. A symbol and its EOB then take one step where both fit the index. Only such a
@@ -113,7 +113,7 @@ pub(crate) struct Recipe<'a> {
     pub(crate) eob_from: Option<&'a Table>,
 }
 
-impl Recipe<'_> {
+impl DecodeSpec<'_> {
     fn eob(self) -> Option<Code> {
         self.eob_from.and_then(|table| table.code(EOB))
     }
@@ -127,7 +127,7 @@ struct Series {
     advance: u8,
 }
 
-pub(crate) struct Lookup {
+pub(crate) struct DecodeTable {
     entries: [Entry; 1 << LOOKUP_BITS],
     /// Each stands for exactly one symbol.
     long_entries: [Entry; ALL_ENTRIES - FIRST_LONG],
@@ -149,9 +149,9 @@ fn advance_of(meaning: Meaning) -> u8 {
     meaning.run.map_or(1 + ENDS_BLOCK, |run| run + 1)
 }
 
-impl Lookup {
-    fn new(recipe: Recipe<'_>) -> Self {
-        let Recipe { table, alphabet, .. } = recipe;
+impl DecodeTable {
+    fn new(spec: DecodeSpec<'_>) -> Self {
+        let DecodeSpec { table, alphabet, .. } = spec;
         static MADE: AtomicU64 = AtomicU64::new(0);
         let serial = MADE.fetch_add(1, Ordering::Relaxed) + 1;
         let mut lookup = Self {
@@ -159,8 +159,8 @@ impl Lookup {
             long_entries: [Entry::UNKNOWN; _],
             table: table.clone(),
             alphabet,
-            eob: recipe.eob(),
-            is_for_lanes: recipe.eob_from.is_some(),
+            eob: spec.eob(),
+            is_for_lanes: spec.eob_from.is_some(),
             serial,
         };
         for (code, meaning) in meanings(table, alphabet) {
@@ -264,27 +264,27 @@ impl Lookup {
 
 /// The look-ups of one file or scan. Those of the last one are kept, as tiles and video frames share their tables.
 #[derive(Default)]
-pub(crate) struct Lookups {
-    list: Vec<Lookup>,
+pub(crate) struct DecodeTables {
+    list: Vec<DecodeTable>,
     in_use: usize,
 }
 
-impl Lookups {
+impl DecodeTables {
     pub(crate) fn start_over(&mut self) {
         self.in_use = 0;
     }
 
-    pub(crate) fn as_slice(&self) -> &[Lookup] {
+    pub(crate) fn as_slice(&self) -> &[DecodeTable] {
         &self.list[..self.in_use]
     }
 
-    /// The index of the look-up for `recipe`.
-    pub(crate) fn add(&mut self, recipe: Recipe<'_>) -> Result<usize> {
-        let (eob, is_for_lanes) = (recipe.eob(), recipe.eob_from.is_some());
-        let fits = |made: &Lookup| {
-            made.alphabet == recipe.alphabet
+    /// The index of the look-up for `spec`.
+    pub(crate) fn add(&mut self, spec: DecodeSpec<'_>) -> Result<usize> {
+        let (eob, is_for_lanes) = (spec.eob(), spec.eob_from.is_some());
+        let fits = |made: &DecodeTable| {
+            made.alphabet == spec.alphabet
                 && (made.eob, made.is_for_lanes) == (eob, is_for_lanes)
-                && made.table == *recipe.table
+                && made.table == *spec.table
         };
         // A scan has at most eight, and searching further back would make many scans quadratic.
         if let Some(index) = (self.in_use.saturating_sub(8)..self.in_use).find(|&index| fits(&self.list[index])) {
@@ -292,8 +292,8 @@ impl Lookups {
         }
         match self.list.get_mut(self.in_use) {
             Some(old) if fits(old) => {}
-            Some(old) => *old = Lookup::new(recipe),
-            None => memory::push(&mut self.list, Lookup::new(recipe))?,
+            Some(old) => *old = DecodeTable::new(spec),
+            None => memory::push(&mut self.list, DecodeTable::new(spec))?,
         }
         self.in_use += 1;
         Ok(self.in_use - 1)
