@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::kind::EXIF_SIGNATURE;
-use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
-use crate::Result;
+use super::tiff::{ByteOrder, Directory, DirectoryMut, DirectoryWriter, Field, LONG, UNDEFINED};
+use crate::base::error::Result;
 use crate::base::memory::append;
 
 const MAKE: u16 = 0x010F;
@@ -55,12 +55,23 @@ pub(super) fn maker_note_range(tiff: &[u8]) -> Option<Range<usize>> {
     Directory::first(tiff)?.child(EXIF_DIRECTORY)?.value_range(MAKER_NOTE)
 }
 
+/// Removes the fields by which Xiaomi and Oppo mark a photo with a clip. `tiff` is the data after the Exif signature.
+pub(super) fn remove_marks_of_clip(tiff: &mut [u8]) {
+    let Some(exif) = Directory::first(tiff).and_then(|root| root.child(EXIF_DIRECTORY)) else { return };
+    let has_flags = exif.field(USER_COMMENT).is_some_and(|comment| is_oppo_flags(comment.value));
+    let mut exif = DirectoryMut { order: exif.order, offset: exif.offset, bytes: tiff };
+    exif.remove(XIAOMI_MOTION_PHOTO);
+    if has_flags {
+        exif.remove(USER_COMMENT);
+    }
+}
+
 /// Appends the data of the stripped segment, and tells whether anything is left of it.
 pub(super) fn write_stripped(data: &[u8], keeps_trailer: bool, out: &mut Vec<u8>) -> Result<bool> {
     let old = &data[EXIF_SIGNATURE.len()..];
     let Some(root) = Directory::first(old) else { return Ok(false) };
     let Some(new) = strip(root, keeps_trailer) else { return Ok(false) };
-    // A segment that is smaller than its stripped form has cut corners, and has no room for anything else.
+    // A segment that is smaller than its stripped form has no room for other fields, and stripping must not grow it.
     let keeps_old = old.len() < new.bytes().len() && root.field(GPS_DIRECTORY).is_none();
     append(out, EXIF_SIGNATURE)?;
     append(out, if keeps_old { old } else { new.bytes() })?;

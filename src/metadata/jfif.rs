@@ -1,11 +1,11 @@
 //! When a stripped file needs a JFIF segment, and what stays of one.
 
 use super::kind::Kind;
+use crate::base::error::Result;
 use crate::base::memory::append;
 use crate::syntax::color_hints::ColorHints;
-use crate::syntax::marker::{APP0, SOF0, SOF3, SOS};
+use crate::syntax::marker::{APP0, SOF0, SOF3, SOS, Segment};
 use crate::syntax::parse::Sof;
-use crate::{Result, Segment};
 
 /// A JFIF segment's data up to the thumbnail's width and height.
 const FIELDS_SIZE: usize = 12;
@@ -13,9 +13,13 @@ const FIELDS_SIZE: usize = 12;
 const MIN_SIZE: usize = FIELDS_SIZE + 2;
 pub(super) const APP1: u8 = APP0 + 1;
 
+/// Apple marks a file with further images by "AMPF" where the thumbnail would be.
+pub(super) fn without_mark_of_further_images(data: &[u8]) -> &[u8] {
+    if data.get(FIELDS_SIZE..) == Some(b"\0\0AMPF") { &data[..MIN_SIZE] } else { data }
+}
+
 pub(super) fn write_without_thumbnail(data: &[u8], out: &mut Vec<u8>) -> Result<()> {
     match data.split_at_checked(FIELDS_SIZE) {
-        // Apple marks a file with further images by "AMPF" where the thumbnail would be.
         None | Some((_, [] | [_] | b"\0\0AMPF")) => append(out, data),
         Some((fields, _)) => append(out, fields).and_then(|()| append(out, &[0, 0])),
     }

@@ -1,14 +1,14 @@
 //! Tells APPn segments apart by their signatures.
 
-use crate::Segment;
+use crate::syntax::marker::Segment;
 
 pub(super) const EXIF_SIGNATURE: &[u8] = b"Exif\0\0";
 pub(super) const XMP_SIGNATURE: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
 pub(super) const MPF_SIGNATURE: &[u8] = b"MPF\0";
 
-/// What a segment holds, as far as the optimiser cares.
+/// What a segment holds, as far as recoding has to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(super) enum Kind {
     Jfif,
     Exif,
     Xmp,
@@ -16,13 +16,15 @@ pub(crate) enum Kind {
     MultiPicture,
     /// Says how to apply a gain map: ISO 21496-1, or Apple's gain curve.
     GainMap,
+    /// The same for Huawei's HDR Vivid, with offsets of the gain map.
+    HdrVivid,
     ContentCredentials,
     Adobe,
     Other,
 }
 
 /// The n of APPn, the start of the data, and what the two mean.
-const SIGNATURES: [(u8, &[u8], Kind); 9] = [
+const SIGNATURES: &[(u8, &[u8], Kind)] = &[
     (0, b"JFIF\0", Kind::Jfif),
     (1, EXIF_SIGNATURE, Kind::Exif),
     // Some cameras pad the signature with FF.
@@ -31,12 +33,13 @@ const SIGNATURES: [(u8, &[u8], Kind); 9] = [
     (2, b"ICC_PROFILE\0", Kind::IccProfile),
     (2, MPF_SIGNATURE, Kind::MultiPicture),
     (2, b"urn:iso:std:iso:ts:21496:-1\0", Kind::GainMap),
+    (8, b"ITUT35", Kind::HdrVivid),
     (10, b"AROT\0", Kind::GainMap),
     (14, b"Adobe", Kind::Adobe),
 ];
 
 impl Kind {
-    pub(crate) fn of(segment: &Segment<'_>) -> Kind {
+    pub(super) fn of(segment: &Segment<'_>) -> Kind {
         let application = segment.marker.wrapping_sub(0xE0);
         if application == 11 && starts_manifest_store(segment.data) {
             return Kind::ContentCredentials;

@@ -1,234 +1,26 @@
-//! Carries all that is not the picture over to the recoded file: APPn and COM segments, stray bytes, and the data
-//! after the image, which is here called the trailer.
+//! All that a file holds beside its picture: Exif, XMP and the other APPn segments, and the *trailer*, which is the data
+//! after the first image. This layer works on bytes, and knows neither the decoder nor the encoder.
 
+mod announcements;
+mod carrier;
 mod exif;
+mod file;
 mod jfif;
-pub(crate) mod kind;
+mod kind;
 mod mpf;
 mod offsets;
+mod properties;
 mod stray;
 mod strip;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod vivid;
 mod xml;
 mod xmp;
 
-use crate::base::memory::append;
-use crate::syntax::marker::{EOI, SOI, SOS};
-use crate::syntax::write;
-use crate::{Color, Result, Segment};
-use kind::Kind;
-use stray::{Followed, with_stray_bytes};
+pub(crate) use announcements::copy_without_trailer;
+pub(crate) use carrier::Carrier;
+pub(crate) use file::OldFile;
 pub use strip::Strip;
-
-const MARKER_SIZE: usize = 2;
-/// The marker and the length field.
-const SEGMENT_HEADER_SIZE: usize = MARKER_SIZE + 2;
-
-/// Whether the coded bytes are signed by a C2PA manifest: one in the file, or one elsewhere that its XMP names.
-pub(crate) fn has_content_credentials<'a>(mut segments: impl Iterator<Item = Segment<'a>>) -> bool {
-    segments.any(|segment| match Kind::of(&segment) {
-        Kind::Xmp => xmp::has_provenance(segment.data),
-        kind => kind == Kind::ContentCredentials,
-    })
-}
-
-/// The file that is recoded. Its segments are passed beside it, as listing them borrows the decoder.
-#[derive(Clone, Copy)]
-pub(crate) struct OldFile<'a> {
-    pub(crate) bytes: &'a [u8],
-    /// Where the trailer starts.
-    pub(crate) image_size: usize,
-    pub(crate) has_eoi: bool,
-    pub(crate) has_stray_bytes: bool,
-}
-
-impl<'a> OldFile<'a> {
-    fn trailer(&self) -> &'a [u8] {
-        &self.bytes[self.image_size..]
-    }
-}
-
-/// Writes what stays of one file's metadata: [`start`](Self::start) before the frame, and [`finish`](Self::finish)
-/// after its last scan. Each call takes all marker segments of the source's first image.
-pub(crate) struct Carrier<'a> {
-    source: OldFile<'a>,
-    strip: Strip,
-    keeps_trailer: bool,
-    keeps_jfif: bool,
-    keeps_xmp_orientation: bool,
-    /// The first Multi-Picture index that was written.
-    index: Option<mpf::Index>,
-    /// Where the frame starts in the new file.
-    frame_start: usize,
-}
-
-impl<'a> Carrier<'a> {
-    pub(crate) fn new(source: OldFile<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone, strip: Strip) -> Self {
-        // Without an EOI, only the decoder's count of blocks says that the trailer is no part of the picture. That is
-        // too little to delete it on.
-        let may_be_picture = !source.has_eoi && !is_padding(source.trailer());
-        let has_orientation =
-            |segment: Segment<'_>| Kind::of(&segment) == Kind::Exif && exif::has_orientation(segment.data);
-        Carrier {
-            source,
-            strip,
-            keeps_trailer: !source.trailer().is_empty() && (strip != Strip::All || may_be_picture),
-            keeps_jfif: strip != Strip::All || jfif::decides_color(segments.clone()),
-            keeps_xmp_orientation: strip == Strip::Safe
-                && !segments.take_while(|segment| segment.marker != SOS).any(has_orientation),
-            index: None,
-            frame_start: 0,
-        }
-    }
-
-    /// Whether something that stays holds an offset which would go stale, and which we cannot correct.
-    pub(crate) fn has_file_offsets(&self, segments: impl Iterator<Item = Segment<'a>> + Clone) -> bool {
-        (self.strip == Strip::None && offsets::are_in_segments(self.source, segments))
-            || (self.keeps_trailer && offsets::are_in_trailer(self.source))
-    }
-
-    /// How many bytes a strip keeps without looking into them.
-    pub(crate) fn unstripped_size(&self) -> usize {
-        let trailer = self.source.trailer();
-        if self.strip != Strip::None && self.keeps_trailer && !is_padding(trailer) { trailer.len() } else { 0 }
-    }
-
-    /// Replaces `out` with SOI and what stays of the metadata before the first scan, in its order.
-    pub(crate) fn start(
-        &mut self,
-        segments: impl Iterator<Item = Segment<'a>> + Clone,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        self.write_head(None, segments.clone(), out)?;
-        let starts_with_exif = out.get(MARKER_SIZE + 1) == Some(&jfif::APP1);
-        if self.strip != Strip::None && !starts_with_exif && jfif::must_replace_exif(segments.clone()) {
-            self.write_head(Some(Color::YCbCr), segments, out)?;
-        }
-        self.frame_start = out.len();
-        Ok(())
-    }
-
-    /// `color` is to be stated in a segment of our own.
-    fn write_head(
-        &mut self,
-        color: Option<Color>,
-        segments: impl Iterator<Item = Segment<'a>> + Clone,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        self.index = None;
-        out.clear();
-        write::marker(out, SOI)?;
-        if let Some((marker, data)) = color.and_then(Color::segment) {
-            write::segment(out, marker, data)?;
-        }
-        let head = with_stray_bytes(self.source, segments).take_while(|followed| followed.segment.marker != SOS);
-        for Followed { segment, stray_bytes } in head.filter(|followed| is_carried(&followed.segment)) {
-            self.write_kept(&segment, out)?;
-            if self.strip == Strip::None {
-                append(out, stray_bytes)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Appends what stays of the later segments, EOI and the trailer, and points the Multi-Picture index at that
-    /// again. `surplus` is what followed the last MCU of the old scans, and is not in the new ones.
-    pub(crate) fn finish(
-        &mut self,
-        segments: impl Iterator<Item = Segment<'a>> + Clone,
-        surplus: &[u8],
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        if self.strip == Strip::None && self.source.has_stray_bytes {
-            self.insert_other_stray_bytes(segments.clone(), out)?;
-        }
-        // Viewers ignore a colour or an orientation that comes after a scan, and would obey it before one.
-        let late = with_stray_bytes(self.source, segments).skip_while(|followed| followed.segment.marker != SOS);
-        for Followed { segment, stray_bytes } in late.filter(|followed| followed.segment.is_metadata()) {
-            self.write_kept(&segment, out)?;
-            if self.strip == Strip::None {
-                append(out, stray_bytes)?;
-            }
-        }
-        // The image may have had no EOI, and these may be the first bytes of a clip in which FF D9 happens to occur.
-        if self.keeps_trailer && !is_padding(self.source.trailer()) {
-            append(out, surplus)?;
-        }
-        write::marker(out, EOI)?;
-        if let Some(index) = &self.index {
-            index.correct(self.source.image_size, out);
-        }
-        if self.keeps_trailer { append(out, self.source.trailer()) } else { Ok(()) }
-    }
-
-    /// Stray bytes stay behind their segment, but tables and headers are written anew. Those that followed one go
-    /// behind the new frame's first segment: right after SOI they would hide what kind of file it is, and after a
-    /// scan they would pass for coded data.
-    fn insert_other_stray_bytes(
-        &self,
-        segments: impl Iterator<Item = Segment<'a>> + Clone,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let length = u16::from_be_bytes([out[self.frame_start + MARKER_SIZE], out[self.frame_start + MARKER_SIZE + 1]]);
-        let (insertion, old_end) = (self.frame_start + MARKER_SIZE + usize::from(length), out.len());
-        for followed in with_stray_bytes(self.source, segments).filter(|followed| !is_carried(&followed.segment)) {
-            append(out, followed.stray_bytes)?;
-            // An FF at the end would make a marker with the first of the next stray bytes.
-            if followed.stray_bytes.ends_with(&[0xFF]) {
-                append(out, &[0])?;
-            }
-        }
-        let added = out.len() - old_end;
-        out[insertion..].rotate_right(added);
-        Ok(())
-    }
-
-    /// Appends what stays of a segment, if it is APPn or COM.
-    fn write_kept(&mut self, segment: &Segment<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let (kind, start) = (Kind::of(segment), out.len());
-        append(out, &[0xFF, segment.marker, 0, 0])?;
-        if !segment.is_metadata() || !self.write_data(kind, segment.data, out)? {
-            out.truncate(start);
-            return Ok(());
-        }
-        // No data grows past a segment's limit: it is a part of the source's, or a small Exif.
-        let length = (out.len() - start - MARKER_SIZE) as u16;
-        out[start + MARKER_SIZE..start + SEGMENT_HEADER_SIZE].copy_from_slice(&length.to_be_bytes());
-        if kind == Kind::MultiPicture && self.index.is_none() {
-            self.index = mpf::Index::find(segment, start + SEGMENT_HEADER_SIZE);
-        }
-        Ok(())
-    }
-
-    /// Appends what stays of a segment's data, and tells whether the segment stays at all.
-    fn write_data(&self, kind: Kind, data: &[u8], out: &mut Vec<u8>) -> Result<bool> {
-        match (self.strip, kind) {
-            (Strip::None, _) | (_, Kind::Adobe) | (Strip::Safe, Kind::IccProfile) => append(out, data)?,
-            (_, Kind::Jfif) if self.keeps_jfif => jfif::write_without_thumbnail(data, out)?,
-            (Strip::Safe, Kind::MultiPicture | Kind::GainMap) if self.keeps_trailer => append(out, data)?,
-            (Strip::Safe, Kind::Exif) => return exif::write_stripped(data, self.keeps_trailer, out),
-            (Strip::Safe, Kind::Xmp) => {
-                let needs = xmp::Needs { trailer: self.keeps_trailer, orientation: self.keeps_xmp_orientation };
-                return xmp::write_stripped(data, needs, out);
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-}
-
-/// Whether it is copied to the new file, where tables and headers are written anew.
-fn is_carried(segment: &Segment<'_>) -> bool {
-    segment.marker == SOI || segment.is_metadata()
-}
-
-/// The APPn and COM segments that follow the first scan.
-pub(crate) fn late_segments<'a>(segments: impl Iterator<Item = Segment<'a>>) -> impl Iterator<Item = Segment<'a>> {
-    segments.skip_while(|segment| segment.marker != SOS).filter(Segment::is_metadata)
-}
-
-fn is_padding(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| matches!(byte, 0x00 | 0xFF))
-}
+pub(crate) use xmp::has_content_credentials;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::SEGMENT_HEADER_SIZE;
+use super::file::SEGMENT_HEADER_SIZE;
 use super::kind::{Kind, MPF_SIGNATURE};
 use super::tiff::{ByteOrder, Directory};
-use crate::Segment;
+use crate::syntax::marker::Segment;
 
 const MP_ENTRY: u16 = 0xB002;
 /// An entry holds attributes, length, offset and two dependent images' numbers.

@@ -5,28 +5,36 @@
 //!
 //! | Where | What counts | Found so |
 //! |---|---|---|
-//! | Any TIFF directory in Exif | A value or an offset tag that lies past the scans | Sony's and Olympus's previews, Leica's maker note |
+//! | Exif's directories, as they are linked, and a maker note's first one | A value or an offset tag that lies past the scans | Sony's and Olympus's previews, Leica's maker note |
+//! | Other bytes of a maker note that look like a directory | The same, if it leads close to the end of the image | Previews behind a header |
 //! | A maker note or a maker's segment | Any number that leads exactly to the start of something there | Samsung's previews, Canon's recipes |
-//! | The data after the image | Such a number near either end; a signature | AFCP, Samsung's sound clips, a ZIP archive |
+//! | The trailer | Such a number near either end; a signature | AFCP, Samsung's sound clips, a ZIP archive |
+//!
+//! A guess has to hit one of a few spots, and nothing counts that leads into a clip. So a long trailer does not make a
+//! false find more likely.
 //!
 //! What phones add is not found, and need not be: a Multi-Picture index is corrected, and the lengths in XMP and in
 //! Samsung's directory count from the end of the file.
 
 use std::ops::Range;
 
+use super::file::{OldFile, data_range, find_clip, is_padding, late_segments, starts_clip, starts_jpeg};
 use super::kind::{EXIF_SIGNATURE, Kind};
 use super::tiff::{ByteOrder, Directory, DirectoryEntry};
-use super::{OldFile, exif, is_padding, late_segments, xmp};
-use crate::Segment;
+use super::{exif, xmp};
+use crate::syntax::marker::Segment;
 
-/// TIFF's tags whose value is an offset: strips, tiles, SubIFDs, a JPEG, and the Exif, GPS, maker note and
-/// interoperability directories.
-const TIFF_OFFSET_TAGS: [u16; 8] = [0x0111, 0x0144, 0x014A, 0x0201, 0x8769, 0x8825, 0x927C, 0xA005];
+/// TIFF's tags whose value is the offset of other data than a directory: strips, tiles, a JPEG and a maker note.
+const TIFF_OFFSET_TAGS: [u16; 4] = [0x0111, 0x0144, 0x0201, 0x927C];
 /// The same in maker notes: the previews of Pentax and Casio, Sigma (two), Minolta and Olympus (three), Canon's
 /// original decision data and recipe, and Sony's hidden data.
 const MAKER_OFFSET_TAGS: [u16; 9] = [0x0004, 0x001A, 0x001C, 0x0088, 0x0101, 0x1036, 0x0083, 0x00D0, 0x2044];
 /// Offsets in a maker note may count from its start, or from the end of a signature of one of these sizes.
 const NOTE_SIGNATURE_SIZES: [usize; 3] = [0, 8, 10];
+/// A maker note's first directory starts within so many bytes.
+const MAX_NOTE_HEADER_SIZE: usize = 32;
+/// An offset in a guessed directory counts up to so many bytes into the trailer, after any padding.
+const MAX_GUESSED_DISTANCE: usize = 256;
 /// The maker notes of Apple's and Google's phones, which refer to nothing outside themselves.
 const SELF_CONTAINED_NOTES: [&[u8]; 2] = [exif::APPLE_SIGNATURE, b"HDRP"];
 /// How the things start that follow an image, JPEGs and clips aside.
@@ -51,7 +59,7 @@ pub(super) fn are_in_segments<'a>(source: OldFile<'a>, segments: impl Iterator<I
     });
     let mut tiff_start = 0;
     segments.filter(|segment| segment.offset < start).any(|segment| {
-        let data = segment.end() - segment.data.len()..segment.end();
+        let data = data_range(&segment);
         match (Kind::of(&segment), segment.marker) {
             (Kind::Exif, _) => {
                 tiff_start = data.start + EXIF_SIGNATURE.len();
@@ -91,21 +99,14 @@ fn has_afcp_footer(source: OldFile<'_>) -> bool {
     })
 }
 
-/// Minolta and Sony overwrite the first byte of their previews.
-fn starts_jpeg(bytes: &[u8]) -> bool {
-    matches!(bytes, [_, 0xD8, 0xFF, 0xC0 | 0xC4 | 0xDB | 0xE0..=0xEF | 0xFE, ..])
-}
-
-fn starts_clip(bytes: &[u8]) -> bool {
-    bytes.get(4..8) == Some(b"ftyp")
-}
-
 /// The end of a file, which moves when the scans before it change in size.
 struct MovingBytes<'a> {
     file: &'a [u8],
     start: usize,
     /// Where the image ends, and where the padding after it does.
     trailer_starts: [usize; 2],
+    /// The bytes of a clip but for its first.
+    inside_clip: Range<usize>,
 }
 
 impl<'a> MovingBytes<'a> {
@@ -113,13 +114,15 @@ impl<'a> MovingBytes<'a> {
     fn new(source: OldFile<'a>, start: usize) -> Option<Self> {
         let padding = source.trailer().iter().take_while(|&&byte| is_padding(&[byte])).count();
         let trailer_starts = [source.image_size, source.image_size + padding];
-        (!is_padding(&source.bytes[start..])).then_some(Self { file: source.bytes, start, trailer_starts })
+        let inside_clip = find_clip(source.trailer())
+            .map_or(0..0, |clip| source.image_size + clip.start + 1..source.image_size + clip.end);
+        (!is_padding(&source.bytes[start..])).then_some(Self { file: source.bytes, start, trailer_starts, inside_clip })
     }
 
     /// Where `offset` leads among these bytes, for each origin that it may count from.
     fn targets(&self, offset: u32, origins: &[usize]) -> impl Iterator<Item = usize> {
         let targets = origins.iter().filter_map(move |origin| origin.checked_add(offset as usize));
-        targets.filter(|target| (self.start..self.file.len()).contains(target))
+        targets.filter(|target| (self.start..self.file.len()).contains(target) && !self.inside_clip.contains(target))
     }
 
     fn something_starts_at(&self, target: usize) -> bool {
@@ -156,23 +159,35 @@ impl<'a> MovingBytes<'a> {
         let [first, second, third] = NOTE_SIGNATURE_SIZES.map(|size| note.as_ref().map_or(0, |note| note.start + size));
         let note_origins = [tiff.start, 0, first, second, third];
 
-        // Directories are recognised by their form, as each maker has its own way to link them.
-        let mut directories = ByteOrder::BOTH
-            .into_iter()
-            .flat_map(|order| (0..bytes.len()).map(move |offset| Directory { bytes, order, offset }))
-            .filter(Directory::is_plausible);
-        directories.any(|directory| match &note {
-            Some(note) if note.contains(&(tiff.start + directory.offset)) => {
-                self.is_reached_from_directory(directory, &MAKER_OFFSET_TAGS, &note_origins)
-            }
-            _ => self.is_reached_from_directory(directory, &[], &[tiff.start]),
-        }) || note.is_some_and(|note| self.is_reached_from_numbers(note, &note_origins))
+        let is_exif_target = |directory| self.is_reached_from_directory(directory, &[], &[tiff.start], false);
+        if Directory::first(bytes).is_some_and(|root| root.with_linked().any(is_exif_target)) {
+            return true;
+        }
+        // Each maker has its own way to link the directories of a note, so they are recognised by their form.
+        let Some(note) = note else { return false };
+        let mut directories = (note.start - tiff.start..note.end - tiff.start)
+            .flat_map(|offset| ByteOrder::BOTH.map(|order| Directory { bytes, order, offset }))
+            .filter(Directory::is_plausible)
+            .enumerate();
+        directories.any(|(number, directory)| {
+            let is_guess = number > 0 || tiff.start + directory.offset > note.start + MAX_NOTE_HEADER_SIZE;
+            self.is_reached_from_directory(directory, &MAKER_OFFSET_TAGS, &note_origins, is_guess)
+        }) || self.is_reached_from_numbers(note, &note_origins)
     }
 
-    fn is_reached_from_directory(&self, directory: Directory<'_>, maker_tags: &[u16], origins: &[usize]) -> bool {
+    /// `is_guess` says that the bytes may only look like a directory.
+    fn is_reached_from_directory(
+        &self,
+        directory: Directory<'_>,
+        maker_tags: &[u16],
+        origins: &[usize],
+        is_guess: bool,
+    ) -> bool {
         // An offset that stays within the Exif data is taken to be meant so.
-        let targets =
-            |offset: u32| self.targets(offset, if offset as usize >= directory.bytes.len() { origins } else { &[] });
+        let targets = |offset: u32| {
+            let targets = self.targets(offset, if offset as usize >= directory.bytes.len() { origins } else { &[] });
+            targets.filter(|&target| !is_guess || target < self.trailer_starts[1] + MAX_GUESSED_DISTANCE)
+        };
         let is_offset = |entry: &DirectoryEntry| {
             entry.points_at_directory() || TIFF_OFFSET_TAGS.contains(&entry.tag) || maker_tags.contains(&entry.tag)
         };

@@ -1,8 +1,7 @@
 //! The bytes between segments. They can be data, such as a segment whose FF was lost.
 
-use super::{MARKER_SIZE, OldFile, is_padding};
-use crate::Segment;
-use crate::syntax::marker::{self, SOI, SOS};
+use super::file::{MARKER_SIZE, OldFile, is_padding};
+use crate::syntax::marker::{self, SOI, SOS, Segment};
 
 /// A segment, and the bytes up to the next one unless those are plain padding.
 pub(super) struct Followed<'a> {

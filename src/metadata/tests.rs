@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::file::segments_of as segments;
 use super::kind::XMP_SIGNATURE;
 use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 use super::*;
-use crate::syntax::marker::markers;
 
 type Part = (u8, Vec<u8>);
 
@@ -26,14 +26,6 @@ fn file(parts: &[Part], scan_size: usize, trailer: &[u8]) -> Vec<u8> {
         bytes.extend(data);
     }
     [&bytes[..], &vec![0; scan_size], &[0xFF, 0xD9], trailer].concat()
-}
-
-fn segments(file: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
-    let first_from = move |offset: usize| {
-        let marker = markers(file, offset).next().filter(|marker| marker.code != EOI)?;
-        Segment::after(marker, &file[marker.end()..]).ok()
-    };
-    std::iter::successors(first_from(2), move |last| first_from(last.end()))
 }
 
 fn source<'a>(bytes: &'a [u8], trailer: &[u8]) -> OldFile<'a> {
@@ -378,4 +370,26 @@ proptest! {
         offsets::are_in_segments(source(&whole, TRAILER), segments(&whole));
         prop_assert_eq!(&kept(&parts, TRAILER, Strip::None)[..2], &parts[..2]);
     }
+}
+
+#[test]
+fn a_copy_without_the_trailer_announces_nothing() {
+    let flags = [field(0x8897, 1, &[1]), field(0x9286, UNDEFINED, b"oplus_8388608"), field(0xA001, 3, &[0, 1])];
+    let parts = [
+        part(0xE0, &[JFIF, b"AMPF"].concat()),
+        exif_of(ByteOrder::Big, &[], &flags),
+        xmp(&format!(
+            r#"<rdf:Description {NAMESPACES} g:Version="1" Cam:MotionPhoto="1" Cam:Id="7">{DIRECTORY}</rdf:Description>"#
+        )),
+        part(0xE2, b"urn:iso:std:iso:ts:21496:-1\0\0\0\0\0"),
+        part(0xE8, b"ITUT35"),
+        index(ByteOrder::Big, &[(0, 0), (12, 1100)]),
+    ];
+    let mut copied = Vec::new();
+    let add = |marker, data: &[u8]| crate::base::memory::push(&mut copied, part(marker, data));
+    copy_without_trailer(segments(&file(&parts, 10, TRAILER)), add).unwrap();
+    let (marker, mut exif) = exif_of(ByteOrder::Big, &[], &flags[2..]);
+    exif.resize(parts[1].1.len(), 0);
+    let xmp = xmp(&format!(r#"<rdf:Description {NAMESPACES} Cam:Id="7"></rdf:Description>"#));
+    assert_eq!(copied, [part(0xE0, JFIF), (marker, exif), xmp]);
 }

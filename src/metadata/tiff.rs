@@ -16,6 +16,10 @@ pub(super) const LONG: u16 = 4;
 pub(super) const UNDEFINED: u16 = 7;
 /// The field type of a directory's offset.
 const IFD: u16 = 13;
+/// The tags that point at directories whatever their field type: SubIFDs, Exif, GPS and interoperability.
+const DIRECTORY_TAGS: [u16; 4] = [0x014A, 0x8769, 0x8825, 0xA005];
+/// Exif has five directories. Following more links than this would only serve a forged file.
+const MAX_LINKED_DIRECTORIES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ByteOrder {
@@ -91,7 +95,7 @@ impl DirectoryEntry {
     }
 
     pub(super) fn points_at_directory(&self) -> bool {
-        self.field_type == IFD
+        self.field_type == IFD || DIRECTORY_TAGS.contains(&self.tag)
     }
 }
 
@@ -133,14 +137,40 @@ impl<'a> Directory<'a> {
     }
 
     pub(super) fn next_offset(&self) -> Option<u32> {
-        self.order.read_u32(self.bytes.get(self.entry_offset(self.count())..)?)
+        self.order.read_u32(self.bytes.get(self.offset..)?.get(COUNT_SIZE + self.count() * ENTRY_SIZE..)?)
+    }
+
+    /// This directory and all that it leads to, each once.
+    pub(super) fn with_linked(self) -> impl Iterator<Item = Directory<'a>> {
+        let (mut offsets, mut count, mut visited) = ([self.offset; MAX_LINKED_DIRECTORIES], 1, 0);
+        while visited < count {
+            let directory = Directory { offset: offsets[visited], ..self };
+            let children = directory
+                .entries()
+                .filter(DirectoryEntry::points_at_directory)
+                .flat_map(|entry| directory.longs(&entry));
+            for offset in children.chain(directory.next_offset()).map(|offset| offset as usize) {
+                // Some cameras leave any bytes where the offset of the next directory belongs.
+                let is_new = !offsets[..count].contains(&offset) && Directory { offset, ..self }.starts_plausibly();
+                if is_new && count < MAX_LINKED_DIRECTORIES {
+                    offsets[count] = offset;
+                    count += 1;
+                }
+            }
+            visited += 1;
+        }
+        offsets.into_iter().take(count).map(move |offset| Directory { offset, ..self })
+    }
+
+    fn starts_plausibly(&self) -> bool {
+        (1..=MAX_PLAUSIBLE_ENTRIES).contains(&self.count())
+            && self.entries().next().is_some_and(|entry| type_size(entry.field_type).is_some())
     }
 
     /// Whether the bytes at `offset` have the form of a directory. Makers leave unused entries zero, but not the first.
     pub(super) fn is_plausible(&self) -> bool {
         let is_used = |entry: &DirectoryEntry| type_size(entry.field_type).is_some();
-        (1..=MAX_PLAUSIBLE_ENTRIES).contains(&self.count())
-            && self.entries().next().as_ref().is_some_and(is_used)
+        self.starts_plausibly()
             && self.entries().take_while(|entry| is_used(entry) || entry.field_type == 0).count() == self.count()
     }
 
@@ -152,11 +182,11 @@ impl<'a> Directory<'a> {
     }
 
     /// The first few values of an entry, if they are 32-bit numbers.
-    pub(super) fn longs(&self, entry: &DirectoryEntry) -> impl Iterator<Item = u32> {
-        const MOST: usize = 16;
+    pub(super) fn longs(self, entry: &DirectoryEntry) -> impl Iterator<Item = u32> + use<'a> {
+        const MAX_VALUES: usize = 16;
         let field = self.resolve(entry).filter(|_| matches!(entry.field_type, LONG | IFD));
-        let values = field.map_or(&[][..], |(field, _)| field.value).chunks(4).take(MOST);
-        values.filter_map(|value| self.order.read_u32(value))
+        let values = field.map_or(&[][..], |(field, _)| field.value).chunks(4).take(MAX_VALUES);
+        values.filter_map(move |value| self.order.read_u32(value))
     }
 
     /// The field with this tag, and the offset of its value.
@@ -178,6 +208,32 @@ impl<'a> Directory<'a> {
     /// The directory that the field with this tag points at.
     pub(super) fn child(&self, tag: u16) -> Option<Directory<'a>> {
         Some(Directory { offset: self.order.read_u32(self.field(tag)?.value)? as usize, ..*self })
+    }
+}
+
+/// A directory that is edited in place. No value of another field moves.
+pub(super) struct DirectoryMut<'a> {
+    pub(super) bytes: &'a mut [u8],
+    pub(super) order: ByteOrder,
+    pub(super) offset: usize,
+}
+
+impl DirectoryMut<'_> {
+    fn view(&self) -> Directory<'_> {
+        Directory { bytes: self.bytes, order: self.order, offset: self.offset }
+    }
+
+    /// Removes the first entry with this tag, and zeroes its value. Tells whether there was one.
+    pub(super) fn remove(&mut self, tag: u16) -> bool {
+        let view = self.view();
+        let Some(number) = view.entries().position(|entry| entry.tag == tag) else { return false };
+        let (count, start, value) = (view.count(), view.entry_offset(number), view.value_range(tag));
+        let end = (view.entry_offset(count) + size_of::<u32>()).min(self.bytes.len());
+        self.bytes.copy_within(start + ENTRY_SIZE..end, start);
+        self.bytes[end - ENTRY_SIZE..end].fill(0);
+        self.bytes[value.unwrap_or_default()].fill(0);
+        self.bytes[self.offset..][..COUNT_SIZE].copy_from_slice(&self.order.u16_bytes(count as u16 - 1));
+        true
     }
 }
 

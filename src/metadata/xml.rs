@@ -21,16 +21,19 @@ pub(super) struct Attribute<'a> {
     pub(super) value: &'a [u8],
     /// All of it, with the space before it.
     pub(super) text: &'a [u8],
+    /// The offset after its closing quote.
+    pub(super) end: usize,
 }
 
 impl<'a> Tag<'a> {
     pub(super) fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> + use<'a> {
-        let mut rest = self.after_name;
+        let (mut rest, mut end) = (self.after_name, self.span.start + 1 + self.name.len());
         std::iter::from_fn(move || {
             let open = rest.iter().position(is_quote)?;
             let close = open + 1 + find(&rest[open + 1..], &[rest[open]])?;
             let name = rest[..open].trim_ascii().strip_suffix(b"=")?.trim_ascii();
-            let attribute = Attribute { name, value: &rest[open + 1..close], text: &rest[..=close] };
+            end += close + 1;
+            let attribute = Attribute { name, value: &rest[open + 1..close], text: &rest[..=close], end };
             rest = &rest[close + 1..];
             Some(attribute)
         })

@@ -2,10 +2,12 @@
 //!
 //! Only listed properties are copied, so a location is dropped whatever its namespace.
 
-use super::kind::XMP_SIGNATURE;
+use super::kind::{Kind, XMP_SIGNATURE};
+use super::properties::Property;
 use super::xml::{Tag, Tags, find};
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::memory::append;
+use crate::syntax::marker::Segment;
 
 const RDF: &[u8] = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const DUBLIN_CORE_TERMS: &[u8] = b"http://purl.org/dc/terms/";
@@ -66,8 +68,26 @@ pub(super) fn describes_trailer(data: &[u8]) -> bool {
         || KEPT.iter().any(|kept| matches!(kept.purpose, Purpose::Trailer) && find(data, kept.namespace).is_some())
 }
 
+/// Whether the property tells of a clip or of further images.
+pub(super) fn announces_trailer(property: &Property<'_>) -> bool {
+    let is_listed = |kept: &Kept| {
+        matches!(kept.purpose, Purpose::Trailer)
+            && property.namespace == kept.namespace
+            && property.name.starts_with(kept.name_start)
+    };
+    holds_any(property.name, &CLIP_WORDS) || KEPT.iter().any(is_listed)
+}
+
+/// Whether the coded bytes are signed by a C2PA manifest: one in the file, or one elsewhere that its XMP names.
+pub(crate) fn has_content_credentials<'a>(mut segments: impl Iterator<Item = Segment<'a>>) -> bool {
+    segments.any(|segment| match Kind::of(&segment) {
+        Kind::Xmp => has_provenance(segment.data),
+        kind => kind == Kind::ContentCredentials,
+    })
+}
+
 /// Whether the packet has `dcterms:provenance`, under any prefix. It says where a C2PA manifest is stored.
-pub(super) fn has_provenance(data: &[u8]) -> bool {
+fn has_provenance(data: &[u8]) -> bool {
     let names_it = |name: &[u8]| name.ends_with(b":provenance");
     find(data, DUBLIN_CORE_TERMS).is_some()
         && Tags::new(data).any(|tag| names_it(tag.name) || tag.attributes().any(|attribute| names_it(attribute.name)))

@@ -87,10 +87,10 @@ fn write_lossless(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut
     let (planes, tables) = (&planes[..frame.components().len()], FixedTables::none(&frame));
     writer::frame_header(out, &frame, &tables, restart_interval, false)?;
     for old in task.file.scans().map(|scan| scan.header) {
-        let in_order = frame.component_indices().filter(|&index| old.indices().any(|member| member == index));
+        let in_order = frame.component_indices().filter(|&index| old.indices().any(|in_scan| in_scan == index));
         let predictor = if task.request.predictor == 0 { old.ss() } else { task.request.predictor };
         let header = ScanHeader::of(in_order, predictor, 0, 0, old.al());
-        // An interval that is not whole rows suits other files, so it is this file that cannot have it.
+        // An interval of other than whole rows is a valid option that this file cannot obey, so not `Argument`.
         let plan =
             ScanPlan::new(&frame, header, restart_interval).map_err(|error| Error::unencodable(error.to_string()))?;
         let plans = [plan];
@@ -168,8 +168,8 @@ impl Blocks<'_> {
 
     fn sequential_may_be_smaller(&self, progressive_bytes: u64, saving: Option<Saving>) -> bool {
         let is_small = saving.is_some_and(|saving| saving.is_of_small_picture);
-        let least_margin = if is_small { MARGIN_BYTES } else { MARGIN_BYTES_OF_A_LARGE_PICTURE };
-        let margin = least_margin + progressive_bytes / FILE_BYTES_PER_MARGIN_BYTE;
+        let min_margin = if is_small { MARGIN_BYTES } else { MARGIN_BYTES_OF_A_LARGE_PICTURE };
+        let margin = min_margin + progressive_bytes / FILE_BYTES_PER_MARGIN_BYTE;
         // An estimate can mislead, so a result that is no better than a sequential source raises the doubt too.
         saving.map_or(progressive_bytes < SMALL_FILE_BYTES, |saving| saving.bytes < margin)
             || (self.frame.process() == Process::Sequential && progressive_bytes + margin > self.coded_bytes)

@@ -173,7 +173,7 @@ fn write_file<'a>(
     carrier.start(task.file.segments(), out)?;
     let frame_start = out.len();
     let is_recoded = match frame::write(buffers, task, out) {
-        // DC values that wander far can fit the file's own scans and none of ours.
+        // DC differences can be in range in the order of the file's own scans, and out of range in ours.
         Err(error) if error.kind() == ErrorKind::Unencodable && !needs_new_scans => {
             task.file.check().map(|()| false)?
         }

@@ -66,7 +66,7 @@ impl Request {
         has_other_form || self.restart_interval.is_some() || self.salvage
     }
 
-    /// Whether the caller asks for more than a smaller file. Such a wish is obeyed or fails; the file is never left.
+    /// Whether the caller asks for more than a smaller file. The call then obeys or fails; the file is never left.
     pub(super) fn is_explicit(&self, file: &OpenFile<'_>) -> bool {
         self.mode != Mode::Smallest || self.strip != Strip::None || self.needs_new_scans(file)
     }

@@ -1,7 +1,7 @@
 //! Blocks that are decoded as the writer asks for them.
 //!
-//! The optimiser holds no planes of a large picture: they take 25 times the file, and to decode it again costs less than to fault
-//! their pages in. With threads, one decodes its band while the others work on theirs.
+//! The optimiser holds no planes of a large picture. They take 25 times the file, and decoding it again costs less
+//! than their page faults. With threads, one decodes its band while the others work on theirs.
 
 use std::ops::Range;
 

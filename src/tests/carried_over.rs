@@ -157,7 +157,9 @@ fn copied_metadata_replaces_what_was_added_and_lacks_what_would_mislead() {
     encoder.add_segment(COM, b"added").unwrap();
     let written = read(encoder.write_picture(&source.read_picture().unwrap()).unwrap(), usize::MAX).unwrap();
     let segments: Vec<Part> = written.metadata.into_iter().map(|(marker, data)| Part::Segment(marker, data)).collect();
-    let early = [metadata::jfif(), metadata::exif(true), metadata::xmp(), metadata::icc_profile()];
+    let Part::Segment(marker, xmp) = metadata::xmp() else { unreachable!() };
+    let xmp = String::from_utf8(xmp).unwrap().replace("\n        hdrgm:Version=\"1.0\"", "");
+    let early = [metadata::jfif(), metadata::exif(true), Part::Segment(marker, xmp.into()), metadata::icc_profile()];
     assert_eq!(segments, [&early[..], &[metadata::comment("late"), metadata::comment("added")]].concat());
 }
 

@@ -3,6 +3,7 @@
 use super::optimize::{WASTEFUL, optimize, recoded, wasteful};
 use super::reference::image::Process::Sequential;
 use super::reference::marker::EOI;
+use super::reference::write::Part;
 use super::support::generate::{GRAY, photo, usual_file};
 use super::support::metadata::{self, app};
 use super::{assert_fails, property};
@@ -135,4 +136,52 @@ fn phone_photos_with_a_gain_map_or_a_clip_still_shrink() {
         let clip = [&b"\0\0\0\x18ftypmp42"[..], &noise(50_000), b"SEFH\x6B\0\0\0\x18\0\0\0SEFT"].concat();
         assert!(recoded(&[file.bytes(), clip.clone()].concat(), |_| ()).0.ends_with(&clip));
     });
+}
+
+#[test]
+fn no_number_is_taken_for_an_offset_into_a_long_trailer() {
+    const SIZE: usize = 3_000_000;
+    let media = [&(SIZE as u32 + 8).to_be_bytes()[..], b"mdat", &PREVIEW.repeat(SIZE / PREVIEW.len() + 1)[..SIZE]];
+    let clip = [&b"\0\0\0\x10ftypmp42\0\0\0\0"[..], &media.concat()].concat();
+    for tiff in BOTH {
+        // Text that looks like a directory, in a field of plain Exif and deep in a maker note.
+        let look_alike = [vec![b' '; 40], tiff.directory(0x0201, LONG, 1, SIZE / 2)].concat();
+        let plain = tiff.exif(&[tiff.directory(0x010E, UNDEFINED, look_alike.len(), 8 + 18), look_alike.clone()]);
+        for exif in [plain, tiff.exif_with_note(look_alike)] {
+            for trailer in [&clip, &vec![b'x'; SIZE]] {
+                recoded(&photo_with(1, |_| exif.clone(), trailer), |_| ());
+            }
+        }
+        // A tag that is an offset for other makers, and numbers that hit what looks like a JPEG in the clip.
+        let numbers = (0..100).flat_map(|step| tiff.number(SIZE / 2 + step, 4));
+        let note: Vec<u8> = tiff.directory(0x0101, LONG, 1, SIZE / 2).into_iter().chain(numbers).collect();
+        recoded(&photo_with(1, |_| tiff.exif_with_note(note.clone()), &clip), |_| ());
+    }
+}
+
+#[test]
+fn hdr_vivid_points_at_the_gain_map_again_or_leaves_the_file() {
+    /// The segment follows SOI, and the Multi-Picture index follows it.
+    const FIRST_OFFSET: usize = 2 + 4 + 16;
+    const SEGMENTS_END: usize = FIRST_OFFSET + 8 + 90;
+    let vivid = |offsets: [usize; 2]| {
+        let offsets = offsets.map(|offset| (offset as u32).to_be_bytes());
+        app(8, &[b"ITUT35\x26\0\x04\0\x07\x02\x01\0\0\0", offsets.as_flattened()])
+    };
+    let mut file = wasteful(Sequential);
+    file.parts.splice(1..1, [vivid([0; 2]), metadata::comment("dropped by a strip")]);
+    metadata::attach_image(&mut file, 2, true, PREVIEW);
+    let start = file.bytes().len() - PREVIEW.len();
+    for origins in [[FIRST_OFFSET, SEGMENTS_END], [0, SEGMENTS_END]] {
+        file.parts[1] = vivid(origins.map(|origin| start - origin));
+        for strip in [Strip::None, Strip::Safe] {
+            let (output, after) = recoded(&file.bytes(), |options| options.strip = strip);
+            let (marker, data) = after.metadata[0].clone();
+            assert_eq!(Part::Segment(marker, data), vivid(origins.map(|origin| output.len() - PREVIEW.len() - origin)));
+        }
+    }
+    for offsets in [[start - FIRST_OFFSET + 1, start - SEGMENTS_END], [start - FIRST_OFFSET, start]] {
+        file.parts[1] = vivid(offsets);
+        assert_left(&file.bytes());
+    }
 }

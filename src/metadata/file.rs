@@ -1,0 +1,88 @@
+//! The outline of a file: its segments, its trailer, and the images and clips in that.
+
+use std::ops::Range;
+
+use crate::syntax::marker::{self, EOI, SOI, SOS, Segment};
+
+pub(super) const MARKER_SIZE: usize = 2;
+/// The marker and the length field.
+pub(super) const SEGMENT_HEADER_SIZE: usize = MARKER_SIZE + 2;
+
+/// The file that is recoded. Its segments are passed beside it, as listing them borrows the decoder.
+#[derive(Clone, Copy)]
+pub(crate) struct OldFile<'a> {
+    pub(crate) bytes: &'a [u8],
+    /// Where the trailer starts.
+    pub(crate) image_size: usize,
+    pub(crate) has_eoi: bool,
+    pub(crate) has_stray_bytes: bool,
+}
+
+impl<'a> OldFile<'a> {
+    pub(super) fn trailer(&self) -> &'a [u8] {
+        &self.bytes[self.image_size..]
+    }
+}
+
+/// Where a segment's data stands in its file.
+pub(super) fn data_range(segment: &Segment<'_>) -> Range<usize> {
+    segment.offset + SEGMENT_HEADER_SIZE..segment.end()
+}
+
+/// The segments before the first scan.
+pub(super) fn early_segments<'a>(
+    segments: impl Iterator<Item = Segment<'a>> + Clone,
+) -> impl Iterator<Item = Segment<'a>> + Clone {
+    segments.take_while(|segment| segment.marker != SOS)
+}
+
+/// The APPn and COM segments that follow the first scan.
+pub(super) fn late_segments<'a>(segments: impl Iterator<Item = Segment<'a>>) -> impl Iterator<Item = Segment<'a>> {
+    segments.skip_while(|segment| segment.marker != SOS).filter(Segment::is_metadata)
+}
+
+/// The segments of the image at the start of `bytes`, found by their markers alone.
+pub(super) fn segments_of(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
+    let mut offset = MARKER_SIZE;
+    std::iter::from_fn(move || {
+        let found = marker::markers(bytes, offset)
+            .take_while(|found| !matches!(found.code, SOI | EOI))
+            .find(|found| !marker::stands_alone(found.code))?;
+        Segment::after(found, &bytes[found.end()..]).ok().inspect(|segment| offset = segment.end())
+    })
+}
+
+pub(super) fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| matches!(byte, 0x00 | 0xFF))
+}
+
+/// The first byte is not tested, because Minolta and Sony overwrite it in their previews.
+pub(super) fn starts_jpeg(bytes: &[u8]) -> bool {
+    matches!(bytes, [_, 0xD8, 0xFF, 0xC0 | 0xC4 | 0xDB | 0xE0..=0xEF | 0xFE, ..])
+}
+
+/// Whether an MP4 or QuickTime file starts here.
+pub(super) fn starts_clip(bytes: &[u8]) -> bool {
+    matches!(bytes, [0, 0, _, _, b'f', b't', b'y', b'p', ..])
+}
+
+/// The first clip in `bytes`: its chain of boxes, or all the rest if that chain breaks before the media data.
+pub(super) fn find_clip(bytes: &[u8]) -> Option<Range<usize>> {
+    let start = bytes.windows(8).position(starts_clip)?;
+    let (mut end, mut has_media) = (start, false);
+    while let Some((name, size)) = box_at(&bytes[end..]) {
+        has_media |= name == b"mdat";
+        end += size;
+    }
+    Some(start..if has_media { end } else { bytes.len() })
+}
+
+/// The name and size of the box at the start of `bytes`, if it lies within them.
+fn box_at(bytes: &[u8]) -> Option<(&[u8], usize)> {
+    let size = match u32::from_be_bytes(*bytes.first_chunk()?) {
+        1 => usize::try_from(u64::from_be_bytes(*bytes.get(8..)?.first_chunk()?)).ok()?,
+        size => size as usize,
+    };
+    let name = bytes.get(..size)?.get(4..8)?;
+    name.iter().all(u8::is_ascii_graphic).then_some((name, size))
+}
