@@ -65,8 +65,10 @@ fn an_index_whose_images_an_editor_dropped_is_a_departure() {
 }
 
 #[test]
-fn a_cut_file_lists_its_missing_eoi_beside_the_damage() {
-    let lines = Sandbox::with(&[("cut.jpg", &cut_photo())]).run("check cut.jpg --json").exits(1).json();
-    assert_eq!(lines[0]["error"]["kind"], "truncated");
-    assert_eq!(lines[0]["departures"][0]["kind"], "missing-eoi");
+fn only_a_whole_picture_is_said_to_lack_its_eoi() {
+    let whole = photo(1);
+    let sandbox = Sandbox::with(&[("cut.jpg", &cut_photo()), ("whole.jpg", &whole[..whole.len() - 2])]);
+    let lines = sandbox.run("check cut.jpg whole.jpg --json").exits(1).json();
+    assert_eq!((&lines[0]["error"]["kind"], &lines[0]["departures"]), (&json!("truncated"), &json!([])));
+    assert_eq!(lines[1]["departures"][0]["kind"], "missing-eoi");
 }

@@ -185,3 +185,17 @@ fn a_lossless_file_keeps_its_predictor_unless_told() {
         assert_eq!(Decoder::new().open(run.bytes()).unwrap().scans().next().unwrap().header.ss(), predictor);
     }
 }
+
+#[test]
+fn a_file_in_the_form_of_early_dng_needs_its_flag_and_comes_out_in_the_standard_form() {
+    // Eight samples of 16 bits, all 0. The first differs by 32768 from its prediction, so it has size 16, whose code is
+    // 01. Then come the 16 bits that only this form has, and seven times the code 00 for no difference.
+    let frame = b"\xFF\xD8\xFF\xC3\0\x0B\x10\0\x01\0\x08\x01\x01\x11\0";
+    let table = [&b"\xFF\xC4\0\x15\0\0\x02"[..], &[0; 14], b"\0\x10"].concat();
+    let scan = b"\xFF\xDA\0\x08\x01\x01\0\x01\0\0\x5F\xFF\0\xC0\0\xFF\xD9";
+    let sandbox = Sandbox::with(&[("a.jpg", &[frame, &table[..], scan].concat())]);
+    sandbox.run("optimize a.jpg --in-place").exits(1);
+    sandbox.run("check a.jpg --old-dng").exits(0);
+    sandbox.run("optimize a.jpg --in-place --old-dng").exits(0);
+    assert_eq!(decode(&sandbox.read("a.jpg")).samples(0), [0; 8]);
+}

@@ -95,7 +95,7 @@ fn a_closed_pipe_does_not_end_the_check() {
 #[test]
 fn a_full_standard_output_is_a_failure() {
     let sandbox = Sandbox::with(&[("a.jpg", &photo(1))]);
-    for arguments in ["optimize a.jpg -o -", "check a.jpg --json"] {
+    for arguments in ["optimize a.jpg -o -", "check a.jpg --json", "--help", "optimize -h", "--version"] {
         sandbox
             .shell(&format!("jpeghuff {arguments} > /dev/full"))
             .exits(1)

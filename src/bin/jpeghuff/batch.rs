@@ -54,7 +54,7 @@ impl<'job, Job: 'job, Outcome: Send, Work: FnMut(&'job Job) -> Outcome> BatchWor
 
 /// How a batch's threads are shared out.
 #[derive(Clone, Copy)]
-pub struct Staffing {
+pub struct ThreadShares {
     pub workers: usize,
     pub threads_each: usize,
 }
@@ -89,7 +89,7 @@ impl<'job, Job: Sync> JobBatch<'job, Job> {
     /// `deliver` runs on the caller's thread.
     pub fn run<W: BatchWorker<'job, Job>>(
         &self,
-        new_worker: impl Fn(Staffing) -> W + Sync,
+        new_worker: impl Fn(ThreadShares) -> W + Sync,
         mut deliver: impl FnMut(&Job, W::Outcome),
     ) {
         let threads = match self.threads {
@@ -97,19 +97,16 @@ impl<'job, Job: Sync> JobBatch<'job, Job> {
             threads => threads.min(MAX_THREADS),
         };
         let workers = threads.min(self.jobs.len()).max(1);
-        let (queue, staffing) = (JobQueue::default(), Staffing { workers, threads_each: threads / workers });
+        let (queue, shares) = (JobQueue::default(), ThreadShares { workers, threads_each: threads / workers });
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
             let start_worker = |_: &usize| {
                 let (sender, queue, new_worker) = (sender.clone(), &queue, &new_worker);
                 let send = move |number, outcome| drop(sender.send((number, outcome)));
-                thread::Builder::new()
-                    .spawn_scoped(scope, move || self.serve(queue, new_worker(staffing), send))
-                    .is_ok()
+                thread::Builder::new().spawn_scoped(scope, move || self.serve(queue, new_worker(shares), send)).is_ok()
             };
             if workers == 1 || (0..workers).take_while(start_worker).count() == 0 {
-                return self
-                    .serve(&queue, new_worker(staffing), |number, outcome| deliver(&self.jobs[number], outcome));
+                return self.serve(&queue, new_worker(shares), |number, outcome| deliver(&self.jobs[number], outcome));
             }
             drop(sender);
 
@@ -189,10 +186,10 @@ mod tests {
     fn shares_the_threads_among_jobs_that_run_at_once() {
         let (all_running, mut shares) = (Barrier::new(3), Vec::new());
         let all_running = &all_running;
-        let work = |staffing: Staffing| {
+        let work = |shares: ThreadShares| {
             move |_: &u64| {
                 all_running.wait();
-                staffing.threads_each
+                shares.threads_each
             }
         };
         JobBatch { jobs: &[1, 1, 1], threads: 6, budget: 3, cost: |&cost| cost }.run(work, |_, threads| {

@@ -49,6 +49,11 @@ impl Console {
         let to_stderr = self.reports_to_stderr;
         let written =
             self.without_progress(|| if to_stderr { io::stderr().write_all(bytes) } else { write_stdout(bytes) });
+        self.note_write(written);
+    }
+
+    /// Takes the result of printing a report.
+    pub fn note_write(&mut self, written: io::Result<()>) {
         if let Err(error) = written {
             self.is_closed = true;
             // A reader that has seen enough is no fault.

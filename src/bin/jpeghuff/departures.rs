@@ -1,6 +1,6 @@
 //! A file's departures from T.81, as `check` and `inspect` report them.
 
-use jpeghuff::Departure;
+use jpeghuff::{Departure, DepartureKind};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -19,4 +19,9 @@ pub fn of(departures: &[Departure]) -> Vec<DepartureReport> {
         count,
     };
     departures.iter().map(report).collect()
+}
+
+/// A file that is cut in a scan has no EOI either, but to say so would hide what is wrong with it.
+pub fn forget_missing_eoi(departures: &mut Vec<DepartureReport>) {
+    departures.retain(|departure| departure.kind != DepartureKind::MissingEoi.name());
 }

@@ -1,4 +1,4 @@
-//! The flags that bound what a file may cost.
+//! The flags that say how a file is read, and what it may cost.
 
 use jpeghuff::{Decoder, DecoderOptions};
 
@@ -6,7 +6,7 @@ use jpeghuff::{Decoder, DecoderOptions};
 const DEFAULT_MEMORY_BUDGET: u64 = 1 << 30;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Limits")]
+#[command(next_help_heading = "Reading")]
 pub struct Limits {
     /// Refuse a picture of more pixels, such as 50M
     #[arg(long, value_name = "N", value_parser = parse_quantity, default_value_t = DecoderOptions::default().max_pixels)]
@@ -22,6 +22,10 @@ pub struct Limits {
     /// memory, and that budget is 1GiB.
     #[arg(long, value_name = "BYTES", value_parser = parse_quantity)]
     max_memory: Option<u64>,
+
+    /// Read lossless files in the form of early DNG and of many 16-bit DICOM files, where 16 bits follow size 16
+    #[arg(long)]
+    old_dng: bool,
 }
 
 impl Limits {
@@ -32,6 +36,7 @@ impl Limits {
         options.max_pixels = self.max_pixels;
         options.max_scans = self.max_scans;
         options.max_memory = self.max_memory();
+        options.old_dng = self.old_dng;
         decoder
     }
 

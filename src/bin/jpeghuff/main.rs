@@ -23,6 +23,7 @@ mod text;
 mod wildcards;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -72,6 +73,7 @@ fn arguments() -> impl Iterator<Item = OsString> {
 
 fn main() -> ExitCode {
     heap::prefer_huge_pages();
+    safe_write::fail_writes_past_the_size_limit();
     let mut console = Console::default();
     let outcome = match Cli::try_parse_from(arguments()).map(|cli| cli.command) {
         Ok(Command::Optimize(args)) => optimize::run(&args, &mut console),
@@ -91,7 +93,12 @@ fn main() -> ExitCode {
             let message = error.to_string();
             Err(UsageError(text::escape(message.lines().next().unwrap_or("").trim_start_matches("error: ").as_bytes())))
         }
-        Err(error) => error.exit(),
+        Err(error) if error.use_stderr() => error.exit(),
+        // The help or the version. clap's own `exit` would ignore a failure to print it.
+        Err(help) => {
+            console.note_write(help.print().and_then(|()| io::stdout().flush()));
+            Ok(())
+        }
     };
     match outcome {
         Ok(()) if console.has_failed() => ExitCode::FAILURE,

@@ -2,8 +2,8 @@
 
 use jpeghuff::{Decoder, OpenFile};
 
-use super::CheckReport;
 use super::indexed::{self, IndexedImage};
+use super::report::CheckReport;
 use crate::errors::FileError;
 use crate::{departures, losses};
 
@@ -37,7 +37,10 @@ impl CheckedImage {
     /// The error tells where the damage starts. Salvaging tells how much of the picture it takes.
     pub fn failed(failure: FileError, salvage: impl FnOnce() -> Option<CheckedImage>) -> CheckedImage {
         let salvaged = failure.is_damage().then(salvage).flatten().map(|image| image.findings);
-        let findings = CheckReport { failure: Some(failure), ..salvaged.unwrap_or_default() };
+        let mut findings = CheckReport { failure: Some(failure), ..salvaged.unwrap_or_default() };
+        if !findings.losses.is_empty() {
+            departures::forget_missing_eoi(&mut findings.departures);
+        }
         CheckedImage { findings, size: 0, indexed: Vec::new() }
     }
 }

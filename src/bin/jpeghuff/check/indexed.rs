@@ -2,7 +2,7 @@
 
 use jpeghuff::Segment;
 
-use super::CheckReport;
+use super::report::CheckReport;
 use crate::departures::DepartureReport;
 use crate::errors::{FileError, FileErrorKind};
 

@@ -3,20 +3,19 @@
 mod images;
 mod indexed;
 mod piped;
+mod report;
 
-use serde::Serialize;
-
-use crate::batch::{BatchFlags, JobBatch, Staffing};
+use crate::batch::{BatchFlags, JobBatch, ThreadShares};
 use crate::console::Console;
-use crate::departures::DepartureReport;
 use crate::errors::{FileError, UsageError};
 use crate::inputs::{InputFile, Selection};
 use crate::limits::Limits;
-use crate::losses::{self, LossReport};
+use crate::losses;
 use crate::source::OpenInput;
 use crate::text::{self, counted, grouped};
 use images::InMemory;
 use piped::Piped;
+use report::CheckReport;
 
 /// A file under way takes about this many times its size in memory.
 const MEMORY_PER_BYTE: u64 = 2;
@@ -43,14 +42,6 @@ pub struct CheckArgs {
     limits: Limits,
 }
 
-#[derive(Default, Serialize)]
-struct CheckReport {
-    #[serde(skip)]
-    failure: Option<FileError>,
-    departures: Vec<DepartureReport>,
-    losses: Vec<LossReport>,
-}
-
 pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     let inputs = args.selection.collect(None)?;
     if !args.batch.quiet {
@@ -59,9 +50,9 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     let (mut whole, mut damaged, mut failed) = (0_u64, 0_u64, 0_u64);
     let cost = |input: &InputFile| input.size.saturating_mul(MEMORY_PER_BYTE);
     JobBatch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
-        |staffing: Staffing| {
+        |shares: ThreadShares| {
             move |input: &InputFile| {
-                check(input, args, staffing.threads_each)
+                check(input, args, shares.threads_each)
                     .unwrap_or_else(|failure| CheckReport { failure: Some(failure), ..CheckReport::default() })
             }
         },

@@ -7,8 +7,8 @@ use std::io::Read;
 
 use jpeghuff::{Decoder, ErrorKind, Process};
 
-use super::CheckReport;
 use super::images::{self, CheckedImage, ImageSource, first_two};
+use super::report::CheckReport;
 use crate::errors::FileError;
 use crate::limits::Limits;
 use crate::source;

@@ -123,7 +123,8 @@ impl Inspection {
         self.segments = file.segments().map(structure::SegmentReport::of).collect();
         self.scans = file.scans().map(structure::ScanReport::of).collect();
         self.departures = departures::of(file.departures());
-        // A file that is cut in a scan has no EOI either, but to say so would hide what is wrong with it.
-        self.departures.retain(|departure| is_whole || departure.kind != jpeghuff::DepartureKind::MissingEoi.name());
+        if !is_whole {
+            departures::forget_missing_eoi(&mut self.departures);
+        }
     }
 }

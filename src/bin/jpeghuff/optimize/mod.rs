@@ -78,7 +78,7 @@ pub fn run(args: &OptimizeArgs, console: &mut Console) -> Result<(), UsageError>
     }
     let cost = |job: &FileJob| job.input.size.saturating_mul(MEMORY_PER_BYTE).saturating_add(SCRATCH_MEMORY);
     JobBatch { jobs: &jobs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
-        |staffing| FileWorker::new(args, &folders, staffing),
+        |shares| FileWorker::new(args, &folders, shares),
         |job, outcome| {
             console.advance_progress();
             reporter.file(job, outcome, console);

@@ -8,7 +8,7 @@ use super::OptimizeArgs;
 use super::outcome::{FileOutcome, Salvaged, WhyLeft};
 use super::plan::{Destination, FileJob};
 use super::verify::Verifier;
-use crate::batch::{BatchWorker, Staffing};
+use crate::batch::{BatchWorker, ThreadShares};
 use crate::errors::{FileError, FileErrorKind};
 use crate::safe_write::{self, CopiedFile, OutputFolders, Snapshot, Staged, WriteError, WriteTarget};
 use crate::source::{self, InputBytes};
@@ -99,8 +99,8 @@ impl<'a> BatchWorker<'a, FileJob> for FileWorker<'a> {
 }
 
 impl<'a> FileWorker<'a> {
-    pub fn new(args: &'a OptimizeArgs, folders: &'a OutputFolders, staffing: Staffing) -> FileWorker<'a> {
-        let threads = staffing.threads_each;
+    pub fn new(args: &'a OptimizeArgs, folders: &'a OutputFolders, shares: ThreadShares) -> FileWorker<'a> {
+        let threads = shares.threads_each;
         FileWorker {
             args,
             folders,
@@ -108,7 +108,7 @@ impl<'a> FileWorker<'a> {
             coders: Coders::new(args, threads),
             waiting: Vec::new(),
             waiting_since: Instant::now(),
-            max_waiting: MAX_WAITING_FILES.min(safe_write::open_files_allowed() / 4) / staffing.workers,
+            max_waiting: MAX_WAITING_FILES.min(safe_write::open_files_allowed() / 4) / shares.workers,
         }
     }
 

@@ -1,10 +1,8 @@
-//! Removes the temporary files on Ctrl-C and the like, and then lets the process end as it would have.
-
-use super::temporary;
+//! Cleans up on Ctrl-C and the like, and then lets the process end as it would have.
 
 /// If no thread can be started for it, the signals keep their usual effect.
 #[cfg(unix)]
-pub fn clean_up_before_exit() {
+pub fn before_exit(clean_up: fn()) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
 
@@ -13,7 +11,7 @@ pub fn clean_up_before_exit() {
         let signals = Signals::new([SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)));
         drop(is_watching);
         if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-            temporary::remove_all_for_good();
+            clean_up();
             // Ending by the signal itself tells a shell to stop its loop too.
             let _ = emulate_default_handler(signal);
         }
@@ -34,12 +32,14 @@ fn is_ignored(signal: libc::c_int) -> bool {
 
 #[cfg(windows)]
 #[allow(unsafe_code)]
-pub fn clean_up_before_exit() {
+pub fn before_exit(clean_up: fn()) {
+    static CLEAN_UP: std::sync::OnceLock<fn()> = std::sync::OnceLock::new();
+    CLEAN_UP.get_or_init(|| clean_up);
     /// Windows calls this on a thread of its own. The answer 0 passes the event on, which ends the process.
-    extern "system" fn clean_up(_event: u32) -> i32 {
-        temporary::remove_all_for_good();
+    extern "system" fn handle(_event: u32) -> i32 {
+        CLEAN_UP.get().inspect(|clean_up| clean_up());
         0
     }
     // SAFETY: the handler is a function, so it stays valid.
-    unsafe { windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(clean_up), 1) };
+    unsafe { windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(handle), 1) };
 }

@@ -17,7 +17,7 @@ impl Temporary {
     /// `create` must fail for a name that is taken.
     pub fn create(folder: &Path, create: impl FnMut(&Path) -> io::Result<File>) -> io::Result<(Temporary, File)> {
         static WATCHING: Once = Once::new();
-        WATCHING.call_once(interrupt::clean_up_before_exit);
+        WATCHING.call_once(|| interrupt::before_exit(remove_all_for_good));
 
         let mut existing = existing();
         let made =
@@ -49,7 +49,7 @@ impl Drop for Temporary {
 }
 
 /// For a process that is about to end. The lock is never given back, so no thread makes another file.
-pub fn remove_all_for_good() {
+fn remove_all_for_good() {
     let existing = existing();
     for path in existing.iter() {
         let _ = fs::remove_file(path);

@@ -10,7 +10,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use super::{RightsModel, Version, WriteError};
+use super::old_file::{RightsModel, Version, WriteError};
 
 pub fn version_of(_file: &File, metadata: &Metadata) -> io::Result<Version> {
     Ok(version(metadata))
@@ -59,6 +59,13 @@ pub fn is_stdout(path: &Path) -> bool {
 pub fn open_files_allowed() -> usize {
     // SAFETY: the call only returns a number, which is negative if there is no limit.
     usize::try_from(unsafe { libc::sysconf(libc::_SC_OPEN_MAX) }).unwrap_or(usize::MAX)
+}
+
+/// Makes a write past `ulimit -f` an error like a full disk. Otherwise SIGXFSZ ends the process, and temporary files stay.
+#[allow(unsafe_code)]
+pub fn fail_writes_past_the_size_limit() {
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// A file that is to get a model's rights is private until then.

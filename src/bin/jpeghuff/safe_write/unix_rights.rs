@@ -8,7 +8,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
 use xattr::FileExt;
 
-use crate::safe_write::{RightsModel, WriteError};
+use crate::safe_write::old_file::{RightsModel, WriteError};
 use crate::text;
 
 const SET_USER_ID: u32 = 0o4000;

@@ -27,7 +27,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_BASIC_INFO, FILE_SHARE_DELETE, FileBasicInfo, GetFileInformationByHandle, GetFileInformationByHandleEx,
 };
 
-use super::{RightsModel, Version, WriteError};
+use super::old_file::{RightsModel, Version, WriteError};
 
 const KEPT_ATTRIBUTES: u32 = FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM | FILE_ATTRIBUTE_NOT_CONTENT_INDEXED;
 
@@ -168,3 +168,6 @@ fn succeeded(answer: i32) -> io::Result<()> {
 fn wide(path: &Path) -> Vec<u16> {
     path.as_os_str().encode_wide().chain([0]).collect()
 }
+
+/// Windows has no limit that ends a process for the size of a file.
+pub fn fail_writes_past_the_size_limit() {}

@@ -21,6 +21,8 @@ impl Verifier {
         let options = decoder.options_mut();
         *options = *model.options();
         (options.max_pixels, options.max_scans, options.max_memory) = (u64::MAX, u64::MAX, u64::MAX);
+        // The optimiser always writes T.81's form.
+        options.old_dng = false;
         Verifier { decoder, pictures: PictureComparer::default() }
     }
 
