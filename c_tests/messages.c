@@ -29,7 +29,7 @@ static void new_contexts_have_no_error(void) {
 
 int main(void) {
     version_matches_the_header();
-    check_messages(status_message, JPEGHUFF_ERROR_BUFFER_TOO_SMALL);
+    check_messages(status_message, JPEGHUFF_ERROR_CANCELLED);
     check_messages(jpeghuff_departure_message, JPEGHUFF_DEPARTURE_SHORT_LENGTH);
     check_messages(jpeghuff_left_message, JPEGHUFF_LEFT_SAMPLES_WRAP);
     run(new_contexts_have_no_error);

@@ -358,6 +358,8 @@ typedef enum jpeghuff_status {
     JPEGHUFF_NEED_INPUT = 10,
     /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
     JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
+    /// Your progress callback stopped the call.
+    JPEGHUFF_ERROR_CANCELLED = 12,
 } jpeghuff_status;
 
 /// The context for reading: options, tables, the open file, a scan under way, and working memory.

@@ -31,6 +31,8 @@ pub enum ErrorKind {
     BufferTooSmall,
     /// Nothing is wrong: the answer needs bytes that have not been pushed yet. Push more, and call again.
     NeedInput,
+    /// The progress callback stopped the call.
+    Cancelled,
 }
 
 /// A limit in [`DecoderOptions`](crate::DecoderOptions).
@@ -120,6 +122,10 @@ impl Error {
         Self::new(ErrorKind::Memory, "out of memory")
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the progress callback cancelled the call")
+    }
+
     pub(crate) fn past_limit(limit: Limit, found: fmt::Arguments<'_>, allowed: u64) -> Self {
         let option = match limit {
             Limit::Pixels => "max_pixels",
@@ -134,7 +140,7 @@ impl Error {
         Self { offset: Some(offset), ..self }
     }
 
-    /// A rule that a caller breaks with an argument, a file breaks by being corrupt.
+    /// For a check that also serves arguments: a file that fails it is corrupt.
     pub(crate) fn in_file(self, offset: usize) -> Self {
         match self.kind {
             ErrorKind::Argument | ErrorKind::Table => Self { kind: ErrorKind::Corrupt, ..self }.at(offset),

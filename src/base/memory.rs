@@ -23,10 +23,17 @@ pub(crate) fn append<T: Copy>(list: &mut Vec<T>, items: &[T]) -> Result<()> {
 /// The first `length` items, made where they are missing. Those that exist keep their contents and buffers.
 pub(crate) fn at_least<T>(list: &mut Vec<T>, length: usize, make: impl FnMut() -> T) -> Result<&mut [T]> {
     if list.len() < length {
-        reserve(list, length - list.len())?;
-        list.resize_with(length, make);
+        lengthen(list, length, make)?;
     }
     Ok(&mut list[..length])
+}
+
+/// Not inlined, so that a large item is no part of the caller's stack frame.
+#[inline(never)]
+fn lengthen<T>(list: &mut Vec<T>, length: usize, make: impl FnMut() -> T) -> Result<()> {
+    reserve(list, length - list.len())?;
+    list.resize_with(length, make);
+    Ok(())
 }
 
 /// Makes the list `length` copies of `item`.
@@ -85,12 +92,26 @@ impl<T> OnDemand<T> {
         self.0.first_mut()
     }
 
+    #[inline]
     pub(crate) fn get_or_make(&mut self, make: impl FnOnce() -> T) -> Result<&mut T> {
         if self.0.is_empty() {
-            self.0.try_reserve_exact(1).map_err(|_| Error::memory())?;
-            self.0.push(make());
+            self.make(make)?;
         }
         Ok(&mut self.0[0])
+    }
+
+    /// Nothing comes between making the value and storing it, so the compiler can make it in place. Where it does not,
+    /// the copy on the stack is at least no part of the caller's frame.
+    #[inline(never)]
+    #[allow(unsafe_code)]
+    fn make(&mut self, make: impl FnOnce() -> T) -> Result<()> {
+        self.0.try_reserve_exact(1).map_err(|_| Error::memory())?;
+        // SAFETY: there is room for the first item, which is written before it is counted.
+        unsafe {
+            self.0.as_mut_ptr().write(make());
+            self.0.set_len(1);
+        }
+        Ok(())
     }
 
     /// For a value so large that only the pages that are used should cost anything.

@@ -1,16 +1,15 @@
 //! The most bytes that a file can take, whatever its planes hold.
 
-use super::Encoder;
-use super::planning::scans_of;
+use super::presets::Presets;
 use super::search::MAX_SCANS;
+use super::style::Style;
+use super::writer::plan::{ScanPlan, scans_of_all};
 use crate::base::block::{max_ac_size, max_dc_size};
 use crate::base::error::{Error, Result};
-use crate::encoder::writer::plan::{ScanPlan, scans_of_all};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::progression::MAX_AL;
 
-/// The longest Huffman code.
-const CODE_BITS: u64 = 16;
+const MAX_CODE_BITS: u64 = 16;
 /// A lossless difference of size 16 has no extra bits.
 const LOSSLESS_EXTRA_BITS: u64 = 15;
 const AC_POSITIONS: u64 = 63;
@@ -30,21 +29,21 @@ const FRAME_BYTES: u64 = 2 + COLOR_BYTES + DQT_BYTES + SOF_BYTES + DHT_BYTES + D
 /// A padded byte, its stuffing, and a restart marker.
 const INTERVAL_BYTES: u64 = 4;
 
-/// The most bits of one block or sample, in all of a frame's scans together, but for the ends of progressive bands.
+/// The most bits of one block or sample, in all of a frame's scans together. Progressive EOBs and ZRLs are extra.
 ///
-/// A coefficient has at most one code, and as many further bits as its size, however scans share those out. In a
+/// A coefficient has at most one code, and as many further bits as its size, however they are split among scans. In a
 /// sequential scan, ZRL and EOB stand for zeros and cost less than coefficients would.
-fn bits_per_unit(frame: &Frame) -> u64 {
+fn bits_per_data_unit(frame: &Frame) -> u64 {
     if frame.is_lossless() {
-        return CODE_BITS + LOSSLESS_EXTRA_BITS;
+        return MAX_CODE_BITS + LOSSLESS_EXTRA_BITS;
     }
-    let dc = CODE_BITS + u64::from(max_dc_size(frame.precision()));
+    let dc = MAX_CODE_BITS + u64::from(max_dc_size(frame.precision()));
     // The DC refinements of a value that is out of range can still be coded.
     let refinements = if frame.process() == Process::Progressive { MAX_AL.into() } else { 0 };
-    dc + refinements + AC_POSITIONS * (CODE_BITS + u64::from(max_ac_size(frame.precision())))
+    dc + refinements + AC_POSITIONS * (MAX_CODE_BITS + u64::from(max_ac_size(frame.precision())))
 }
 
-/// What one scan adds to [`bits_per_unit`].
+/// What one scan adds to [`bits_per_data_unit`].
 #[derive(Clone, Copy)]
 struct ScanCost {
     bits: u64,
@@ -56,7 +55,7 @@ impl ScanCost {
         let (mcus, header) = (plan.layout.mcu_count() as u64, plan.header);
         // A band of a block may end in an EOB, and has at most one ZRL for each 16 positions.
         let is_band = header.ss() != 0 && header.se() != 0;
-        let bits = if is_band { mcus * (CODE_BITS + u64::from(header.se() - header.ss()) + 1) } else { 0 };
+        let bits = if is_band { mcus * (MAX_CODE_BITS + u64::from(header.se() - header.ss()) + 1) } else { 0 };
         let intervals = if plan.restart_interval == 0 { 1 } else { mcus.div_ceil(plan.restart_interval.into()) };
         Self { bits, bytes: DHT_BYTES + DRI_BYTES + SOS_BYTES + intervals * INTERVAL_BYTES }
     }
@@ -67,33 +66,22 @@ impl ScanCost {
     }
 }
 
-impl Encoder {
-    /// A size that no file of this frame passes, with the present options, segments and script. A buffer of that
-    /// size always suits [`write_planes_into`](Self::write_planes_into) or
-    /// [`write_samples_into`](Self::write_samples_into).
-    ///
-    /// It allows for the longest codes and for stuffing after every byte, so it is over three times the planes. A
-    /// photo takes about a fiftieth of it.
-    ///
-    /// # Errors
-    /// `Argument` or `Unencodable` if the options do not suit the frame, and `Memory` if the size is past `usize`.
-    pub fn bound(&self, frame: &Frame) -> Result<usize> {
-        let style = self.style(frame, false)?;
-        let cost = |header| style.plan(frame, header).map(|plan| ScanCost::of(&plan).in_bytes());
-        let scans = if frame.is_lossless() {
-            scans_of_all(frame, [1, 0, 0, self.options.point_transform], false).map(cost).sum::<Result<u64>>()?
-        } else if self.searches(frame) {
-            // No scan costs more than a band of all positions, of the largest component.
-            let mut bands = scans_of_all(frame, [1, 63, 0, 0], true).map(cost);
-            MAX_SCANS as u64 * bands.try_fold(0, |most, cost| cost.map(|cost| cost.max(most)))?
-        } else {
-            scans_of(frame, &self.extras.script, style.run_rules())?.map(cost).sum::<Result<u64>>()?
-        };
-        let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
-        let own = ScanCost {
-            bits: sizes.map(|(width, height)| width as u64 * height as u64).sum::<u64>() * bits_per_unit(frame),
-            bytes: FRAME_BYTES + self.extras.segments.len() as u64,
-        };
-        usize::try_from(own.in_bytes() + scans).map_err(|_| Error::memory())
-    }
+pub(super) fn max_file_size(style: &Style<'_>, presets: &Presets) -> Result<usize> {
+    let frame = style.frame;
+    let cost = |header| style.plan(header).map(|plan| ScanCost::of(&plan).in_bytes());
+    let scans = if frame.is_lossless() {
+        scans_of_all(frame, [1, 0, 0, style.options.point_transform], false).map(cost).sum::<Result<u64>>()?
+    } else if style.searches(&presets.script) {
+        // No scan costs more than a band of all positions, of the largest component.
+        let mut bands = scans_of_all(frame, [1, 63, 0, 0], true).map(cost);
+        MAX_SCANS as u64 * bands.try_fold(0, |most, cost| cost.map(|cost| cost.max(most)))?
+    } else {
+        style.scans(&presets.script)?.map(cost).sum::<Result<u64>>()?
+    };
+    let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
+    let own = ScanCost {
+        bits: sizes.map(|(width, height)| width as u64 * height as u64).sum::<u64>() * bits_per_data_unit(frame),
+        bytes: FRAME_BYTES + presets.segments.len() as u64,
+    };
+    usize::try_from(own.in_bytes() + scans).map_err(|_| Error::memory())
 }

@@ -46,12 +46,12 @@ pub enum Effort {
 pub struct EncoderOptions {
     /// The most threads for one call, the caller's included; 0 is one a core. Default 1.
     pub threads: usize,
-    /// Of blocks and of quantisation tables.
+    /// The order of the values in blocks and quantisation tables. A file in rows keeps the one that it began with.
     pub order: Order,
-    /// For files that are written from planes.
+    /// The Huffman tables of files that are written from planes.
     pub tables: Tables,
-    /// In MCUs, for files; 0 for none. The default, `None`, writes no markers either, but lets the optimiser leave
-    /// a file as it is.
+    /// The MCUs between the restart markers of a file; 0 for no markers. The default, `None`, writes none either, but
+    /// does not make the optimiser recode a file only to remove its markers.
     pub restart_interval: Option<u16>,
     /// The form that the optimiser writes.
     pub mode: Mode,
@@ -59,7 +59,7 @@ pub struct EncoderOptions {
     pub effort: Effort,
     /// The metadata that the optimiser drops.
     pub strip: Strip,
-    /// Makes the optimiser recode a file that it would leave for another reason than its size.
+    /// Makes the optimiser recode a file that it would leave as it is for any reason but its size.
     pub force: bool,
     /// The lossless predictor, 1 to 7. The default, 0, picks the best; for a large frame by a sample of its rows.
     /// For the optimiser, 0 keeps the file's own.
@@ -68,7 +68,7 @@ pub struct EncoderOptions {
     pub point_transform: u8,
     /// Leaves the tables that [`write_tables`](crate::Encoder::write_tables) gives out of each file.
     pub abbreviated: bool,
-    /// Makes a file in rows the very file that [`write_planes`](crate::Encoder::write_planes) writes: with the
+    /// Gives a file in rows the same bytes as [`write_planes`](crate::Encoder::write_planes) would: with the
     /// [`tables`](Self::tables) option's tables, and progressive or in several scans if the frame is. Where that needs
     /// the whole picture, the encoder holds its symbols, and [`end_file`](crate::Encoder::end_file) returns the scans.
     pub hold_rows: bool,
@@ -79,7 +79,7 @@ pub struct EncoderOptions {
     /// The restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535 MCUs. It overrides
     /// [`restart_interval`](Self::restart_interval), unless it is 0, the default.
     pub restart_rows: u16,
-    /// Gives a progressive file from planes or rows the scans that the optimiser would search out for it, with its
+    /// Gives a progressive file from planes or rows the scans that the optimiser would choose for it, with its
     /// [`effort`](Self::effort), unless a script is set.
     pub search_scans: bool,
     /// The most bytes of symbols that a file from planes keeps between counting and writing them. The rest of the

@@ -34,6 +34,7 @@ impl CallError {
             ErrorKind::Memory => jpeghuff_status::JPEGHUFF_ERROR_MEMORY,
             ErrorKind::NeedInput => jpeghuff_status::JPEGHUFF_NEED_INPUT,
             ErrorKind::Unencodable => jpeghuff_status::JPEGHUFF_ERROR_UNENCODABLE,
+            ErrorKind::Cancelled => jpeghuff_status::JPEGHUFF_ERROR_CANCELLED,
             ErrorKind::BufferTooSmall => jpeghuff_status::JPEGHUFF_ERROR_BUFFER_TOO_SMALL,
         }
     }

@@ -4,6 +4,7 @@
 //! borrowed, as it may be uninitialised.
 
 use std::alloc::{Layout, alloc};
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use super::call_error::{CallError, CallResult};
@@ -48,6 +49,16 @@ pub(super) unsafe fn input_slice<'a, T>(name: &'static str, pointer: *const T, c
 pub(super) unsafe fn buffer<'a, T>(name: &'static str, pointer: *mut T, count: usize) -> CallResult<&'a mut [T]> {
     // SAFETY: checked, and the caller lends it to this call alone.
     span(name, pointer, count).map(|mut span| unsafe { span.as_mut() })
+}
+
+/// A buffer for the core to fill.
+pub(super) unsafe fn output_slice<'a, T>(
+    name: &'static str,
+    pointer: *mut T,
+    count: usize,
+) -> CallResult<&'a mut [MaybeUninit<T>]> {
+    // SAFETY: checked, and the caller lends it to this call alone. Any bytes are a valid `MaybeUninit`.
+    span(name, pointer.cast(), count).map(|mut span| unsafe { span.as_mut() })
 }
 
 pub(super) unsafe fn handle<'a, T>(name: &'static str, pointer: *mut T) -> CallResult<&'a mut T> {

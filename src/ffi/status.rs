@@ -32,6 +32,8 @@ pub enum jpeghuff_status {
     JPEGHUFF_NEED_INPUT = 10,
     /// The file does not fit your buffer. The call has set `*size` to the bytes that it takes.
     JPEGHUFF_ERROR_BUFFER_TOO_SMALL = 11,
+    /// Your progress callback stopped the call.
+    JPEGHUFF_ERROR_CANCELLED = 12,
 }
 
 const MESSAGES: &[(jpeghuff_status, &CStr)] = &[
@@ -47,6 +49,7 @@ const MESSAGES: &[(jpeghuff_status, &CStr)] = &[
     (JPEGHUFF_ERROR_INTERNAL, c"a bug in jpeghuff"),
     (JPEGHUFF_NEED_INPUT, c"more input is needed"),
     (JPEGHUFF_ERROR_BUFFER_TOO_SMALL, c"the buffer is too small"),
+    (JPEGHUFF_ERROR_CANCELLED, c"the call was cancelled"),
 ];
 
 /// The version of the library that is running, as "MAJOR.MINOR.PATCH". The JPEGHUFF_VERSION_ macros give that of

@@ -19,6 +19,7 @@ use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 pub struct Picture {
     frame: Frame,
     order: Option<Order>,
+    holds_differences: bool,
     blocks: [Vec<Block>; MAX_COMPONENTS],
     samples: [Vec<u16>; MAX_COMPONENTS],
 }
@@ -30,7 +31,8 @@ impl Picture {
     /// [`Memory`](crate::ErrorKind::Memory) if the planes cannot be allocated.
     pub fn new(frame: Frame) -> Result<Self> {
         frame.check_addressable()?;
-        let mut picture = Self { frame, order: None, blocks: Default::default(), samples: Default::default() };
+        let (blocks, samples) = Default::default();
+        let mut picture = Self { frame, order: None, holds_differences: false, blocks, samples };
         for component in frame.component_indices() {
             let (width, height) = frame.plane(component);
             match frame.process() {
@@ -53,6 +55,17 @@ impl Picture {
 
     pub(crate) fn set_order(&mut self, order: Order) {
         self.order = Some(order);
+    }
+
+    /// Whether its planes hold a lossless file's [differences](crate::DecoderOptions::differences) in place of
+    /// samples. An encoder refuses such a picture.
+    pub fn holds_differences(&self) -> bool {
+        self.holds_differences
+    }
+
+    /// Says what the planes of a lossless picture hold. Pass `false` once you have added the predictions.
+    pub fn set_holds_differences(&mut self, holds_differences: bool) {
+        self.holds_differences = holds_differences && self.frame.is_lossless();
     }
 
     /// Chooses between sequential and progressive coding.
@@ -137,6 +150,7 @@ impl std::fmt::Debug for Picture {
             .debug_struct("Picture")
             .field("frame", &self.frame)
             .field("order", &self.order)
+            .field("holds_differences", &self.holds_differences)
             .finish_non_exhaustive()
     }
 }

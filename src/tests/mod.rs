@@ -9,6 +9,7 @@ mod after_the_picture;
 mod carried_over;
 mod coding_page;
 mod containers;
+mod control;
 mod damaged;
 mod decode;
 mod encode;

@@ -7,7 +7,7 @@ use super::support::library::{
 };
 use super::support::rng::Rng;
 use super::{assert_fails, property};
-use crate::{Effort, Encoder, ErrorKind, Picture, Plane, Result, Tables};
+use crate::{Effort, Encoder, ErrorKind, Order, Picture, Plane, Result, StandardTable, Table, Tables};
 
 #[test]
 fn reading_by_rows_gives_the_picture() {
@@ -154,4 +154,22 @@ fn the_search_gives_planes_the_scans_of_the_optimiser() {
         &searched,
         "search",
     );
+}
+
+#[test]
+fn options_and_tables_changed_during_a_file_apply_to_the_next() {
+    let picture = picture_of(&photo(Process::Sequential, (40, 24), YUV422), Order::Natural);
+    for hold_rows in [false, true] {
+        let mut encoder = Encoder::new();
+        encoder.options_mut().hold_rows = hold_rows;
+        encoder.set_tables(0, &Table::standard(StandardTable::ChromaDc), None).unwrap();
+        let expected = write_picture_by_rows(&mut encoder, &picture, &mut Rng(1)).unwrap();
+
+        let mut jpeg = encoder.begin_file(picture.frame()).unwrap().to_vec();
+        encoder.options_mut().order = Order::Zigzag;
+        encoder.clear_tables();
+        jpeg.extend(write_rows(&mut encoder, &picture, 0, 3).unwrap());
+        jpeg.extend(encoder.end_file().unwrap());
+        assert_eq!(jpeg, expected);
+    }
 }

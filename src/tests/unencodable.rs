@@ -5,11 +5,11 @@ use super::reference::huffman::Lists;
 use super::reference::image::{Image, Process::*};
 use super::reference::read::read;
 use super::support::generate::{self, GRAY, YUV420, YUV444, any_image, blank, photo};
-use super::support::library::{Setup, assert_same_image, table_of, write};
+use super::support::library::{Setup, assert_same_image, picture_of, table_of, write};
 use super::support::{rng::Rng, scan_layout::ScanLayout};
 use super::{assert_fails, property};
 use crate::ErrorKind::Unencodable;
-use crate::{Encoder, Tables};
+use crate::{Decoder, Encoder, ErrorKind, Order, Tables};
 
 #[track_caller]
 fn assert_unencodable(image: &Image, words: &[&str], prepare: impl Fn(&mut Encoder)) {
@@ -115,4 +115,14 @@ fn wild_values_are_refused_or_come_back() {
             Err(error) => assert_eq!(error.kind(), Unencodable),
         }
     });
+}
+
+#[test]
+fn a_picture_of_differences_is_not_written_as_samples() {
+    let mut picture = picture_of(&photo(Lossless, (9, 5), GRAY), Order::Natural);
+    picture.set_holds_differences(true);
+    assert_fails(Encoder::new().write_picture(&picture), ErrorKind::Argument, &["differences"]);
+    picture.set_holds_differences(false);
+    let jpeg = Encoder::new().write_picture(&picture).unwrap().to_vec();
+    assert_eq!(Decoder::new().open(&jpeg).unwrap().read_picture().unwrap(), picture);
 }

@@ -1,7 +1,7 @@
 //! Lets a test see how many threads get work, whatever the scheduler does.
 //!
-//! Left alone, a quick thread may take all jobs before another has started. During a roll call each thread waits in
-//! its first job until every other has one too, so all that exist and can get work do.
+//! Left alone, a quick thread may take all jobs before another has started. While a test is counting, each thread
+//! waits in its first job until every other has one too.
 
 use std::cell::Cell;
 use std::collections::HashSet;
@@ -9,13 +9,13 @@ use std::sync::{Condvar, Mutex};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use super::{Job, lock};
+use super::job::lock;
 
-/// Only a thread that never comes makes the others wait so long. The test then fails, and does not hang.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// Only a thread that never starts makes the others wait so long. The test then fails, and does not hang.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 thread_local! {
-    /// While this thread holds a roll call, the most threads that have worked in one of its runs.
+    /// While a test on this thread is counting, the most threads that have worked in one of its runs.
     static MAX_AT_WORK: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
@@ -26,27 +26,27 @@ pub(crate) fn most_threads_at_work(calls: impl FnOnce()) -> usize {
     MAX_AT_WORK.take().unwrap_or(0)
 }
 
-/// The roll call of one run.
+/// The barrier of one run.
 pub(super) struct Barrier {
-    /// 0 if no test is asking.
+    /// 0 if no test is counting.
     expected: usize,
     present: Mutex<HashSet<ThreadId>>,
     arrival: Condvar,
 }
 
 impl Barrier {
-    pub(super) fn new(workers: usize, jobs: usize) -> Self {
-        let expected = MAX_AT_WORK.get().map_or(0, |_| workers.min(jobs));
+    pub(super) fn new(threads: usize, jobs: usize) -> Self {
+        let expected = MAX_AT_WORK.get().map_or(0, |_| threads.min(jobs));
         Self { expected, present: Mutex::default(), arrival: Condvar::new() }
     }
 
     /// A thread calls this when it has taken a job.
-    pub(super) fn answer(&self, job: Job<'_>) {
-        if job.number < self.expected {
+    pub(super) fn arrive(&self, job_number: usize) {
+        if job_number < self.expected {
             let mut present = lock(&self.present);
             present.insert(thread::current().id());
             self.arrival.notify_all();
-            drop(self.arrival.wait_timeout_while(present, PATIENCE, |present| present.len() < self.expected));
+            drop(self.arrival.wait_timeout_while(present, TIMEOUT, |present| present.len() < self.expected));
         }
     }
 }

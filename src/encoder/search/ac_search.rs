@@ -5,57 +5,58 @@
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use super::MAX_SCANS;
 use super::band_costs::{BandCosts, Cuts, Estimator, MAX_CELLS, ScanKind};
 use super::sample::{ComponentSample, Sample};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::simd::with_narrow_kernels;
-use crate::base::threads::{self, lock};
-use crate::encoder::writer::Workers;
+use crate::base::threads::{Control, lock, unlocked};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::scan::ScanHeader;
 
-const TOP_AL: u8 = 4;
+/// The most scans that any effort gives. Some browsers stop at 100.
+pub(crate) const MAX_SCANS: usize = 96;
+const MAX_AL: u8 = 4;
 /// The first scan and the refinement to each `Al`; the top one has no refinement.
-const KINDS: usize = 2 * TOP_AL as usize + 1;
+const KINDS: usize = 2 * MAX_AL as usize + 1;
 /// Below this for each thread, starting it costs more than it gains.
-const MIN_BLOCKS_FOR_A_THREAD: usize = 4096;
+const MIN_BLOCKS_PER_THREAD: usize = 4096;
 /// A further scan costs some forty bytes for its header and table. With fewer nonzero AC coefficients than these, a
 /// component hardly ever wins that back by a split, or by a refinement.
 const MIN_COEFFICIENTS_TO_SPLIT: usize = 1500;
 const MIN_COEFFICIENTS_TO_REFINE: usize = 6000;
 /// The time of a search follows the nonzero coefficients, and about so many are enough to choose for a small picture.
-const COEFFICIENTS_TO_JUDGE_BY: usize = 2000;
+const COEFFICIENTS_PER_SMALL_SAMPLE: usize = 2000;
 
 /// How much an effort tries.
-pub(super) struct Breadth {
+pub(super) struct SearchSpace {
     cuts: Cuts,
-    /// For each component.
+    /// The size of each component's sample.
     pub(super) sample_blocks: usize,
+    /// Whether to try a DC scan for each component.
     pub(super) tries_dc_apart: bool,
-    /// Whether to leave out what a small picture is unlikely to gain from. Its search would else take longer than
-    /// all the rest, while that of a large one is bounded by the sample.
+    /// Whether to leave out what a small picture is unlikely to gain from. Its search would otherwise take longer
+    /// than all the other work, while that of a large one is bounded by the sample.
     scales_down: bool,
-    most_scans: usize,
+    max_scans: usize,
 }
 
-impl Breadth {
+impl SearchSpace {
     pub(super) const DEFAULT: Self = Self {
         cuts: Cuts::new(&[1, 2, 3, 6, 10, 15, 28]),
         sample_blocks: 4 << 10,
         tries_dc_apart: false,
         scales_down: true,
-        most_scans: 32,
+        max_scans: 32,
     };
     pub(super) const MAX: Self = Self {
         cuts: Cuts::new(&[1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 18, 21, 25, 28, 32, 36, 43, 49]),
         sample_blocks: 512 << 10,
         tries_dc_apart: true,
         scales_down: false,
-        most_scans: MAX_SCANS,
+        max_scans: MAX_SCANS,
     };
 }
 
@@ -79,7 +80,7 @@ enum Way {
 /// The cheapest way to every goal of one component.
 struct Ways {
     /// By `Al`, and a band's first and last cell.
-    steps: [[[Way; MAX_CELLS]; MAX_CELLS]; TOP_AL as usize + 1],
+    steps: [[[Way; MAX_CELLS]; MAX_CELLS]; MAX_AL as usize + 1],
     /// What the way to bring all cells to bit 0 saves over one scan.
     saved_bits: u64,
 }
@@ -89,7 +90,7 @@ pub(super) struct AcSearch {
     estimators: Vec<Estimator>,
     /// `KINDS` for each component, by [`ScanKind::number`].
     costs: Vec<Mutex<BandCosts>>,
-    /// By component, the highest `Al` whose costs are known. With `None` it gets one scan.
+    /// By component, the highest `Al` whose costs are known. A component with `None` gets one AC scan.
     top_als: [Option<u8>; MAX_COMPONENTS],
     scans: Vec<ScanHeader>,
 }
@@ -106,38 +107,44 @@ impl AcSearch {
     pub(super) fn run(
         &mut self,
         sample: &mut Sample,
-        breadth: &Breadth,
+        space: &SearchSpace,
         dc_scans: usize,
-        crew: Workers,
+        control: Control<'_>,
     ) -> Result<Script<'_>> {
-        let is_small = breadth.scales_down && sample.is_whole();
+        let is_small = space.scales_down && sample.is_whole();
         if is_small {
-            sample.thin(COEFFICIENTS_TO_JUDGE_BY);
+            sample.thin(COEFFICIENTS_PER_SMALL_SAMPLE);
         }
-        let (components, cuts) = (sample.components(), breadth.cuts);
+        let (components, cuts) = (sample.components(), space.cuts);
         memory::at_least(&mut self.costs, KINDS * components.len(), Mutex::default)?;
         if is_small {
             for (component, sample) in components.iter().enumerate() {
                 self.top_als[component] = None;
-                while self.is_worth_going_on(component, sample, cuts)? {
+                while self.should_try_higher_al(component, sample, cuts)? {
                     let al = self.top_als[component].map_or(0, |top| top + 1);
-                    self.estimate(components, component..=component, al..=al, cuts, Workers { threads: 1, ..crew })?;
+                    self.estimate(
+                        components,
+                        component..=component,
+                        al..=al,
+                        cuts,
+                        control.step(component, components.len()).on_one_thread(),
+                    )?;
                 }
             }
         } else {
-            self.estimate(components, 0..=components.len() - 1, 0..=TOP_AL, cuts, crew)?;
+            self.estimate(components, 0..=components.len() - 1, 0..=MAX_AL, cuts, control)?;
         }
 
-        // A toll on each scan rises until few enough are worth it. One scan a component always is.
-        let mut toll = 0;
+        // A penalty on each scan rises until there are few enough. At worst it leaves one scan for each component.
+        let mut penalty = 0;
         let saved_bits = loop {
             self.scans.clear();
             let saved_bits =
-                (0..components.len()).map(|component| self.add_scans(component, cuts, toll)).sum::<Result<u64>>()?;
-            if dc_scans + self.scans.len() <= breadth.most_scans {
+                (0..components.len()).map(|component| self.add_scans(component, cuts, penalty)).sum::<Result<u64>>()?;
+            if dc_scans + self.scans.len() <= space.max_scans {
                 break saved_bits;
             }
-            toll += toll / 2 + 64;
+            penalty += penalty / 2 + 64;
         };
         self.scans.sort_unstable_by_key(|scan| (scan.refines(), Reverse(scan.ah()), scan.ss(), scan.components()[0]));
         Ok(Script { ac_scans: &self.scans, saved_bytes: saved_bits / 8 })
@@ -145,11 +152,11 @@ impl AcSearch {
 
     /// Whether to estimate the next higher `Al` for a component of a small picture. Past 1, that is only done while
     /// the best scans so far start at the highest.
-    fn is_worth_going_on(&mut self, component: usize, sample: &ComponentSample, cuts: Cuts) -> Result<bool> {
+    fn should_try_higher_al(&mut self, component: usize, sample: &ComponentSample, cuts: Cuts) -> Result<bool> {
         Ok(match self.top_als[component] {
             None => sample.coefficients >= MIN_COEFFICIENTS_TO_SPLIT,
             Some(0) => sample.coefficients >= MIN_COEFFICIENTS_TO_REFINE,
-            Some(TOP_AL) => false,
+            Some(MAX_AL) => false,
             Some(top) => {
                 self.scans.clear();
                 self.add_scans(component, cuts, 0)?;
@@ -165,33 +172,38 @@ impl AcSearch {
         components: RangeInclusive<usize>,
         als: RangeInclusive<u8>,
         cuts: Cuts,
-        crew: Workers,
+        control: Control<'_>,
     ) -> Result<()> {
         let first_kind = als.start().checked_sub(1).map_or(0, |al| ScanKind::refinement(al).number());
         let kinds = ScanKind::first(*als.end()).number() + 1 - first_kind;
         let blocks: usize = samples[components.clone()].iter().map(|sample| sample.blocks.len()).sum();
         let (jobs, costs) = (kinds * components.clone().count(), &self.costs);
-        let threads = threads::count(crew.threads, jobs.min(blocks / crew.tuning.piece(MIN_BLOCKS_FOR_A_THREAD, 1)));
-        threads::run(memory::at_least(&mut self.estimators, threads, Estimator::default)?, jobs, &|estimator, job| {
-            let (component, number) = (components.start() + job.number / kinds, first_kind + job.number % kinds);
-            let (sample, kind) = (&samples[component], ScanKind::numbered(number));
-            let costs = &mut *lock(&costs[component * KINDS + number]);
-            with_narrow_kernels!(crew.tuning.cpu, band_costs, |kernels| estimator
-                .fill(kernels, sample, cuts, kind, costs))
-        })?;
+        let threads = control.threads_for(jobs.min(blocks / control.tuning.piece(MIN_BLOCKS_PER_THREAD, 1)));
+        control.run(
+            memory::at_least(&mut self.estimators, threads, Estimator::default)?,
+            jobs,
+            &|estimator, job| {
+                let (component, number) = (components.start() + job.number / kinds, first_kind + job.number % kinds);
+                let (sample, kind) = (&samples[component], ScanKind::numbered(number));
+                let costs = &mut *lock(&costs[component * KINDS + number]);
+                with_narrow_kernels!(control.tuning.cpu, band_costs, |kernels| estimator
+                    .fill(kernels, sample, cuts, kind, costs, control))
+            },
+        )?;
         self.top_als[components].fill(Some(*als.end()));
         Ok(())
     }
 
-    /// Appends a component's cheapest scans, if each costs `toll` bits more than it takes. Gives the bits they save.
-    fn add_scans(&mut self, component: usize, cuts: Cuts, toll: u64) -> Result<u64> {
+    /// Appends a component's cheapest scans, if each costs `penalty` bits more than it takes. Gives the bits they save.
+    #[inline(never)]
+    fn add_scans(&mut self, component: usize, cuts: Cuts, penalty: u64) -> Result<u64> {
         let all = Goal { first: 0, last: cuts.cells() - 1, al: 0 };
         let Some(top_al) = self.top_als[component] else {
             return memory::push(&mut self.scans, all.scan(component, cuts, 0)).map(|()| 0);
         };
         let costs = &mut self.costs[component * KINDS..];
         let ways = Ways::cheapest(cuts.cells(), top_al, |kind, first, last| {
-            costs[kind.number()].get_mut().unwrap_or_else(PoisonError::into_inner)[first][last] + toll
+            unlocked(&mut costs[kind.number()])[first][last] + penalty
         });
         ways.list_scans(all, component, cuts, &mut self.scans).map(|()| ways.saved_bits)
     }
@@ -206,7 +218,7 @@ impl Goal {
 impl Ways {
     /// `cost_of` takes a kind of scan, and its band's first and last cell.
     fn cheapest(cells: usize, top_al: u8, mut cost_of: impl FnMut(ScanKind, usize, usize) -> u64) -> Self {
-        let mut steps = [[[Way::FirstScan; MAX_CELLS]; MAX_CELLS]; TOP_AL as usize + 1];
+        let mut steps = [[[Way::FirstScan; MAX_CELLS]; MAX_CELLS]; MAX_AL as usize + 1];
         // An entry holds the cost at `Al + 1` until it is replaced; narrower bands are replaced first.
         let mut least = BandCosts::default();
         for al in (0..=top_al).rev() {

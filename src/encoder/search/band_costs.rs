@@ -1,14 +1,15 @@
-//! What a progressive scan would cost, for every band between the search's cuts, from one walk over a sample.
+//! What a progressive scan would cost, for every band between the search's cuts, from one pass over a sample.
 //!
 //! The cuts divide the zigzag positions into *cells*, and a band is a range of cells. A coefficient's symbol is the
 //! same in every band that also holds the coefficient before it; only the first of a band needs a count of its own.
-//! The bits after the codes add up to the same in every script, so they are left out, but for those of EOB runs.
+//! The extra bits of coefficients add up to the same in every script, so only those of EOB runs are counted.
 
-use super::sample::{ComponentSample, Sizes};
+use super::sample::{BLOCKS_PER_REPORT, ComponentSample, Sizes};
 use crate::base::block::set_bits;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::simd::Kernels;
+use crate::base::threads::Control;
 use crate::syntax::write::SCAN_HEADER_BYTES;
 use crate::table::build::cost_in_bits;
 use crate::table::symbol::MAX_EOB_RUN;
@@ -18,12 +19,12 @@ pub(super) const MAX_CELLS: usize = 20;
 /// In bits, by a band's first and last cell.
 pub(super) type BandCosts = [[u64; MAX_CELLS]; MAX_CELLS];
 
-/// Symbols are counted at `RUNS * SSSS + RRRR`, which is not their own order. So the list can end after the largest
-/// size that occurs, and is short for most scans. Size 0 holds EOBn at n, and ZRL.
+/// Symbols are counted at `RUNS * SSSS + RRRR`, with the halves of the symbol swapped. So the list can end after
+/// the largest size that occurs, and is short for most scans. Size 0 holds EOBn at n, and ZRL.
 const RUNS: usize = 16;
 const ZRL_INDEX: usize = RUNS - 1;
-const LARGEST_SIZE: u8 = 15;
-const MAX_SYMBOLS: usize = RUNS * (LARGEST_SIZE as usize + 1);
+const MAX_SIZE: u8 = 15;
+const MAX_SYMBOLS: usize = RUNS * (MAX_SIZE as usize + 1);
 const _: () = assert!((MAX_EOB_RUN.ilog2() as usize) < ZRL_INDEX);
 
 /// The positions at which a band may start. Each starts a cell.
@@ -78,7 +79,7 @@ impl ScanKind {
     }
 }
 
-/// A bit for each of 64 blocks in a row, about one cell.
+/// Which of 64 consecutive blocks have symbols in one cell, with a bit for each block.
 #[derive(Clone, Copy, Default)]
 struct Occupied {
     /// The block has a symbol in the cell.
@@ -112,7 +113,7 @@ impl CountsByCells {
     }
 }
 
-/// The same borrowed, so that a loop can keep its fields in registers.
+/// A borrowed [`CountsByCells`], so that a loop can keep its fields in registers.
 struct Counter<'a> {
     counts: &'a mut [u32],
     cells: usize,
@@ -139,13 +140,13 @@ pub(super) struct Estimator {
     later: CountsByCells,
     /// For each 64 blocks, and each cell.
     occupied: Vec<Occupied>,
-    /// For each 64 blocks, those that have a symbol anywhere in the band at hand.
+    /// For each 64 blocks, those that have a symbol anywhere in the current band.
     in_band: Vec<u64>,
 }
 
 /// The AC positions whose coefficients are not zero once `al` bits are dropped.
 #[inline(always)]
-fn reaching(kernels: impl Kernels, sizes: &Sizes, al: u8) -> u64 {
+fn nonzero_positions(kernels: impl Kernels, sizes: &Sizes, al: u8) -> u64 {
     let mut flags = [0; 64];
     for (flag, &size) in flags.iter_mut().zip(sizes) {
         *flag = if size > al { 0xFF } else { 0 };
@@ -163,16 +164,20 @@ impl Estimator {
         cuts: Cuts,
         kind: ScanKind,
         costs: &mut BandCosts,
+        control: Control<'_>,
     ) -> Result<()> {
         let (cells, blocks) = (cuts.cells(), sample.blocks.len());
-        let largest_size = if kind.refines { 1 } else { sample.largest_size.saturating_sub(kind.al).min(LARGEST_SIZE) };
+        let largest_size = if kind.refines { 1 } else { sample.largest_size.saturating_sub(kind.al).min(MAX_SIZE) };
         let symbols = RUNS * (usize::from(largest_size) + 1);
         self.first.clear(cells, symbols)?;
         self.later.clear(cells, symbols)?;
         memory::refill(&mut self.occupied, cells * blocks.div_ceil(64), Occupied::default())?;
-        self.walk(kernels, &sample.blocks, cuts, kind);
+        for (index, piece) in sample.blocks.chunks(BLOCKS_PER_REPORT).enumerate() {
+            self.count_symbols(kernels, index * BLOCKS_PER_REPORT, piece, cuts, kind);
+            control.poll()?;
+        }
 
-        let scale = |count: u64| (count * sample.of_blocks).div_ceil(blocks as u64);
+        let scale = |count: u64| (count * sample.total_blocks).div_ceil(blocks as u64);
         let (in_band, counts) = (&mut [0_u32; MAX_SYMBOLS][..symbols], &mut [0_u64; MAX_SYMBOLS]);
         for (first, costs) in costs.iter_mut().enumerate().take(cells) {
             in_band.fill(0);
@@ -184,29 +189,34 @@ impl Estimator {
                 }
                 counts.iter_mut().zip(&*in_band).for_each(|(count, &in_band)| *count = in_band.into());
                 let run_bits = self.count_eob_runs(last, blocks, counts);
-                if sample.of_blocks != blocks as u64 {
+                if sample.total_blocks != blocks as u64 {
                     counts.iter_mut().filter(|count| **count != 0).for_each(|count| *count = scale(*count));
                 }
                 *cost = cost_in_bits(counts) + scale(run_bits) + 8 * SCAN_HEADER_BYTES;
+                if blocks > BLOCKS_PER_REPORT {
+                    control.poll()?;
+                }
             }
         }
         Ok(())
     }
 
+    /// `blocks` start at the sample's block number `start`.
     #[inline(always)]
-    fn walk(&mut self, kernels: impl Kernels, blocks: &[Sizes], cuts: Cuts, ScanKind { al, refines }: ScanKind) {
+    fn count_symbols(&mut self, kernels: impl Kernels, start: usize, blocks: &[Sizes], cuts: Cuts, kind: ScanKind) {
+        let ScanKind { al, refines } = kind;
         let (cells, mut cell_of, mut end_of) = (cuts.cells(), [0_u8; 64], [0_u8; MAX_CELLS]);
         for (cell, end) in end_of.iter_mut().enumerate().take(cells) {
             cell_of[cuts.start(cell).into()..].fill(cell as u8);
             *end = cuts.end(cell);
         }
         let (mut first, mut later) = (self.first.counter(), self.later.counter());
-        for (index, sizes) in blocks.iter().enumerate() {
+        for (index, sizes) in (start..).zip(blocks) {
             // A refinement has symbols only for new coefficients, and its runs pass over the older ones.
-            let nonzero = reaching(kernels, sizes, al);
-            let with_symbol = if refines { nonzero & !reaching(kernels, sizes, al + 1) } else { nonzero };
+            let nonzero = nonzero_positions(kernels, sizes, al);
+            let with_symbol = if refines { nonzero & !nonzero_positions(kernels, sizes, al + 1) } else { nonzero };
             let zeros_between = |from: usize, to: usize| ((!nonzero & !(u64::MAX << to)) >> from).count_ones();
-            let size_at = |position: usize| (sizes[position % 64] - al).min(LARGEST_SIZE);
+            let size_at = |position: usize| (sizes[position % 64] - al).min(MAX_SIZE);
             let cell_at = |position: usize| usize::from(cell_of[position % 64]);
 
             // Each cut starts bands, whose first symbol is the next one at or after the cut.
@@ -227,7 +237,7 @@ impl Estimator {
         }
     }
 
-    /// Widens the band at hand to the cell `last`, counts its EOBn symbols, and returns their extra bits.
+    /// Widens the current band to the cell `last`, counts its EOBn symbols, and returns their extra bits.
     #[inline(always)]
     fn count_eob_runs(&mut self, last: usize, blocks: usize, counts: &mut [u64]) -> u64 {
         let mut by_size = [0_u64; RUNS];

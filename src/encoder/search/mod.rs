@@ -9,27 +9,26 @@ mod sample;
 use super::options::Effort;
 use crate::base::block::Order;
 use crate::base::error::Result;
+use crate::base::threads::Control;
+use crate::encoder::writer::Writer;
 use crate::encoder::writer::plan::{ScanPlan, WHOLE_DC, make_plans, scans_of_all};
 use crate::encoder::writer::sources::{BlockBands, RowSupply};
-use crate::encoder::writer::{Workers, Writer};
 use crate::entropy::progressive::script::default_ac_scans;
 use crate::syntax::frame::Frame;
-use ac_search::{AcSearch, Breadth};
+pub(crate) use ac_search::MAX_SCANS;
+use ac_search::{AcSearch, SearchSpace};
 use sample::{Sample, Sampling};
-
-/// The most scans that any effort gives. Some browsers stop at 100.
-pub(crate) const MAX_SCANS: usize = 96;
 
 /// What to find scans for.
 #[derive(Clone, Copy)]
 pub(crate) struct ScanRequest<'a> {
-    /// It is progressive.
+    /// A progressive frame.
     pub(crate) frame: &'a Frame,
-    /// Of the supply's blocks.
+    /// The order of the supply's blocks.
     pub(crate) order: Order,
     pub(crate) effort: Effort,
     pub(crate) restart_interval: u16,
-    pub(crate) workers: Workers,
+    pub(crate) workers: Control<'a>,
 }
 
 /// What the scans that were found save over one AC scan for each component.
@@ -48,7 +47,8 @@ pub(crate) struct ScanSearch {
 }
 
 impl ScanSearch {
-    /// Replaces `plans` with all scans, in one pass over the supply. The fast effort makes none, and knows no saving.
+    /// Replaces `plans` with all scans, after one pass over the supply. The fast effort takes a fixed script, with no
+    /// pass, and returns no saving.
     pub(crate) fn plan(
         &mut self,
         request: ScanRequest<'_>,
@@ -56,28 +56,29 @@ impl ScanSearch {
         writer: &mut Writer,
         plans: &mut Vec<ScanPlan>,
     ) -> Result<Option<Saving>> {
-        let ScanRequest { frame, order, effort, restart_interval, workers } = request;
+        let ScanRequest { frame, order, effort, restart_interval, workers: control } = request;
         let dc_scans = |apart: bool| scans_of_all(frame, WHOLE_DC, apart);
-        let breadth = match effort {
+        let space = match effort {
             Effort::Fast => {
                 let scans = dc_scans(false).chain(default_ac_scans(frame));
                 return make_plans(plans, frame, scans, restart_interval).map(|()| None);
             }
-            Effort::Default => &Breadth::DEFAULT,
-            Effort::Max => &Breadth::MAX,
+            Effort::Default => &SearchSpace::DEFAULT,
+            Effort::Max => &SearchSpace::MAX,
         };
 
         // The pass that takes the sample also counts DC both ways: a scan for each component, and one for all.
-        let trials = [true, false].into_iter().flat_map(dc_scans).filter(|_| breadth.tries_dc_apart);
+        let trials = [true, false].into_iter().flat_map(dc_scans).filter(|_| space.tries_dc_apart);
         make_plans(plans, frame, trials, restart_interval)?;
-        self.sample.start(frame, workers.tuning.piece(breadth.sample_blocks, 64))?;
+        self.sample.start(frame, control.tuning.piece(space.sample_blocks, 64), control)?;
         let mut sampling =
-            Sampling { supply, sample: Mutex::new(&mut self.sample), frame, order, cpu: workers.tuning.cpu };
-        let counts = writer.count(&mut BlockBands::new(frame, plans, &mut sampling, order, workers.tuning), workers)?;
+            Sampling { supply, sample: Mutex::new(&mut self.sample), frame, order, cpu: control.tuning.cpu };
+        let counts = writer
+            .count(&mut BlockBands::new(frame, plans, &mut sampling, order, control.tuning), control.part(0.0, 0.5))?;
         let mut bits = plans.iter().zip(counts).map(|(plan, counts)| plan.cost_in_bits(frame, counts));
         let dc_apart = bits.by_ref().take(frame.components().len()).sum::<u64>() < bits.sum();
 
-        let script = self.ac_search.run(&mut self.sample, breadth, dc_scans(dc_apart).count(), workers)?;
+        let script = self.ac_search.run(&mut self.sample, space, dc_scans(dc_apart).count(), control.part(0.5, 1.0))?;
         make_plans(plans, frame, dc_scans(dc_apart).chain(script.ac_scans.iter().copied()), restart_interval)?;
         Ok(Some(Saving { bytes: script.saved_bytes, is_of_small_picture: self.sample.is_whole() }))
     }

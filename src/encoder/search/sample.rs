@@ -7,10 +7,13 @@ use crate::base::block::Order;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::simd::{Cpu, with_narrow_kernels};
-use crate::base::threads::{Job, lock};
+use crate::base::threads::{Control, Job, lock};
 use crate::encoder::writer::sources::RowSupply;
 use crate::planes::rows::{RowBuffer, Rows};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
+
+/// The largest sample takes tens of milliseconds to go through, so progress is reported on the way.
+pub(super) const BLOCKS_PER_REPORT: usize = 8192;
 
 /// SSSS of each coefficient of a block, in zigzag order.
 pub(super) type Sizes = [u8; 64];
@@ -20,12 +23,12 @@ pub(super) struct ComponentSample {
     /// Row by row.
     pub(super) blocks: Vec<Sizes>,
     /// How many blocks the component has in all.
-    pub(super) of_blocks: u64,
+    pub(super) total_blocks: u64,
     /// How many AC coefficients of the rows taken are not zero, and the largest of their sizes.
     pub(super) coefficients: usize,
     pub(super) largest_size: u8,
     /// One row in so many is taken.
-    pitch: usize,
+    row_step: usize,
 }
 
 #[derive(Default)]
@@ -36,14 +39,20 @@ pub(super) struct Sample {
 
 impl Sample {
     /// Makes room for about `blocks` blocks of each component.
-    pub(super) fn start(&mut self, frame: &Frame, blocks: usize) -> Result<()> {
+    pub(super) fn start(&mut self, frame: &Frame, blocks: usize, control: Control<'_>) -> Result<()> {
         self.count = frame.components().len();
         for (component, sample) in frame.component_indices().zip(&mut self.components) {
             let (width, height) = frame.visible(component);
-            // An odd pitch does not keep to one half of the MCUs.
-            sample.pitch = ((width * height).div_ceil(blocks) | 1).min(height);
-            (sample.of_blocks, sample.coefficients, sample.largest_size) = ((width * height) as u64, 0, 0);
-            memory::refill(&mut sample.blocks, width * (height - sample.pitch / 2).div_ceil(sample.pitch), [0; 64])?;
+            // An even step would take only the upper or only the lower blocks of MCUs.
+            sample.row_step = ((width * height).div_ceil(blocks) | 1).min(height);
+            (sample.total_blocks, sample.coefficients, sample.largest_size) = ((width * height) as u64, 0, 0);
+            let length = width * (height - sample.row_step / 2).div_ceil(sample.row_step);
+            sample.blocks.clear();
+            memory::reserve(&mut sample.blocks, length)?;
+            while sample.blocks.len() < length {
+                sample.blocks.resize(length.min(sample.blocks.len() + BLOCKS_PER_REPORT), [0; 64]);
+                control.poll()?;
+            }
         }
         Ok(())
     }
@@ -52,21 +61,21 @@ impl Sample {
         &self.components[..self.count]
     }
 
-    /// Drops blocks of each component that has at least twice so many nonzero AC coefficients.
+    /// Drops blocks until each component has about so many nonzero AC coefficients, if it has twice that or more.
     pub(super) fn thin(&mut self, coefficients: usize) {
         self.components[..self.count].iter_mut().for_each(|sample| sample.thin(coefficients));
     }
 
     /// Whether every block of the picture was taken.
     pub(super) fn is_whole(&self) -> bool {
-        self.components().iter().all(|sample| sample.pitch == 1)
+        self.components().iter().all(|sample| sample.row_step == 1)
     }
 }
 
 impl ComponentSample {
     /// Keeps evenly spaced runs of blocks, until about `coefficients` nonzero ones are left.
     fn thin(&mut self, coefficients: usize) {
-        /// Runs keep neighbours together, as EOB runs need. An odd length does not keep to the same columns.
+        /// Runs keep neighbours together, as EOB runs need. With an odd length they fall on varying columns.
         const RUN: usize = 7;
         let (step, mut index) = ((self.coefficients / coefficients).max(1), 0..);
         self.blocks.retain(|_| index.next().is_some_and(|index: usize| (index / RUN).is_multiple_of(step)));
@@ -75,7 +84,7 @@ impl ComponentSample {
     #[inline(always)]
     fn take_row(&mut self, y: usize, row: &[[i16; 64]], order: Order) {
         let mut largest = [0; 64];
-        for (sizes, block) in self.blocks[y / self.pitch * row.len()..].iter_mut().zip(row) {
+        for (sizes, block) in self.blocks[y / self.row_step * row.len()..].iter_mut().zip(row) {
             for (size, &value) in sizes.iter_mut().zip(block) {
                 *size = size_of_value(value);
             }
@@ -99,12 +108,12 @@ fn size_of_value(value: i16) -> u8 {
     exponent.saturating_sub(EXPONENT_OF_SIZE_0)
 }
 
-/// A supply that fills a sample from the rows that pass through it, in any sequence.
+/// A supply that fills a sample from the rows that pass through it, in any order.
 pub(super) struct Sampling<'a> {
     pub(super) supply: &'a mut dyn RowSupply,
     pub(super) sample: Mutex<&'a mut Sample>,
     pub(super) frame: &'a Frame,
-    /// Of the supply's blocks.
+    /// The order of the supply's blocks.
     pub(super) order: Order,
     pub(super) cpu: Cpu,
 }
@@ -114,7 +123,7 @@ impl RowSupply for Sampling<'_> {
         self.supply.mcu_rows()
     }
 
-    /// Each row must be asked for once.
+    /// Each row must pass through here exactly once.
     fn holds_all(&self) -> bool {
         false
     }
@@ -126,9 +135,9 @@ impl RowSupply for Sampling<'_> {
     fn rows<'a>(&'a self, job: Job<'_>, mcu_rows: Range<usize>, buffer: &'a mut RowBuffer) -> Result<Rows<'a>> {
         let rows = self.supply.rows(job, mcu_rows.clone(), buffer)?;
         for (component, sample) in self.frame.component_indices().zip(&mut lock(&self.sample).components) {
-            let ((width, height), v, pitch) =
-                (self.frame.visible(component), self.frame.sampling(component).1, sample.pitch);
-            for y in (mcu_rows.start * v..height.min(mcu_rows.end * v)).filter(|y| y % pitch == pitch / 2) {
+            let ((width, height), v, row_step) =
+                (self.frame.visible(component), self.frame.sampling(component).1, sample.row_step);
+            for y in (mcu_rows.start * v..height.min(mcu_rows.end * v)).filter(|y| y % row_step == row_step / 2) {
                 let row = &rows.row(component, y)[..width];
                 with_narrow_kernels!(self.cpu, sample_row, |_kernels| sample.take_row(y, row, self.order));
             }

@@ -19,20 +19,27 @@ pub(super) struct BandEdges {
     first_token: usize,
     /// The blocks of the run with which it starts, or 0.
     leading_run: u32,
-    /// The leading run, with all that it will take over from the later pieces of the same band.
-    reach: u32,
+    /// The leading run that the band would have if its rows had all come in one call.
+    full_leading_run: u32,
     /// It is a later piece of a band whose rows came in several calls.
     continues_band: bool,
-    /// The band above has taken the leading run into its own.
+    /// The leading run has been joined to the run with which the band above ends.
     is_joined: bool,
-    /// Its blocks include those that it takes over from the bands below.
+    /// The run with which it ends. Its blocks include those of the runs below that are joined to it.
     open_run: Option<OpenRun>,
 }
 
 impl BandEdges {
     pub(super) fn of(part: &Part, continues_band: bool) -> Self {
         let &Part { leading_run, open_run, .. } = part;
-        Self { first_token: part.tokens.start, leading_run, reach: 0, continues_band, is_joined: false, open_run }
+        Self {
+            first_token: part.tokens.start,
+            leading_run,
+            full_leading_run: 0,
+            continues_band,
+            is_joined: false,
+            open_run,
+        }
     }
 
     fn is_one_run(&self) -> bool {
@@ -40,8 +47,8 @@ impl BandEdges {
     }
 }
 
-/// A band's tokens, changed as [`join`] has decided for its edges.
-pub(super) fn applied<'a>(bands: &[BandEdges], list: &'a mut TokenList) -> &'a TokenList {
+/// Changes a band's tokens as [`join`] has decided for its edges.
+pub(super) fn apply<'a>(bands: &[BandEdges], list: &'a mut TokenList) -> &'a TokenList {
     for edges in bands {
         if edges.is_joined {
             list.replace(edges.first_token, Token::NOTHING);
@@ -53,22 +60,22 @@ pub(super) fn applied<'a>(bands: &[BandEdges], list: &'a mut TokenList) -> &'a T
     list
 }
 
-/// Readies [`join`], so that it decides on a band that came in pieces as it would on the whole.
-pub(super) fn measure<'a>(from_the_bottom: impl Iterator<Item = &'a mut BandEdges>) {
+/// Comes before [`join`], so that the bytes do not depend on how the rows were split among calls.
+pub(super) fn measure_leading_runs<'a>(from_the_bottom: impl Iterator<Item = &'a mut BandEdges>) {
     let mut below = 0;
     for edges in from_the_bottom {
-        edges.reach = edges.leading_run + if edges.is_one_run() { below } else { 0 };
-        below = if edges.continues_band { edges.reach } else { 0 };
+        edges.full_leading_run = edges.leading_run + if edges.is_one_run() { below } else { 0 };
+        below = if edges.continues_band { edges.full_leading_run } else { 0 };
     }
 }
 
-/// Lets each run go on into the next bands for as long as one symbol can tell it, and corrects the counts.
+/// Lets each run go on into the next bands for as long as one EOBn symbol can code it, and corrects the counts.
 pub(super) fn join<'a>(from_the_top: impl Iterator<Item = &'a mut BandEdges>, counts: &mut TokenCounts) {
     let mut open: Option<&mut u32> = None;
     for edges in from_the_top {
         if let Some(blocks) = open.as_deref_mut()
             && edges.leading_run != 0
-            && *blocks + edges.reach <= MAX_EOB_RUN
+            && *blocks + edges.full_leading_run <= MAX_EOB_RUN
         {
             counts.join_runs(*blocks, edges.leading_run);
             (*blocks, edges.is_joined) = (*blocks + edges.leading_run, true);

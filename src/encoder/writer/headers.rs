@@ -1,10 +1,8 @@
 //! The segments around a file's scans, and with them the choice of its Huffman tables.
 
 use super::plan::ScanPlan;
-use super::tables::FixedTables;
+use super::tables::{FixedTables, ScanCodes};
 use crate::base::error::Result;
-use crate::entropy::tokens::TokenCounts;
-use crate::entropy::tokens::codebook::Codebook;
 use crate::syntax::frame::Frame;
 use crate::syntax::scan::ScanHeader;
 use crate::syntax::write;
@@ -12,7 +10,7 @@ use crate::syntax::write;
 /// T.81 leaves open which tables a file has, in which slots and segments. [`FixedTables`] aims at the fewest bytes,
 /// and [`LibjpegHeaders`](super::libjpeg::LibjpegHeaders) at the same bytes as libjpeg.
 ///
-/// Frames have their quantisation tables in zigzag order, where those are written.
+/// A frame whose quantisation tables are written must have them in zigzag order.
 pub(crate) trait Headers {
     /// The tables that are known before the picture is, as a tables-only stream has them.
     fn write_tables(&self, frame: &Frame, out: &mut Vec<u8>) -> Result<()>;
@@ -20,11 +18,11 @@ pub(crate) trait Headers {
     /// Whether a scan gets an optimal table, for which its tokens must be counted first.
     fn needs_counts(&self, header: &ScanHeader) -> bool;
 
-    /// Writes the scan's segments up to SOS, and returns its codes.
-    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, counts: &TokenCounts, out: &mut Vec<u8>) -> Result<Codebook>;
+    /// Writes the scan's segments up to SOS, and fills in its codes.
+    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, codes: ScanCodes<'_>, out: &mut Vec<u8>) -> Result<()>;
 }
 
-impl Headers for FixedTables {
+impl Headers for FixedTables<'_> {
     fn write_tables(&self, frame: &Frame, out: &mut Vec<u8>) -> Result<()> {
         write::dqt(out, frame)?;
         write::dht(out, self.all())
@@ -34,9 +32,9 @@ impl Headers for FixedTables {
         !self.cover(header)
     }
 
-    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, counts: &TokenCounts, out: &mut Vec<u8>) -> Result<Codebook> {
+    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, codes: ScanCodes<'_>, out: &mut Vec<u8>) -> Result<()> {
         plan.write_restart_interval(out)?;
-        self.start_scan(frame, &plan.header, counts, out)
+        self.start_scan(frame, &plan.header, codes, out)
     }
 }
 
@@ -44,7 +42,7 @@ impl Headers for FixedTables {
 pub(crate) fn frame_header(
     out: &mut Vec<u8>,
     frame: &Frame,
-    fixed: &FixedTables,
+    fixed: &FixedTables<'_>,
     restart_interval: u16,
     abbreviated: bool,
 ) -> Result<()> {

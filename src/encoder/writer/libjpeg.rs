@@ -5,9 +5,8 @@
 
 use super::headers::Headers;
 use super::plan::{ScanPlan, alphabet};
+use super::tables::ScanCodes;
 use crate::base::error::Result;
-use crate::entropy::tokens::TokenCounts;
-use crate::entropy::tokens::codebook::Codebook;
 use crate::syntax::color::Color;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::parse::BASELINE_SLOTS;
@@ -19,9 +18,9 @@ use crate::table::{Class, Table};
 /// A slot for each component of the frame.
 type Slots = [u8; MAX_COMPONENTS];
 
-pub(crate) struct LibjpegHeaders {
+pub(crate) struct LibjpegHeaders<'a> {
     /// By class and component. `None` stands for an optimal table.
-    fixed: [[Option<Table>; MAX_COMPONENTS]; 2],
+    fixed: [[Option<&'a Table>; MAX_COMPONENTS]; 2],
     /// By class.
     slots: [Slots; 2],
     /// Leaves out all tables but optimal ones.
@@ -33,15 +32,15 @@ fn usual_slot(frame: &Frame, component: usize) -> u8 {
     u8::from(matches!(frame.color(), Color::YCbCr | Color::Ycck) && matches!(component, 1 | 2))
 }
 
-/// The usual slots. A component whose slot holds another table than its own takes the first one that will do.
+/// The usual slots. A component whose slot holds another table than its own takes the first that is free or has its table.
 fn slots_for<T: PartialEq>(frame: &Frame, table_of: impl Fn(usize) -> T) -> Slots {
     let mut slots = Slots::default();
     for component in frame.component_indices() {
-        let will_do = |&slot: &u8| {
+        let fits = |&slot: &u8| {
             (0..component).all(|earlier| slots[earlier] != slot || table_of(earlier) == table_of(component))
         };
         let mut candidates = std::iter::once(usual_slot(frame, component)).chain(0..);
-        slots[component] = candidates.find(will_do).expect("there are as many slots as components");
+        slots[component] = candidates.find(fits).expect("there are as many slots as components");
     }
     slots
 }
@@ -64,14 +63,14 @@ fn write_quant_tables(frame: &Frame, out: &mut Vec<u8>) -> Result<()> {
     owners.try_for_each(|index| write::dqt_of(out, [(slots[index], &frame.components()[index].quant)].into_iter()))
 }
 
-impl LibjpegHeaders {
+impl<'a> LibjpegHeaders<'a> {
     /// `given` is by component of the frame. With `standard`, no table is left to be optimal.
-    pub(crate) fn new(frame: &Frame, given: &ScanTables<'_>, standard: bool, abbreviated: bool) -> Self {
+    pub(crate) fn new(frame: &Frame, given: &ScanTables<'a>, standard: bool, abbreviated: bool) -> Self {
         let fixed = Class::BOTH.map(|class| {
             std::array::from_fn(|component| {
                 let usual = Table::standard_in_slot(class, usual_slot(frame, component).into()).filter(|_| standard);
                 let is_used = component < frame.components().len() && (class == Class::Dc || !frame.is_lossless());
-                given[component][class as usize].or(usual).filter(|_| is_used).cloned()
+                given[component][class as usize].or(usual).filter(|_| is_used)
             })
         });
         let slots = fixed.each_ref().map(|tables| slots_for(frame, |component| &tables[component]));
@@ -88,14 +87,14 @@ impl LibjpegHeaders {
     }
 }
 
-impl Headers for LibjpegHeaders {
+impl Headers for LibjpegHeaders<'_> {
     fn write_tables(&self, frame: &Frame, out: &mut Vec<u8>) -> Result<()> {
         write_quant_tables(frame, out)?;
         for component in frame.component_indices() {
             for class in Class::BOTH {
                 let slots = &self.slots[class as usize];
-                let table = self.fixed[class as usize][component].iter().filter(|_| is_first_in_slot(slots, component));
-                write::dht(out, table.map(|table| (class, slots[component], table)))?;
+                let table = self.fixed[class as usize][component].filter(|_| is_first_in_slot(slots, component));
+                write::dht(out, table.map(|table| (class, slots[component], table)).into_iter())?;
             }
         }
         Ok(())
@@ -106,21 +105,21 @@ impl Headers for LibjpegHeaders {
         Class::BOTH.into_iter().any(|class| header.uses(class) && lacks(class))
     }
 
-    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, counts: &TokenCounts, out: &mut Vec<u8>) -> Result<Codebook> {
-        let header = &plan.header;
-        let (mut codebook, mut named_slots) = (Codebook::new(), [[0; 2]; MAX_COMPONENTS]);
-        for (member, component) in header.indices().enumerate() {
+    fn open_scan(&self, frame: &Frame, plan: &ScanPlan, codes: ScanCodes<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let (header, ScanCodes { counts, codebook, .. }) = (&plan.header, codes);
+        let mut named_slots = [[0; 2]; MAX_COMPONENTS];
+        for (in_scan, component) in header.indices().enumerate() {
             for class in Class::BOTH.into_iter().filter(|&class| header.uses(class)) {
                 let slots = &self.slots[class as usize];
                 let slot = slots[component];
-                named_slots[member][class as usize] = slot;
+                named_slots[in_scan][class as usize] = slot;
                 let sharers = header.indices().enumerate().filter(|&(_, other)| slots[other] == slot);
-                let sharers = sharers.map(|(member, _)| member);
-                if sharers.clone().next() != Some(member) {
+                let sharers = sharers.map(|(in_scan, _)| in_scan);
+                if sharers.clone().next() != Some(in_scan) {
                     continue;
                 }
                 let optimal;
-                let (table, is_known) = match &self.fixed[class as usize][component] {
+                let (table, is_written) = match self.fixed[class as usize][component] {
                     Some(table) => {
                         (table, self.abbreviated || plan.earlier.components().any(|earlier| slots[earlier] == slot))
                     }
@@ -129,8 +128,8 @@ impl Headers for LibjpegHeaders {
                         (&optimal, false)
                     }
                 };
-                sharers.for_each(|member| codebook.add(member, class, table, alphabet(frame, header, class)));
-                if !is_known {
+                sharers.for_each(|in_scan| codebook.add(in_scan, class, table, alphabet(frame, header, class)));
+                if !is_written {
                     write::dht(out, [(class, slot, table)].into_iter())?;
                 }
             }
@@ -139,7 +138,6 @@ impl Headers for LibjpegHeaders {
             codebook.add_corrections();
         }
         plan.write_restart_interval(out)?;
-        write::sos(out, frame, header, &named_slots)?;
-        Ok(codebook)
+        write::sos(out, frame, header, &named_slots)
     }
 }

@@ -14,7 +14,7 @@ pub(crate) use headers::frame_header;
 
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::base::tuning::Tuning;
+use crate::base::threads::Control;
 use crate::entropy::bits::stuffing::Stuffer;
 use crate::entropy::tokens::TokenCounts;
 use crate::entropy::tokens::codebook::Codebook;
@@ -28,35 +28,23 @@ use output::Output;
 use passes::{PassOutput, Passes, Tokens};
 use plan::{ScanPlan, Scans};
 use sources::{BandSource, SampleBands};
+use tables::{OptimalTables, ScanCodes};
 
-/// With how many threads, and on which paths.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Workers {
-    pub(crate) threads: usize,
-    pub(crate) tuning: Tuning,
-}
+/// For callers that have no pool and no callback to pass on yet.
+pub(crate) type Workers = Control<'static>;
 
-/// A scan that is written as its rows come.
-pub(crate) struct RunningScan {
-    codebook: Codebook,
-    bytes: ScanBytes,
-}
-
-impl RunningScan {
-    pub(crate) fn new(codebook: Codebook) -> Self {
-        Self { codebook, bytes: ScanBytes::default() }
-    }
-
-    pub(crate) fn end(&mut self, out: &mut Vec<u8>) -> Result<()> {
-        self.bytes.stuffer.pad(out)
-    }
-}
+/// About how much of the work on scans with optimal tables is the counting pass.
+const SHARE_OF_COUNTING: f32 = 0.6;
+/// Finished scans are copied into the file in pieces of this size, with a progress report after each.
+const BYTES_PER_COPY: usize = 1 << 20;
 
 /// The buffers of a writer.
 #[derive(Default)]
 pub(crate) struct Writer {
     passes: Passes,
+    /// By scan.
     codebooks: Vec<Codebook>,
+    optimal_tables: OptimalTables,
     /// By scan. The first goes straight into the file, and the others wait here until it has ended.
     outputs: Vec<ScanBytes>,
     trials: Vec<ScanPlan>,
@@ -64,8 +52,8 @@ pub(crate) struct Writer {
 
 impl Writer {
     /// Counts the tokens of each of the source's scans.
-    pub(crate) fn count(&mut self, source: &mut dyn BandSource, workers: Workers) -> Result<&[TokenCounts]> {
-        self.passes.count(source, workers, false)?;
+    pub(crate) fn count(&mut self, source: &mut dyn BandSource, control: Control<'_>) -> Result<&[TokenCounts]> {
+        self.passes.count(source, control, false)?;
         Ok(self.passes.counts())
     }
 
@@ -76,78 +64,103 @@ impl Writer {
         source: &mut dyn BandSource,
         headers: &dyn Headers,
         keep_tokens: bool,
-        workers: Workers,
+        mut control: Control<'_>,
         out: &mut dyn Output,
     ) -> Result<()> {
         let is_counted =
             source.is_serial() || source.scans().plans.iter().any(|plan| headers.needs_counts(&plan.header));
         if is_counted {
-            self.passes.count(source, workers, keep_tokens)?;
+            self.passes.count(source, control.part(0.0, SHARE_OF_COUNTING), keep_tokens)?;
+            control = control.part(SHARE_OF_COUNTING, 1.0);
         }
         source.rewind()?;
         let tokens = if is_counted { Tokens::Counted(source) } else { Tokens::Uncounted(source) };
-        self.write_scans(tokens, headers, workers, out)
+        self.write_scans(tokens, headers, control, out)
     }
 
-    /// Starts scans whose rows come in several calls of [`hold`](Self::hold).
+    /// Starts scans that need counts, and whose rows come in several calls of [`hold`](Self::hold).
     pub(crate) fn begin_holding(&mut self) {
         self.passes.begin_counting();
     }
 
     /// Counts and keeps the tokens of the next rows.
-    pub(crate) fn hold(&mut self, source: &dyn BandSource, workers: Workers) -> Result<()> {
-        self.passes.count_more(source, workers, true)
+    pub(crate) fn hold(&mut self, source: &dyn BandSource, control: Control<'_>) -> Result<()> {
+        self.passes.count_more(source, control, true)
     }
 
     /// Appends the scans that are held, now that they have all their rows.
-    pub(crate) fn release(
+    pub(crate) fn write_held(
         &mut self,
         scans: Scans<'_>,
         headers: &dyn Headers,
-        workers: Workers,
+        control: Control<'_>,
         out: &mut dyn Output,
     ) -> Result<()> {
         self.passes.end_counting(scans);
-        self.write_scans(Tokens::Kept(scans), headers, workers, out)
+        self.write_scans(Tokens::Kept(scans), headers, control, out)
+    }
+
+    /// Appends the segments of one scan that needs no counts, and whose rows come in several calls of
+    /// [`continue_scan`](Self::continue_scan).
+    pub(crate) fn begin_scan(&mut self, scan: Scans<'_>, headers: &dyn Headers, out: &mut Vec<u8>) -> Result<()> {
+        self.open_scans(scan, false, headers, out)
+    }
+
+    pub(crate) fn continue_scan(
+        &mut self,
+        source: &dyn BandSource,
+        control: Control<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let destination = PassOutput { file: out, scans: &mut self.outputs };
+        self.passes.write(Tokens::Uncounted(source), control, &self.codebooks, destination)
+    }
+
+    pub(crate) fn end_scan(&mut self, out: &mut Vec<u8>) -> Result<()> {
+        self.outputs[0].stuffer.pad(out)
+    }
+
+    /// Gives each scan its codes and its segments. Those of the first go to `out`.
+    fn open_scans(
+        &mut self,
+        scans: Scans<'_>,
+        is_counted: bool,
+        headers: &dyn Headers,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let Scans { frame, plans } = scans;
+        self.codebooks.clear();
+        let codebooks = memory::at_least(&mut self.codebooks, plans.len(), Codebook::new)?;
+        let outputs = memory::at_least(&mut self.outputs, plans.len(), ScanBytes::default)?;
+        for (number, (output, codebook)) in outputs.iter_mut().zip(codebooks).enumerate() {
+            let counts = if is_counted { &self.passes.counts()[number] } else { &TokenCounts::ZERO };
+            output.stuffer = Stuffer::default();
+            output.bytes.clear();
+            let codes = ScanCodes { counts, codebook, optimal_tables: &mut self.optimal_tables };
+            headers.open_scan(frame, &plans[number], codes, if number == 0 { out } else { &mut output.bytes })?;
+        }
+        Ok(())
     }
 
     fn write_scans(
         &mut self,
         tokens: Tokens<'_>,
         headers: &dyn Headers,
-        workers: Workers,
+        control: Control<'_>,
         out: &mut dyn Output,
     ) -> Result<()> {
-        let Scans { frame, plans } = tokens.scans();
-        self.codebooks.clear();
-        let scans = memory::at_least(&mut self.outputs, plans.len(), ScanBytes::default)?;
-        for (number, (plan, scan)) in plans.iter().zip(&mut *scans).enumerate() {
-            let counts =
-                if let Tokens::Uncounted(_) = tokens { &TokenCounts::ZERO } else { &self.passes.counts()[number] };
-            scan.stuffer = Stuffer::default();
-            scan.bytes.clear();
-            let segments = if number == 0 { out.pending() } else { &mut scan.bytes };
-            memory::push(&mut self.codebooks, headers.open_scan(frame, plan, counts, segments)?)?;
-        }
-        self.passes.write(tokens, workers, &self.codebooks, PassOutput { file: out, scans })?;
+        self.open_scans(tokens.scans(), !matches!(tokens, Tokens::Uncounted(_)), headers, out.pending())?;
+        let scans = &mut self.outputs[..self.codebooks.len()];
+        self.passes.write(tokens, control, &self.codebooks, PassOutput { file: out, scans })?;
         for ScanBytes { stuffer, bytes } in scans {
-            memory::append(out.pending(), bytes)?;
+            for piece in bytes.chunks(BYTES_PER_COPY) {
+                memory::append(out.pending(), piece)?;
+                out.flush();
+                control.poll()?;
+            }
             stuffer.pad(out.pending())?;
-            out.flush();
         }
         Ok(())
-    }
-
-    /// Appends more MCUs to a scan that has its codes.
-    pub(crate) fn continue_scan(
-        &mut self,
-        source: &dyn BandSource,
-        scan: &mut RunningScan,
-        workers: Workers,
-        out: &mut dyn Output,
-    ) -> Result<()> {
-        let destination = PassOutput { file: out, scans: std::slice::from_mut(&mut scan.bytes) };
-        self.passes.write(Tokens::Uncounted(source), workers, std::slice::from_ref(&scan.codebook), destination)
     }
 
     /// The lossless scan like `plan` that takes the fewest bits, judged by about `samples` samples.
@@ -157,7 +170,7 @@ impl Writer {
         planes: &[SamplePlane<'_>],
         plan: &ScanPlan,
         samples: u64,
-        workers: Workers,
+        control: Control<'_>,
     ) -> Result<ScanHeader> {
         let &ScanPlan { header, layout, restart_interval, .. } = plan;
         let with = |predictor: u8| ScanHeader::of(header.indices(), predictor, 0, 0, header.al());
@@ -165,8 +178,8 @@ impl Writer {
         for predictor in PREDICTORS {
             memory::push(&mut self.trials, ScanPlan::new(frame, with(predictor), restart_interval)?)?;
         }
-        let mut source = SampleBands::new(frame, &self.trials, planes, workers.tuning).thinned_to(samples, &layout);
-        self.passes.count(&mut source, workers, false)?;
+        let mut source = SampleBands::new(frame, &self.trials, planes, control.tuning).subsampled_to(samples, &layout);
+        self.passes.count(&mut source, control, false)?;
         let trials = self.trials.iter().zip(self.passes.counts());
         Ok(trials.min_by_key(|(plan, counts)| plan.cost_in_bits(frame, counts)).map_or(header, |(plan, _)| plan.header))
     }

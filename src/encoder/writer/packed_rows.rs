@@ -11,7 +11,7 @@ use crate::base::threads::Job;
 use crate::planes::rows::{DcEdge, RowBuffer, Rows};
 use crate::syntax::frame::Frame;
 
-/// Where an MCU row starts in the lists, and the DC values that the row above left it.
+/// Where an MCU row starts in the lists, and the last DC values of the row above.
 #[derive(Clone, Copy)]
 struct RowStart {
     mask: usize,

@@ -1,34 +1,33 @@
 //! The two passes over a picture's bands: one counts tokens, and one writes them.
 //!
-//! Bands are coded apart, on any thread. They are joined in order, at whatever bit the last one ended.
+//! Each band is coded by itself, on any thread. They are joined in order, at whatever bit the last one ended.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use super::Workers;
 use super::band_edges::{self, BandEdges};
 use super::output::Output;
 use super::plan::{Scans, alphabet};
 use super::sources::{BandSource, Scratch};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
-use crate::base::threads::{self, ReorderBuffer, Slot, lock};
+use crate::base::threads::{Control, ReorderBuffer, Slot, lock, unlocked};
 use crate::entropy::progressive::eob_runs::RunSoFar;
 use crate::entropy::tokens::codebook::Codebook;
 use crate::entropy::tokens::strings::{BitStrings, ScanBytes, Uncoded};
 use crate::entropy::tokens::{TokenCounts, TokenList};
 
 /// Below this for each thread, starting it costs more than it gains.
-const MIN_BANDS_FOR_A_THREAD: usize = 3;
-/// For each thread after the first; they let the others get ahead of a slow one.
-const TRAYS_FOR_A_THREAD: usize = 3;
+const MIN_BANDS_PER_THREAD: usize = 3;
+/// Slots of the reorder buffer for each thread after the first. They let the others get ahead of a slow one.
+const SLOTS_PER_THREAD: usize = 3;
 
 /// Where the writing pass gets its tokens.
 #[derive(Clone, Copy)]
 pub(super) enum Tokens<'a> {
     /// From a source that was not counted.
     Uncounted(&'a dyn BandSource),
-    /// From the source that was counted, once more; but for the bands that were kept.
+    /// From the bands that the counting pass kept, and for the others from the source again.
     Counted(&'a dyn BandSource),
     /// The counting pass kept them all.
     Kept(Scans<'a>),
@@ -45,7 +44,7 @@ impl<'a> Tokens<'a> {
 
 /// Where the writing pass puts its bytes.
 pub(super) struct PassOutput<'a> {
-    /// It takes the first scan, whose own list of bytes stays empty.
+    /// The first scan's bytes go here, and not into `scans[0]`.
     pub(super) file: &'a mut dyn Output,
     pub(super) scans: &'a mut [ScanBytes],
 }
@@ -57,7 +56,7 @@ struct Band {
     edges: Vec<BandEdges>,
     is_kept: bool,
     tokens: TokenList,
-    /// What a serial source needs to give the band again.
+    /// The EOB runs that were open above the band, which a serial source needs to tokenise it again.
     runs_above: Vec<RunSoFar>,
 }
 
@@ -75,16 +74,16 @@ pub(super) struct Passes {
     /// Those from `bands_counted` on are only kept for their buffers.
     bands: Vec<Mutex<Band>>,
     bands_counted: usize,
-    trays: Vec<Slot<BitStrings>>,
+    slots: Vec<Slot<BitStrings>>,
 }
 
-fn crew_for(workers: &mut Vec<Worker>, crew: Workers, bands: usize) -> Result<&mut [Worker]> {
-    let threads = threads::count(crew.threads, bands / crew.tuning.piece(MIN_BANDS_FOR_A_THREAD, 1));
+fn workers_for<'a>(workers: &'a mut Vec<Worker>, control: Control<'_>, bands: usize) -> Result<&'a mut [Worker]> {
+    let threads = control.threads_for(bands / control.tuning.piece(MIN_BANDS_PER_THREAD, 1));
     memory::at_least(workers, threads, Worker::default)
 }
 
 fn edges_of(bands: &mut [Mutex<Band>], scan: usize) -> impl DoubleEndedIterator<Item = &mut BandEdges> {
-    bands.iter_mut().map(move |band| &mut band.get_mut().unwrap_or_else(PoisonError::into_inner).edges[scan])
+    bands.iter_mut().map(move |band| &mut unlocked(band).edges[scan])
 }
 
 impl Passes {
@@ -94,10 +93,10 @@ impl Passes {
     }
 
     /// The whole counting pass.
-    pub(super) fn count(&mut self, source: &mut dyn BandSource, crew: Workers, keep_tokens: bool) -> Result<()> {
+    pub(super) fn count(&mut self, source: &mut dyn BandSource, control: Control<'_>, keep_tokens: bool) -> Result<()> {
         source.rewind()?;
         self.begin_counting();
-        self.count_more(source, crew, keep_tokens)?;
+        self.count_more(source, control, keep_tokens)?;
         self.end_counting(source.scans());
         Ok(())
     }
@@ -108,17 +107,22 @@ impl Passes {
     }
 
     /// Counts the bands that follow those counted so far.
-    pub(super) fn count_more(&mut self, source: &dyn BandSource, crew: Workers, keep_tokens: bool) -> Result<()> {
+    pub(super) fn count_more(
+        &mut self,
+        source: &dyn BandSource,
+        control: Control<'_>,
+        keep_tokens: bool,
+    ) -> Result<()> {
         let band_count = source.band_count();
-        let workers = crew_for(&mut self.workers, crew, if source.is_serial() { 1 } else { band_count })?;
+        let workers = workers_for(&mut self.workers, control, if source.is_serial() { 1 } else { band_count })?;
         for worker in workers.iter_mut() {
             memory::at_least(&mut worker.counts, source.scans().plans.len(), || TokenCounts::ZERO)?;
         }
         let all_bands = memory::at_least(&mut self.bands, self.bands_counted + band_count, Mutex::default)?;
         let bands = &all_bands[self.bands_counted..];
         self.bands_counted += band_count;
-        let room = AtomicUsize::new(source.most_kept_bytes());
-        threads::run(workers, band_count, &|Worker { scratch, tokens, counts }, job| {
+        let room = AtomicUsize::new(source.max_kept_bytes());
+        control.run(workers, band_count, &|Worker { scratch, tokens, counts }, job| {
             let band = &mut *lock(&bands[job.number]);
             if source.is_serial() {
                 band.runs_above.clear();
@@ -146,7 +150,7 @@ impl Passes {
             if plan.header.refines() {
                 counts.drop_corrections();
             }
-            band_edges::measure(edges_of(bands, scan).rev());
+            band_edges::measure_leading_runs(edges_of(bands, scan).rev());
             band_edges::join(edges_of(bands, scan), counts);
         }
     }
@@ -155,20 +159,20 @@ impl Passes {
     pub(super) fn write(
         &mut self,
         input: Tokens<'_>,
-        crew: Workers,
+        control: Control<'_>,
         codebooks: &[Codebook],
         destination: PassOutput<'_>,
     ) -> Result<()> {
         let band_count = if let Tokens::Uncounted(source) = input { source.band_count() } else { self.bands_counted };
-        let (bands, cpu) = (&self.bands, crew.tuning.cpu);
-        let workers = crew_for(&mut self.workers, crew, band_count)?;
-        let trays = memory::at_least(&mut self.trays, 1 + TRAYS_FOR_A_THREAD * (workers.len() - 1), Slot::default)?;
-        let conveyor = ReorderBuffer::new(trays, destination);
-        threads::run(workers, band_count, &|Worker { scratch, tokens, .. }, job| {
+        let (bands, cpu) = (&self.bands, control.tuning.cpu);
+        let workers = workers_for(&mut self.workers, control, band_count)?;
+        let slots = memory::at_least(&mut self.slots, 1 + SLOTS_PER_THREAD * (workers.len() - 1), Slot::default)?;
+        let in_order = ReorderBuffer::new(slots, destination);
+        control.run(workers, band_count, &|Worker { scratch, tokens, .. }, job| {
             let code_band = |strings: &mut BitStrings| {
                 let mut band = (!matches!(input, Tokens::Uncounted(_))).then(|| lock(&bands[job.number]));
                 let list = match (input, band.as_deref_mut()) {
-                    (_, Some(Band { is_kept: true, tokens, edges, .. })) => band_edges::applied(edges, tokens),
+                    (_, Some(Band { is_kept: true, tokens, edges, .. })) => band_edges::apply(edges, tokens),
                     (Tokens::Kept(_), _) => unreachable!("every band was kept"),
                     (Tokens::Uncounted(source) | Tokens::Counted(source), band) => {
                         if let Some(band) = band.as_deref().filter(|_| source.is_serial()) {
@@ -177,13 +181,13 @@ impl Passes {
                         }
                         tokens.clear();
                         source.tokenize(job, scratch, tokens)?;
-                        band_edges::applied(band.map_or(&[], |band| &band.edges), tokens)
+                        band_edges::apply(band.map_or(&[], |band| &band.edges), tokens)
                     }
                 };
                 let uncoded = strings.write(cpu, list, codebooks)?;
-                uncoded.map_or(Ok(()), |uncoded| Err(name_the_unit(input.scans(), list, &uncoded)))
+                uncoded.map_or(Ok(()), |uncoded| Err(error_for(input.scans(), list, &uncoded)))
             };
-            conveyor.deliver(job, code_band, |strings, PassOutput { file, scans }| {
+            in_order.deliver(job, code_band, |strings, PassOutput { file, scans }| {
                 std::mem::swap(file.pending(), &mut scans[0].bytes);
                 let result = strings.append_to(cpu, scans);
                 std::mem::swap(file.pending(), &mut scans[0].bytes);
@@ -194,7 +198,9 @@ impl Passes {
     }
 }
 
-fn name_the_unit(scans: Scans<'_>, list: &TokenList, uncoded: &Uncoded) -> Error {
+/// Names the block or sample whose token has no code.
+#[cold]
+fn error_for(scans: Scans<'_>, list: &TokenList, uncoded: &Uncoded) -> Error {
     let (frame, plan) = (scans.frame, &scans.plans[uncoded.part]);
     let units = plan.layout.shape.units();
     let (component, x, y) =

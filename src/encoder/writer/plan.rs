@@ -39,7 +39,7 @@ impl Earlier {
     }
 }
 
-/// Scans of one frame that are coded side by side.
+/// Scans of one frame that are coded together, band by band.
 #[derive(Clone, Copy)]
 pub(crate) struct Scans<'a> {
     pub(crate) frame: &'a Frame,
@@ -47,7 +47,7 @@ pub(crate) struct Scans<'a> {
 }
 
 impl ScanPlan {
-    /// It takes the restart interval to be written already, until [`chain_plans`] says otherwise.
+    /// The plan writes no DRI segment of its own, unless [`chain_plans`] finds that it needs one.
     pub(crate) fn new(frame: &Frame, header: ScanHeader, restart_interval: u16) -> Result<Self> {
         let layout = ScanLayout::new(frame, &header)?;
         if frame.is_lossless() {
@@ -72,8 +72,8 @@ impl ScanPlan {
     fn cost_of_class(&self, frame: &Frame, counts: &TokenCounts, class: Class) -> u64 {
         let alphabet = alphabet(frame, &self.header, class);
         let extra_bits = |symbol: u8| alphabet.meaning(symbol).map_or(0, |meaning| meaning.extra_bits.into());
-        let members = (0..self.header.components().len()).map(|member| counts.of(member, class));
-        members
+        let by_component = (0..self.header.components().len()).map(|in_scan| counts.of(in_scan, class));
+        by_component
             .map(|counts| {
                 cost_in_bits(counts)
                     + (0..=255).zip(counts).map(|(symbol, count)| count * extra_bits(symbol)).sum::<u64>()
@@ -98,15 +98,15 @@ pub(crate) fn scans_of_all(
     [ss, se, ah, al]: [u8; 4],
     apart: bool,
 ) -> impl Iterator<Item = ScanHeader> + use<> {
-    let units: usize = frame.component_indices().map(|index| frame.sampling(index)).map(|(h, v)| h * v).sum();
-    let together = if apart || units > MAX_UNITS { 1 } else { frame.components().len() };
+    let blocks_per_mcu: usize = frame.component_indices().map(|index| frame.sampling(index)).map(|(h, v)| h * v).sum();
+    let together = if apart || blocks_per_mcu > MAX_UNITS { 1 } else { frame.components().len() };
     frame
         .component_indices()
         .step_by(together)
         .map(move |first| ScanHeader::of(first..first + together, ss, se, ah, al))
 }
 
-/// Replaces `plans`.
+/// Replaces `plans` with one for each header.
 pub(crate) fn make_plans(
     plans: &mut Vec<ScanPlan>,
     frame: &Frame,
@@ -144,7 +144,7 @@ pub(crate) fn check_script(script: impl Iterator<Item = ScanHeader>, process: Pr
     Ok(())
 }
 
-/// A scan of one component names it by its id alone.
+/// Each AC scan has one component, and names it by its id alone. So the ids must differ.
 pub(crate) fn check_ids_for_progressive(frame: &Frame) -> Result<()> {
     match frame.has_equal_ids() {
         true => Err(Error::unencodable("components with equal ids have no progressive form")),

@@ -1,6 +1,6 @@
 //! A picture cut into bands, each of which can become tokens by itself, on any thread.
 //!
-//! The cuts depend on the frame alone, so the bytes never depend on the number of threads.
+//! The bands depend on the frame alone, so the bytes never depend on the number of threads.
 
 use std::ops::Range;
 
@@ -43,13 +43,13 @@ pub(crate) trait BandSource: Sync {
 
     fn band_count(&self) -> usize;
 
-    /// Whether its bands need the [`Scratch::runs`] that the band above has left.
+    /// Whether each band needs the [`Scratch::runs`] that the band above has left, so that one thread must count all.
     fn is_serial(&self) -> bool {
         false
     }
 
     /// The most bytes of its tokens to keep, if any are kept. With a limit, it must be able to give any band again.
-    fn most_kept_bytes(&self) -> usize {
+    fn max_kept_bytes(&self) -> usize {
         usize::MAX
     }
 
@@ -58,7 +58,7 @@ pub(crate) trait BandSource: Sync {
         false
     }
 
-    /// Readies a pass.
+    /// Goes back to the first band.
     fn rewind(&mut self) -> Result<()> {
         Ok(())
     }
@@ -77,7 +77,7 @@ pub(crate) trait RowSupply: Sync {
 
     fn rewind(&mut self) -> Result<()>;
 
-    /// At least these rows, for this job.
+    /// Gives `mcu_rows`, and perhaps more. A supply that must make them does so in `buffer`.
     fn rows<'a>(&'a self, job: Job<'_>, mcu_rows: Range<usize>, buffer: &'a mut RowBuffer) -> Result<Rows<'a>>;
 }
 
@@ -99,11 +99,12 @@ impl RowSupply for Rows<'_> {
     }
 }
 
+/// The size of a band.
 #[derive(Clone, Copy)]
-enum Cut {
+enum BandSize {
     /// Counted from the top of the frame, whichever rows the supply has.
     McuRows(usize),
-    /// For a lone sequential scan, whose bands so stay small however wide the picture is.
+    /// For a single sequential scan. Its bands then stay small however wide the picture is.
     Mcus(usize),
 }
 
@@ -114,9 +115,9 @@ pub(crate) struct BlockBands<'a> {
     supply: &'a mut dyn RowSupply,
     order: Order,
     cpu: Cpu,
-    cut: Cut,
+    band_size: BandSize,
     run_rules: RunRules,
-    most_kept_bytes: usize,
+    max_kept_bytes: usize,
 }
 
 impl<'a> BlockBands<'a> {
@@ -128,11 +129,11 @@ impl<'a> BlockBands<'a> {
         tuning: Tuning,
     ) -> Self {
         let blocks = tuning.piece(BLOCKS_PER_BAND, 7);
-        let cut = match plans {
+        let band_size = match plans {
             [plan] if is_sequential(&plan.header) && supply.holds_all() => {
-                Cut::Mcus(blocks.div_ceil(plan.layout.shape.units()))
+                BandSize::Mcus(blocks.div_ceil(plan.layout.shape.units()))
             }
-            _ => Cut::McuRows(frame.mcu_rows_holding(blocks)),
+            _ => BandSize::McuRows(frame.mcu_rows_holding(blocks)),
         };
         Self {
             frame,
@@ -140,9 +141,9 @@ impl<'a> BlockBands<'a> {
             supply,
             order,
             cpu: tuning.cpu,
-            cut,
+            band_size,
             run_rules: RunRules::Own,
-            most_kept_bytes: usize::MAX,
+            max_kept_bytes: usize::MAX,
         }
     }
 
@@ -150,14 +151,14 @@ impl<'a> BlockBands<'a> {
         Self { run_rules, ..self }
     }
 
-    pub(crate) fn keeping_at_most(self, most_kept_bytes: usize) -> Self {
-        Self { most_kept_bytes, ..self }
+    pub(crate) fn with_max_kept_bytes(self, max_kept_bytes: usize) -> Self {
+        Self { max_kept_bytes, ..self }
     }
 
     /// The MCU rows that a band needs.
     fn mcu_rows_of(&self, band: usize) -> Range<usize> {
         let all = self.supply.mcu_rows();
-        let Cut::McuRows(length) = self.cut else { return all };
+        let BandSize::McuRows(length) = self.band_size else { return all };
         let whole_band = piece_of(&(0..all.end), length, all.start / length + band);
         whole_band.start.max(all.start)..whole_band.end
     }
@@ -192,9 +193,9 @@ impl BandSource for BlockBands<'_> {
 
     fn band_count(&self) -> usize {
         let rows = self.supply.mcu_rows();
-        match self.cut {
-            Cut::McuRows(length) => rows.end.div_ceil(length) - rows.start / length,
-            Cut::Mcus(length) => self.plans[0].layout.mcus_in(&rows).len().div_ceil(length),
+        match self.band_size {
+            BandSize::McuRows(length) => rows.end.div_ceil(length) - rows.start / length,
+            BandSize::Mcus(length) => self.plans[0].layout.mcus_in(&rows).len().div_ceil(length),
         }
     }
 
@@ -202,12 +203,12 @@ impl BandSource for BlockBands<'_> {
         self.run_rules == RunRules::Libjpeg && self.frame.process() == Process::Progressive
     }
 
-    fn most_kept_bytes(&self) -> usize {
-        self.most_kept_bytes
+    fn max_kept_bytes(&self) -> usize {
+        self.max_kept_bytes
     }
 
     fn starts_within_a_band(&self) -> bool {
-        matches!(self.cut, Cut::McuRows(length) if !self.supply.mcu_rows().start.is_multiple_of(length))
+        matches!(self.band_size, BandSize::McuRows(length) if !self.supply.mcu_rows().start.is_multiple_of(length))
     }
 
     fn tokenize(&self, job: Job<'_>, scratch: &mut Scratch, list: &mut TokenList) -> Result<()> {
@@ -221,7 +222,8 @@ impl BandSource for BlockBands<'_> {
             self.plans.iter().zip(&mut scratch.runs)
         {
             let mcus = layout.mcus_in(&mcu_rows);
-            let mcus = if let Cut::Mcus(length) = self.cut { piece_of(&mcus, length, job.number) } else { mcus };
+            let mcus =
+                if let BandSize::Mcus(length) = self.band_size { piece_of(&mcus, length, job.number) } else { mcus };
             let run_rules = self.run_rules;
             let part = ScanPart { frame, header, layout, restart_interval, run_rules, rows, order, mcus: mcus.clone() };
             if is_sequential(header) {
@@ -257,13 +259,13 @@ pub(crate) struct SampleBands<'a> {
     cpu: Cpu,
     /// In MCU rows: how high a band is, and how far apart bands start.
     height: usize,
-    pitch: usize,
+    step: usize,
 }
 
 impl<'a> SampleBands<'a> {
     pub(crate) fn new(frame: &'a Frame, plans: &'a [ScanPlan], planes: &'a [SamplePlane<'a>], tuning: Tuning) -> Self {
         let height = frame.mcu_rows_holding(tuning.piece(SAMPLES_PER_BAND / plans.len(), 7));
-        Self { frame, plans, planes, are_differences: false, cpu: tuning.cpu, height, pitch: height }
+        Self { frame, plans, planes, are_differences: false, cpu: tuning.cpu, height, step: height }
     }
 
     /// Says whether the planes hold bare differences, which are coded as they are.
@@ -272,9 +274,9 @@ impl<'a> SampleBands<'a> {
     }
 
     /// Leaves out bands until about `samples` of a scan are left. Such a source is only good for counting.
-    pub(super) fn thinned_to(self, samples: u64, layout: &ScanLayout) -> Self {
+    pub(super) fn subsampled_to(self, samples: u64, layout: &ScanLayout) -> Self {
         let all = layout.mcu_count() as u64 * layout.shape.units() as u64;
-        Self { pitch: self.height * all.div_ceil(samples) as usize, ..self }
+        Self { step: self.height * all.div_ceil(samples) as usize, ..self }
     }
 }
 
@@ -284,11 +286,11 @@ impl BandSource for SampleBands<'_> {
     }
 
     fn band_count(&self) -> usize {
-        self.frame.mcu_rows().div_ceil(self.pitch)
+        self.frame.mcu_rows().div_ceil(self.step)
     }
 
     fn tokenize(&self, job: Job<'_>, scratch: &mut Scratch, list: &mut TokenList) -> Result<()> {
-        let (frame, planes, first) = (self.frame, self.planes, job.number * self.pitch);
+        let (frame, planes, first) = (self.frame, self.planes, job.number * self.step);
         for &ScanPlan { ref header, ref layout, restart_interval, .. } in self.plans {
             let rows = SampleRows {
                 frame,

@@ -1,20 +1,30 @@
 //! Writing files into the caller's own buffer.
 
 use super::jpeghuff_encoder;
+use crate::encoder::Contents;
 use crate::ffi::call_error::CallResult;
 use crate::ffi::frame::{input_frame, jpeghuff_frame};
 use crate::ffi::guard::guard_context;
 use crate::ffi::planes::{PlaneViews, jpeghuff_plane, jpeghuff_sample_plane};
-use crate::ffi::pointers::{self, OutPointer};
+use crate::ffi::pointers::{OutPointer, output_slice};
 use crate::ffi::status::jpeghuff_status;
 
-/// Gives the size of the file, whether it fitted or not.
-fn report_size(written: crate::Result<usize>, size: OutPointer<usize>) -> CallResult {
-    match written {
-        Ok(written) => size.set(written),
-        Err(error) => {
-            error.size_needed().map_or(Ok(()), |needed| size.set(needed))?;
-            Err(error.into())
+impl jpeghuff_encoder {
+    /// Sets `*size` to the size of the file, whether it fitted or not.
+    unsafe fn write_into(
+        &mut self,
+        frame: *const jpeghuff_frame,
+        contents: Contents<'_>,
+        (buffer, capacity): (*mut u8, usize),
+        size: *mut usize,
+    ) -> CallResult {
+        let (buffer, size) = (output_slice("buffer", buffer, capacity)?, OutPointer::new("size", size)?);
+        match self.core.write_file(&input_frame(frame)?, contents, None, Some(buffer.into())) {
+            Ok(written) => size.set(written),
+            Err(error) => {
+                error.size_needed().map_or(Ok(()), |needed| size.set(needed))?;
+                Err(error.into())
+            }
         }
     }
 }
@@ -49,11 +59,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_planes_into(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, OutPointer::new("size", size)?);
-        report_size(
-            encoder.core.write_planes_into(&input_frame(frame)?, &PlaneViews::new(planes, count)?, buffer),
-            size,
-        )
+        encoder.write_into(frame, Contents::Blocks(&PlaneViews::new(planes, count)?), (buffer, capacity), size)
     })
 }
 
@@ -69,10 +75,6 @@ pub unsafe extern "C" fn jpeghuff_encoder_write_samples_into(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        let (buffer, size) = (pointers::buffer("buffer", buffer, capacity)?, OutPointer::new("size", size)?);
-        report_size(
-            encoder.core.write_samples_into(&input_frame(frame)?, &PlaneViews::new(planes, count)?, buffer),
-            size,
-        )
+        encoder.write_into(frame, Contents::Samples(&PlaneViews::new(planes, count)?), (buffer, capacity), size)
     })
 }
