@@ -15,7 +15,9 @@ static void options_have_a_range(void) {
                                        {JPEGHUFF_DECODER_STRICT, 1},
                                        {JPEGHUFF_DECODER_SALVAGE, 1},
                                        {JPEGHUFF_DECODER_OLD_DNG, 1},
-                                       {JPEGHUFF_DECODER_DIFFERENCES, 1}};
+                                       {JPEGHUFF_DECODER_DIFFERENCES, 1},
+                                       {JPEGHUFF_DECODER_TRUE_WIDTH, 65535},
+                                       {JPEGHUFF_DECODER_TRUE_HEIGHT, 65535}};
     static const range of_encoder[] = {
         {JPEGHUFF_ENCODER_ORDER, 1}, {JPEGHUFF_ENCODER_TABLES, 1},    {JPEGHUFF_ENCODER_RESTART_INTERVAL, 65536},
         {JPEGHUFF_ENCODER_MODE, 2},  {JPEGHUFF_ENCODER_EFFORT, 2},    {JPEGHUFF_ENCODER_STRIP, 2},
@@ -34,7 +36,7 @@ static void options_have_a_range(void) {
         FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, r->option, r->largest + 1));
         FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, r->option, r->largest + WRAPS_32));
     }
-    FAILS(ARGUMENT, jpeghuff_decoder_set_option(decoder, JPEGHUFF_DECODER_DIFFERENCES + 1, 0));
+    FAILS(ARGUMENT, jpeghuff_decoder_set_option(decoder, JPEGHUFF_DECODER_TRUE_HEIGHT + 1, 0));
     FAILS(ARGUMENT, jpeghuff_encoder_set_option(encoder, JPEGHUFF_ENCODER_MAX_KEPT_BYTES + 1, 0));
     CONTAINS(jpeghuff_encoder_error(encoder), "option cannot be 16");
     SET_DECODER(THREADS, UINT64_MAX);

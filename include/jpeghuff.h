@@ -147,6 +147,13 @@
 /// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
 #define JPEGHUFF_DECODER_DIFFERENCES 8
 
+/// Decoder option: the picture's width in pixels, 1 to 65535, for a container such as PDF or TIFF that knows it better
+/// than the file does. It replaces the frame header's in every file opened from now on. The default, 0, keeps that.
+#define JPEGHUFF_DECODER_TRUE_WIDTH 9
+
+/// Decoder option: the same for the height. It also overrides a DNL segment.
+#define JPEGHUFF_DECODER_TRUE_HEIGHT 10
+
 /// Keep: all 64 coefficients of each block. The default.
 #define JPEGHUFF_KEEP_ALL 0
 
@@ -677,7 +684,7 @@ jpeghuff_status jpeghuff_decoder_read_sample_rows(jpeghuff_decoder *decoder,
                                                   size_t *mcu_rows_read);
 
 /// Decodes the open file, of any process, and throws the picture away. It needs no planes, and ends with the status,
-/// departures and losses that a read would.
+/// departures and losses that a read would. So does a read that keeps nothing of any component.
 jpeghuff_status jpeghuff_decoder_check(jpeghuff_decoder *decoder);
 
 /// Walks the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
@@ -708,8 +715,9 @@ jpeghuff_status jpeghuff_decoder_image_size(const jpeghuff_decoder *decoder, siz
 /// the whole file. So damage is told only once the image has ended; until then the reads answer NEED_INPUT.
 ///
 /// If one scan holds the whole picture, jpeghuff_decoder_read_rows, _read_sample_rows and _check go on as its bytes
-/// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once. Any other
-/// file or read waits for the image's end, and keeps the bytes.
+/// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once: once a check
+/// has passed over rows, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
+/// the bytes.
 jpeghuff_status jpeghuff_decoder_begin_push(jpeghuff_decoder *decoder);
 
 /// Takes a copy of the input's next bytes. They may be cut anywhere, and may go on past the image's end. Segments that
@@ -718,19 +726,22 @@ jpeghuff_status jpeghuff_decoder_begin_push(jpeghuff_decoder *decoder);
 /// Decoding is faster in larger steps, so rows lag behind: by a quarter of the scan so far, at most 96 KB, and about a
 /// row. A `size` of 0 says that the sender has paused, and lets the next reads catch up.
 ///
-/// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY; while that is
-/// UINT64_MAX, 256 MB more than the frame can need. What is wrong with the file is told by the other calls.
+/// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY, or if one image
+/// grows to that much more than its frame can need; without that option, 256 MB more. What is wrong with the file is
+/// told by the other calls.
 jpeghuff_status jpeghuff_decoder_push(jpeghuff_decoder *decoder, const uint8_t *bytes, size_t size);
 
 /// Says that no byte will follow. From now on no call answers NEED_INPUT, and a file that is cut short is TRUNCATED.
 /// An image that ends with EOI can be read without this call.
 jpeghuff_status jpeghuff_decoder_end_push(jpeghuff_decoder *decoder);
 
-/// Leaves the pushed image, read or not, sound or not, for the next one in the input, as in Motion JPEG. What lies
-/// between the two is passed over, and offsets count from the new SOI. `*found` is 1, or 0 if the input ends first.
+/// Leaves the pushed image, read or not, sound or not, for the next one in the input, as in Motion JPEG. The image may be
+/// cut short anywhere. What lies between the two is passed over, and offsets count from the new SOI. `*found` is 1, or
+/// 0 if the input ends first.
 ///
 /// Answers NEED_INPUT until this image has ended and the next has begun.
-jpeghuff_status jpeghuff_decoder_next_image(jpeghuff_decoder *decoder, uint32_t *found);
+jpeghuff_status jpeghuff_decoder_next_image(jpeghuff_decoder *decoder,
+                                            uint32_t *found);
 
 /// Lists how the open file departs from T.81, one entry for each kind, in the order of their offsets. Opening finds
 /// those in the headers, and a read adds the rest. `capacity` and `count` are as in jpeghuff_decoder_scans.

@@ -37,6 +37,10 @@ public:
     Decoder &set_salvage(bool on = true) { return set_option(JPEGHUFF_DECODER_SALVAGE, on); }
     Decoder &set_old_dng(bool on = true) { return set_option(JPEGHUFF_DECODER_OLD_DNG, on); }
     Decoder &set_differences(bool on = true) { return set_option(JPEGHUFF_DECODER_DIFFERENCES, on); }
+    /// For a container that knows the size better than the file does. A 0 keeps what the file says.
+    Decoder &set_true_size(std::uint32_t width, std::uint32_t height) {
+        return set_option(JPEGHUFF_DECODER_TRUE_WIDTH, width).set_option(JPEGHUFF_DECODER_TRUE_HEIGHT, height);
+    }
     /// How much of a component later reads give. The less, the faster they are.
     Decoder &set_keep(uint32_t component, Keep keep) {
         call(jpeghuff_decoder_set_keep, component, detail::constant(keep));

@@ -136,6 +136,11 @@ impl Error {
         Self { limit: Some(limit), ..Self::new(ErrorKind::Limit, cause) }
     }
 
+    /// Adds advice to the cause.
+    pub(crate) fn with_hint(self, hint: &str) -> Self {
+        Self { cause: format!("{}; {hint}", self.cause).into(), ..self }
+    }
+
     pub(crate) fn at(self, offset: usize) -> Self {
         Self { offset: Some(offset), ..self }
     }

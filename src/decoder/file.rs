@@ -2,10 +2,11 @@
 
 use super::findings::Loss;
 use super::input::Input;
-use super::pass::Planes;
 use super::reader::FileReader;
+use super::state::{Pass, State};
 use super::statistics::{Statistics, Tally};
 use super::structure::ScanInfo;
+use super::target::Planes;
 use crate::base::error::Result;
 use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::planes::blocks::PlaneMut;
@@ -61,7 +62,8 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is lossless or the planes do not fit it.
     pub fn read_planes(&mut self, planes: &mut [PlaneMut<'_>]) -> Result<()> {
-        self.read_whole(&mut Planes::Blocks { planes, is_whole: true })
+        self.rewind()?;
+        self.read_all(&mut Planes::Blocks { planes, is_whole: true }, Unobserved)
     }
 
     /// Decodes the next `mcu_rows` MCU rows of a DCT frame into the top of the planes, so that memory need not grow
@@ -81,7 +83,8 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is not lossless or the planes do not fit it.
     pub fn read_samples(&mut self, planes: &mut [SamplePlaneMut<'_>]) -> Result<()> {
-        self.read_whole(&mut Planes::Samples { planes, is_whole: true })
+        self.rewind()?;
+        self.read_all(&mut Planes::Samples { planes, is_whole: true }, Unobserved)
     }
 
     /// As [`read_rows`](Self::read_rows), for a lossless frame. Unless the frame is subsampled, an MCU row is one line
@@ -98,8 +101,9 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file.
     pub fn check(&mut self) -> Result<()> {
-        if self.reader.is_whole() {
-            return self.read_whole(&mut Planes::None);
+        if let State::Ready | State::Reading(_) = self.reader.state {
+            self.rewind()?;
+            return self.read_all(&mut Planes::None, Unobserved);
         }
         while self.read_on(&mut Planes::None, usize::MAX)? != 0 {}
         Ok(())
@@ -112,13 +116,15 @@ impl<'a> OpenFile<'a> {
     pub fn statistics(&mut self) -> Result<Statistics> {
         self.rewind()?;
         let tally = Tally::new(&self.frame, &self.reader.structure)?;
-        self.pass_through(&mut Planes::None, tally.observer())?;
-        tally.finish()
+        let threads = std::mem::replace(&mut self.reader.options.threads, 1);
+        let result = self.read_all(&mut Planes::None, tally.observer());
+        self.reader.options.threads = threads;
+        result.and_then(|()| tally.finish())
     }
 
     /// Every marker segment up to EOI, in order, without a copy. [`Segment::is_metadata`] picks APPn and COM.
     pub fn segments(&self) -> impl Iterator<Item = Segment<'a>> + Clone {
-        std::iter::successors(self.segment_from(0), |segment| self.segment_from(segment.end()))
+        self.segments_from(0)
     }
 
     /// The scans, in order.
@@ -137,7 +143,7 @@ impl<'a> OpenFile<'a> {
     /// `Truncated` or `Corrupt` if the image has neither an EOI nor a whole picture, unless it is being salvaged. For
     /// a pushed file, `NeedInput`; and `Argument` if it has no EOI and only some of its rows have been read.
     pub fn image_end(&self) -> Result<usize> {
-        self.reader.structure.image_end()
+        self.reader.image_end()
     }
 
     /// The bytes from SOI through EOI. The next frame of a Motion JPEG stream comes after them. A whole picture
@@ -153,11 +159,11 @@ impl<'a> OpenFile<'a> {
 
     /// What the last whole read with the salvage option lost.
     pub fn losses(&self) -> &[Loss] {
-        &self.reader.pass.findings.losses
+        &self.reader.findings.losses
     }
 
-    pub(crate) fn segment_from(&self, offset: usize) -> Option<Segment<'a>> {
-        self.reader.structure.segment_from(self.input, offset)
+    pub(crate) fn segments_from(&self, offset: usize) -> impl Iterator<Item = Segment<'a>> + Clone {
+        self.reader.structure.segments_from(self.input, offset)
     }
 
     pub(crate) fn bytes(&self) -> &'a [u8] {
@@ -171,45 +177,35 @@ impl<'a> OpenFile<'a> {
 
     /// The surplus bytes that the last pass found after the picture's last MCU.
     pub(crate) fn final_surplus(&self) -> &'a [u8] {
-        let surplus = self.reader.pass.findings.final_surplus.zip(self.reader.structure.scans.last());
+        let surplus = self.reader.findings.final_surplus.zip(self.reader.structure.scans.last());
         surplus.map_or(&[], |(start, scan)| self.input.get(start..scan.bytes().end))
     }
 
-    /// Starts a new pass. The walk depends on the salvage option, so it is made again if that has changed.
+    /// Goes back to the first row.
     pub(crate) fn rewind(&mut self) -> Result<()> {
-        let reader = &mut *self.reader;
-        reader.require_whole()?;
-        if reader.structure.salvage != reader.options.salvage {
-            reader.begin()?;
-            reader.walk_on(self.input);
-        }
-        self.frame = reader.frame()?;
-        reader.pass.rewind();
-        reader.require_whole()
+        self.reader.rewind(self.input, self.reader.options.salvage)?;
+        self.frame = self.reader.frame()?;
+        Ok(())
     }
 
     /// `rows` follow those of the last call, or start at the top after a rewind.
     pub(crate) fn decode_rows(&mut self, rows: &mut RowsMut<'_>) -> Result<()> {
-        let mcu_rows = rows.mcu_rows();
-        self.reader.read(self.input, &self.frame, &mut Planes::Rows(rows), mcu_rows, Unobserved)
+        let count = rows.mcu_rows().len();
+        self.reader.read(self.input, &self.frame, &mut Planes::Rows(rows), count, Unobserved).map(drop)
     }
 
-    fn read_whole(&mut self, planes: &mut Planes<'_, '_>) -> Result<()> {
-        self.rewind()?;
-        self.pass_through(planes, Unobserved)
-    }
-
-    fn pass_through(&mut self, planes: &mut Planes<'_, '_>, observer: impl Observer) -> Result<()> {
-        let result = self.reader.read(self.input, &self.frame, planes, 0..self.frame.mcu_rows(), observer);
-        self.reader.pass.stand_at_top();
-        result
+    /// One whole pass after a rewind. What it finds is kept, and the next row is the first again.
+    fn read_all(&mut self, planes: &mut Planes<'_, '_>, observer: impl Observer) -> Result<()> {
+        let result = self.reader.read(self.input, &self.frame, planes, usize::MAX, observer);
+        self.reader.state = State::Ready;
+        result.map(drop)
     }
 
     fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize) -> Result<usize> {
-        if self.reader.pass.next_row == 0 && self.reader.is_whole() {
+        if let State::Ready | State::Reading(Pass { next_row: 0, .. }) = self.reader.state {
             self.rewind()?;
         }
-        self.reader.read_on(self.input, &self.frame, planes, mcu_rows)
+        self.reader.read(self.input, &self.frame, planes, mcu_rows, Unobserved)
     }
 }
 

@@ -1,13 +1,14 @@
 //! Turning what the scans' cursors found into errors, departures and losses.
 
-use super::pass::Source;
-use super::structure::Structure;
-use super::walk::refuse_departures;
+use super::input::Input;
+use super::parser::refuse_departures;
+use super::scans::{ScanDecoders, ScanList};
+use super::structure::{Source, Structure};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::memory;
 use crate::entropy::bits::cursor::ScanCursor;
 use crate::entropy::bits::fault::{Failure, Fault};
-use crate::syntax::departure::{Departure, Departures};
+use crate::syntax::departure::{Departure, DepartureKind, Departures};
 
 /// A part of a scan that a salvage could not read. What the scan would have given there is zero.
 ///
@@ -32,7 +33,7 @@ pub struct Loss {
 /// A cursor's failure, in a form that outlasts the scan's bytes.
 #[derive(Clone, Copy)]
 pub(super) struct ScanFault {
-    scan: usize,
+    pub(super) scan: usize,
     /// Its offset counts from the scan's very first byte.
     pub(super) failure: Failure,
     /// As in [`Fault::to_error`].
@@ -44,6 +45,19 @@ impl ScanFault {
         let failure = cursor.failure?;
         let stopper = bytes[failure.offset..].iter().copied().find(|&byte| byte != 0xFF);
         Some(Self { scan, failure: Failure { offset: cursor.origin + failure.offset, ..failure }, stopper })
+    }
+
+    /// The one that comes first in the file, of those that the decoders have met.
+    pub(super) fn first(input: Input<'_>, structure: &Structure, scans: &mut ScanDecoders) -> Result<Option<Self>> {
+        let mut fault = None;
+        for (number, entry) in structure.scans.iter().enumerate() {
+            let cursor = scans.cursor(number);
+            if cursor.out_of_memory {
+                return Err(Error::memory());
+            }
+            fault = fault.or_else(|| Self::of(number, cursor, input.get(entry.bytes())));
+        }
+        Ok(fault)
     }
 
     pub(super) fn to_error(self, structure: &Structure) -> Error {
@@ -78,16 +92,25 @@ impl Findings {
         self.losses.clear();
     }
 
-    pub(super) fn begin(&mut self, structure: &Structure) {
-        self.departures = Some(structure.departures);
+    /// Lists what a finished pass without a fault has found, and gives its result.
+    pub(super) fn gather(&mut self, source: &Source<'_>, scans: &mut ScanDecoders) -> Result<()> {
+        self.departures = Some(source.structure.departures);
+        for (number, entry) in source.structure.scans.iter().enumerate() {
+            if let ScanList::Lossless(lossless) = &scans.list
+                && let count @ 1.. = lossless[number].wrapped_rows()
+            {
+                let wrap = Departure { kind: DepartureKind::SamplesWrap, offset: entry.info.offset, count };
+                self.departures.get_or_insert_default().add(wrap);
+            }
+            // A scan that was not wanted has not moved.
+            if scans.cursor(number).mcus_left() == 0 {
+                self.add_scan(source, number, scans.cursor(number))?;
+            }
+        }
+        self.result(source)
     }
 
-    pub(super) fn add(&mut self, departure: Departure) {
-        self.departures.get_or_insert_default().add(departure);
-    }
-
-    /// For a scan that has been decoded to its end.
-    pub(super) fn add_scan(&mut self, source: &Source<'_>, number: usize, cursor: &mut ScanCursor) -> Result<()> {
+    fn add_scan(&mut self, source: &Source<'_>, number: usize, cursor: &mut ScanCursor) -> Result<()> {
         let (frame, scan) = (source.frame, &source.structure.scans[number]);
         let bytes = source.input.get(scan.bytes());
         self.final_surplus =
@@ -105,8 +128,7 @@ impl Findings {
         Ok(())
     }
 
-    /// The verdict on a file whose scans have no fault.
-    pub(super) fn judge(&mut self, source: &Source<'_>) -> Result<()> {
+    fn result(&mut self, source: &Source<'_>) -> Result<()> {
         let Source { frame, structure, options, .. } = *source;
         match &structure.damage {
             Some(damage) if !structure.salvage => return Err(damage.clone()),

@@ -1,50 +1,19 @@
 //! Push decoding: a file whose bytes the caller hands over as they arrive.
 //!
-//! It is the decoder of whole files, on an [`Input`] that grows. Each push appends to a buffer, and lets the walk go
-//! on from where it stopped. [`arrival`](super::arrival) tells how rows are read from a scan that has not ended.
+//! It is the decoder of whole files, on an [`Input`] that grows. Each push appends to a buffer, and lets the parser go
+//! on from where it stopped. [`stream`](super::stream) tells how rows are read from a scan that has not ended.
 
-use super::input::{Hole, Input};
-use super::{Decoder, OpenFile};
+use super::context::{Decoder, Pushing};
+use super::file::OpenFile;
+use super::input::Input;
+use super::state::State;
 use crate::base::error::{Error, Limit, Result, require};
-use crate::base::memory;
 use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 
-/// What may be kept beside the coded picture, unless `max_memory` says otherwise.
-const USUAL_ALLOWANCE: u64 = 256 << 20;
+/// What an image may have beside its coded picture, unless `max_memory` says otherwise.
+const DEFAULT_ALLOWANCE: u64 = 256 << 20;
 /// A value of two bytes takes at most 31 bits, and stuffing may double those.
 const MAX_CODED_BYTES_PER_BYTE: u64 = 4;
-
-#[derive(Default)]
-pub(super) struct Pushed {
-    pub(super) is_on: bool,
-    buffer: Vec<u8>,
-    /// Where the image starts in the buffer. Before it lie earlier images.
-    start: usize,
-    hole: Hole,
-    has_ended: bool,
-    /// The last image has been left, and the next one's SOI is still to be found.
-    is_between_images: bool,
-}
-
-impl Pushed {
-    fn input(&self) -> Input<'_> {
-        Input { bytes: &self.buffer[self.start..], hole: self.hole, has_ended: self.has_ended }
-    }
-
-    fn require_on(&self) -> Result<()> {
-        require!(self.is_on, "no input is being pushed; begin first");
-        Ok(())
-    }
-
-    /// Passes the bytes before the next SOI, and says whether there is one. A marker follows every true SOI.
-    fn find_image(&mut self) -> bool {
-        let rest = &self.buffer[self.start..];
-        let found = markers(rest, 0).find(|marker| marker.code == SOI && rest.get(marker.end()) == Some(&0xFF));
-        // An FF D8 whose next byte is still to come must stay.
-        self.start += found.map_or(rest.len().saturating_sub(2), |marker| marker.offset);
-        found.is_some()
-    }
-}
 
 impl Decoder {
     /// Starts a file whose bytes come through [`push`](Self::push). It drops an open file, bytes that were pushed
@@ -77,8 +46,8 @@ impl Decoder {
     pub fn begin_push(&mut self) -> Result<()> {
         self.close();
         self.reader.begin()?;
-        self.pushed.buffer.clear();
-        self.pushed = Pushed { is_on: true, buffer: std::mem::take(&mut self.pushed.buffer), ..Pushed::default() };
+        self.pushed.clear();
+        self.pushing = Pushing::Open;
         Ok(())
     }
 
@@ -88,17 +57,16 @@ impl Decoder {
     /// about a row. Pushing no bytes says that the sender has paused, and lets the next reads catch up.
     ///
     /// # Errors
-    /// `Limit` if more would have to be kept than `max_memory`; without that option, 256 MB more than the frame can
-    /// need. `Memory`. The bytes are not taken then. `Argument` after [`end_push`](Self::end_push). What is wrong with
-    /// the file is told by [`pushed`](Self::pushed) and the reads.
+    /// `Limit` if more would have to be kept than `max_memory`, or if one image grows to `max_memory` more than its
+    /// frame can need; without that option, 256 MB more. `Memory`. The bytes are not taken then. `Argument` after
+    /// [`end_push`](Self::end_push). What is wrong with the file is told by [`pushed`](Self::pushed) and the reads.
     pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
-        self.pushed.require_on()?;
-        require!(!self.pushed.has_ended, "the input has ended");
-        self.drop_spent_bytes();
-        self.check_room(bytes.len())?;
-        memory::append(&mut self.pushed.buffer, bytes)?;
-        self.reader.pass.arrival.sender_has_paused = bytes.is_empty();
-        self.walk_on();
+        require!(!self.pushed_input()?.has_ended, "the input has ended");
+        self.drop_decoded_bytes();
+        self.check_limit(bytes.len())?;
+        self.pushed.append(bytes)?;
+        self.reader.stream.sender_has_paused = bytes.is_empty();
+        self.reader.parse(self.pushed.input(false));
         Ok(())
     }
 
@@ -107,9 +75,9 @@ impl Decoder {
     /// # Errors
     /// `Argument` if no input is being pushed.
     pub fn end_push(&mut self) -> Result<()> {
-        self.pushed.require_on()?;
-        self.pushed.has_ended = true;
-        self.walk_on();
+        self.pushed_input()?;
+        self.pushing = Pushing::Ended;
+        self.reader.parse(self.pushed.input(true));
         Ok(())
     }
 
@@ -117,8 +85,9 @@ impl Decoder {
     ///
     /// If one scan holds the whole picture, [`read_rows`](OpenFile::read_rows),
     /// [`read_sample_rows`](OpenFile::read_sample_rows) and [`check`](OpenFile::check) go on as its bytes arrive, and
-    /// drop them; so such a file can be read only once. All other reads answer `NeedInput` until the image has ended,
-    /// and so does a read that has met damage. Results and errors are those of the whole file.
+    /// drop them. So such a file can be read only once, and no rows can be read once a check has passed over some.
+    /// All other reads answer `NeedInput` until the image has ended, and so does a read that has met damage. Results
+    /// and errors are those of the whole file.
     ///
     /// Until the image has ended the frame may change, in rare files: a DNL segment may give another height, and a
     /// later scan may bring its own quantisation table. A height that leaves out rows already read is `Unsupported`.
@@ -126,87 +95,104 @@ impl Decoder {
     /// # Errors
     /// `NeedInput`, and those of [`open`](Self::open).
     pub fn pushed(&mut self) -> Result<OpenFile<'_>> {
-        self.pushed.require_on()?;
-        OpenFile::new(&mut self.reader, self.pushed.input())
+        let has_ended = self.pushed_input()?.has_ended;
+        OpenFile::new(&mut self.reader, self.pushed.input(has_ended))
     }
 
     /// The segments of the pushed file that have arrived, also before there is a frame.
     pub fn pushed_segments(&self) -> impl Iterator<Item = Segment<'_>> + Clone {
-        std::iter::successors(self.pushed_segment_from(0), |segment| self.pushed_segment_from(segment.end()))
+        self.pushed_input().into_iter().flat_map(|input| self.reader.structure.segments_from(input, 0))
     }
 
     /// Leaves the pushed image, read or not, for the next one in the input, as in Motion JPEG. What lies between the
-    /// two is passed over, and offsets count from the new SOI. Returns false if the input ends first.
+    /// two is passed over, and offsets count from the new SOI. The image may be cut short anywhere, also inside a
+    /// segment. Returns false if the input ends first.
     ///
     /// # Errors
     /// `NeedInput` until this image has ended and the next has begun; push more, and call again.
     pub fn next_image(&mut self) -> Result<bool> {
-        self.pushed.require_on()?;
-        if !self.pushed.is_between_images {
-            let end = self.reader.walked_bytes().ok_or_else(Error::need_input)?;
-            self.reader.begin()?;
-            let pushed = &mut self.pushed;
-            pushed.start += end - pushed.hole.length;
-            (pushed.hole, pushed.is_between_images) = (Hole::default(), true);
-        }
-        if self.pushed.find_image() {
-            self.pushed.is_between_images = false;
-            self.walk_on();
-            return Ok(true);
-        }
-        if !self.pushed.has_ended {
-            return Err(Error::need_input());
-        }
-        self.reader.structure.refusal = Some(Error::argument("the input holds no further image"));
-        Ok(false)
-    }
-
-    pub(crate) fn pushed_segment_from(&self, offset: usize) -> Option<Segment<'_>> {
-        self.pushed.is_on.then(|| self.reader.structure.segment_from(self.pushed.input(), offset))?
-    }
-
-    fn walk_on(&mut self) {
-        if !self.pushed.is_between_images {
-            self.reader.walk_on(self.pushed.input());
-        }
-    }
-
-    /// Bytes are dropped only when they outnumber those that must move for it, so that the time stays linear.
-    fn drop_spent_bytes(&mut self) {
-        let Self { pushed, reader, .. } = self;
-        if pushed.start > pushed.buffer.len() / 2 {
-            pushed.buffer.drain(..std::mem::take(&mut pushed.start));
-        }
-        let Some(scan) = reader.structure.scans.first().filter(|_| !reader.structure.is_walked) else { return };
-        let first = pushed.start + scan.info.offset;
-        let spent = reader.pass.spent_bytes().min(scan.info.size - pushed.hole.length);
-        if spent > (pushed.buffer.len() - first) / 2 {
-            pushed.buffer.drain(first..first + spent);
-            pushed.hole = Hole { start: scan.info.offset, length: pushed.hole.length + spent };
-            reader.pass.forget(spent);
-        }
-    }
-
-    fn check_room(&self, more: usize) -> Result<()> {
-        let (input, frame) = (self.pushed.input(), self.reader.structure.frame.as_ref());
-        let allowed = match self.reader.options.max_memory {
-            u64::MAX => USUAL_ALLOWANCE + MAX_CODED_BYTES_PER_BYTE * frame.map_or(0, |frame| frame.plane_bytes()),
-            given => given,
+        let has_ended = self.pushed_input()?.has_ended;
+        let passed = match self.reader.state {
+            State::Arriving | State::Streaming(_) => return Err(Error::need_input()),
+            State::BetweenImages { passed } => passed,
+            State::Closed | State::Draining(_) | State::Ready | State::Reading(_) | State::Refused(_) => {
+                let end = self.reader.parser.next_image_offset();
+                self.reader.begin()?;
+                self.pushed.start_at(end);
+                0
+            }
         };
-        let kept = input.bytes.len() as u64 + more as u64;
-        if kept > allowed {
+        // A marker follows every true SOI, so an FF D8 whose next byte is still to come must stay.
+        let bytes = self.pushed.bytes();
+        let found = markers(bytes, 0).find(|marker| marker.code == SOI && bytes.get(marker.end()) == Some(&0xFF));
+        let start = found.map_or(bytes.len().saturating_sub(2), |marker| marker.offset);
+        self.pushed.start_at(start);
+        self.reader.state = match found {
+            Some(_) => State::Arriving,
+            None if has_ended => State::Refused(Error::argument("the input holds no further image")),
+            None => State::BetweenImages { passed: passed.saturating_add(start) },
+        };
+        self.reader.parse(self.pushed.input(has_ended));
+        if found.is_some() || has_ended { Ok(found.is_some()) } else { Err(Error::need_input()) }
+    }
+
+    /// The pushed file's first APPn or COM segment at or after `offset`, or `None` if it will have no more.
+    pub(crate) fn pushed_metadata_from(&self, offset: usize) -> Result<Option<Segment<'_>>> {
+        let (input, structure) = (self.pushed_input()?, &self.reader.structure);
+        let ended = self.reader.state.require_ended();
+        // A caller asks after each push, and must not make us search the same tables again each time.
+        let may_have_more = ended.is_ok() || offset < structure.metadata_end;
+        match may_have_more.then(|| structure.segments_from(input, offset).find(Segment::is_metadata)).flatten() {
+            None => ended.map(|()| None),
+            found => Ok(found),
+        }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn overwrite_pushed(&mut self, offset: usize, byte: u8) {
+        let mut bytes = self.pushed.bytes().to_vec();
+        bytes[offset] = byte;
+        self.pushed.clear();
+        self.pushed.append(&bytes).unwrap();
+    }
+
+    fn pushed_input(&self) -> Result<Input<'_>> {
+        require!(self.pushing != Pushing::No, "no input is being pushed; begin first");
+        Ok(self.pushed.input(self.pushing == Pushing::Ended))
+    }
+
+    fn drop_decoded_bytes(&mut self) {
+        if let State::Streaming(_) = self.reader.state {
+            let scan = &self.reader.structure.scans[0].info;
+            let decoded = self.reader.scans.bytes_done().min(scan.size - self.pushed.dropped());
+            self.reader.scans.forget(self.pushed.drop_decoded(scan.offset, decoded));
+        }
+    }
+
+    /// Bytes that are dropped count too, as they may be a damaged scan or a gap between images that never ends.
+    fn check_limit(&self, more: usize) -> Result<()> {
+        let (input, max_memory) = (self.pushed_input()?, self.reader.options.max_memory);
+        let planes = self.reader.structure.frame.as_ref().map_or(0, |(frame, _)| frame.plane_bytes());
+        let allowance = if max_memory == u64::MAX { DEFAULT_ALLOWANCE } else { max_memory };
+        let max_total = allowance.saturating_add(MAX_CODED_BYTES_PER_BYTE * planes);
+        let passed = if let State::BetweenImages { passed } = self.reader.state { passed } else { 0 };
+        let (kept, total) =
+            (input.bytes.len() as u64 + more as u64, (input.len() as u64 + more as u64).saturating_add(passed as u64));
+        if kept > max_memory {
             return Err(Error::past_limit(
                 Limit::Memory,
                 format_args!("{kept} pushed bytes would have to be kept"),
-                allowed,
+                max_memory,
             ));
         }
-        // Offsets must leave room for a segment's length, also where they have only 32 bits.
-        input
-            .len()
-            .checked_add(more)
-            .and_then(|end| end.checked_add(2 * MAX_SEGMENT_DATA))
-            .map(|_| ())
-            .ok_or_else(Error::memory)
+        if total > max_total {
+            return Err(Error::past_limit(
+                Limit::Memory,
+                format_args!("{total} bytes are pushed for one image"),
+                max_total,
+            ));
+        }
+        // Offsets must leave room for the lengths of two segments, also where they have only 32 bits.
+        usize::try_from(total + 3 * MAX_SEGMENT_DATA as u64).map(drop).map_err(|_| Error::memory())
     }
 }

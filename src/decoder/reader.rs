@@ -1,184 +1,252 @@
-//! The decoding of one file, whoever holds its bytes: the walk, and then passes through the scans that it found.
+//! The decoding of one image, whoever holds its bytes: first the parser, and then passes through the scans.
 
 use std::ops::Range;
 
-use super::DecoderOptions;
-use super::arrival::Arrival;
+use super::findings::{Findings, ScanFault};
 use super::input::Input;
-use super::pass::{FilePass, Planes, Source};
-use super::structure::Structure;
-use super::walk::{Walk, refuse_departures};
-use crate::base::block::Order;
-use crate::base::error::{Error, ErrorKind, Result, require};
-use crate::base::memory::OnDemand;
+use super::options::DecoderOptions;
+use super::parser::{Parser, refuse_departures};
+use super::scans::ScanDecoders;
+use super::state::{Pass, State};
+use super::stream::Stream;
+use super::structure::{Source, Structure};
+use super::target::Planes;
+use crate::base::block::Keep;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::parse::TableSet;
 
+/// SSSS of the lossless difference 32768 (T.81 Table H.2). Early DNG writers put 16 bits after it, and T.81 none.
+const SIZE_16: u8 = 16;
+
 #[derive(Default)]
 pub(super) struct FileReader {
     pub(super) options: DecoderOptions,
     pub(super) tuning: Tuning,
-    pub(super) presets: OnDemand<TableSet>,
-    walk: OnDemand<Walk>,
+    /// For files that leave their tables out.
+    pub(super) presets: TableSet,
+    pub(super) state: State,
+    pub(super) parser: Parser,
     pub(super) structure: Structure,
-    pub(super) pass: FilePass,
+    pub(super) scans: ScanDecoders,
+    pub(super) stream: Stream,
+    pub(super) findings: Findings,
+}
+
+/// The reader's [`Source`]. It is a macro so that the other fields stay free to change.
+macro_rules! source {
+    ($reader:expr, $input:expr, $frame:expr) => {
+        &Source {
+            input: $input,
+            frame: $frame,
+            structure: &$reader.structure,
+            options: &$reader.options,
+            tuning: $reader.tuning,
+        }
+    };
 }
 
 impl FileReader {
-    /// Forgets the last file, and stands before the first byte of another.
+    /// Forgets the last image, and stands before the first byte of another.
     pub(super) fn begin(&mut self) -> Result<()> {
-        self.structure.clear();
-        self.structure.salvage = self.options.salvage;
-        self.pass.rewind();
-        self.pass.arrival = Arrival::default();
-        let tables = self.presets.get().cloned().unwrap_or_default();
-        self.walk.clear();
-        self.walk.get_or_make(|| Walk::new(tables)).map(|_| ())
+        (self.state, self.stream) = Default::default();
+        self.structure.clear(self.options.salvage);
+        self.findings.clear();
+        self.parser.begin(&self.presets)?;
+        self.state = State::Arriving;
+        Ok(())
     }
 
-    /// Walks as far as the input goes. What is wrong with the file is left in the structure.
-    pub(super) fn walk_on(&mut self, input: Input<'_>) {
-        let Some(walk) = self.walk.get_mut().filter(|_| !self.structure.is_walked) else { return };
-        let mut outcome = walk.go_on(input, &self.options, &mut self.structure);
-        if outcome.is_ok() && self.structure.is_walked {
-            outcome = self.finish_opening(input);
+    /// Parses as far as the input goes.
+    pub(super) fn parse(&mut self, input: Input<'_>) {
+        if !matches!(self.state, State::Arriving | State::Streaming(_)) {
+            return;
         }
-        self.structure.refusal = outcome.err();
+        let ended = match self.parser.advance(input, &self.options, &mut self.structure) {
+            Ok(false) => return,
+            Ok(true) => self.end_image(input),
+            Err(refusal) => Err(refusal),
+        };
+        self.state = ended.unwrap_or_else(State::Refused);
     }
 
-    /// An end that is in doubt takes a pass to settle. A pass that is under way does that when it gets there.
-    fn finish_opening(&mut self, input: Input<'_>) -> Result<()> {
-        if self.structure.doubtful_end.is_some() {
-            if self.has_begun_early() {
-                return Ok(());
+    /// The state in which an image is once it has ended.
+    fn end_image(&mut self, input: Input<'_>) -> Result<State> {
+        let (frame, is_in_doubt) = (&self.frame()?, self.structure.doubtful_end.is_some());
+        // Only decoding settles an end that is in doubt. A pass that is under way does that when it gets there.
+        if let State::Streaming(mut pass) = std::mem::replace(&mut self.state, State::Ready) {
+            if let Err(error) = self.stream.end(source!(self, input, frame), &mut self.scans) {
+                pass.result.get_or_insert(Err(error));
             }
-            let frame = *self.structure.frame()?;
-            let verdict = self.read(input, &frame, &mut Planes::None, 0..frame.mcu_rows(), Unobserved);
-            self.pass.rewind();
-            verdict.or_else(|error| if error.kind() == ErrorKind::Memory { Err(error) } else { Ok(()) })?;
+            return if is_in_doubt { Ok(()) } else { self.refuse_headers() }.map(|()| State::Draining(pass));
         }
-        self.refuse_headers()
+        if is_in_doubt {
+            let checked = self.read(input, frame, &mut Planes::None, usize::MAX, Unobserved);
+            self.findings.clear();
+            // Damage is told when the file is read.
+            if let Some(error) = checked.err().filter(|error| !is_damage(error)) {
+                return Err(error);
+            }
+        }
+        self.refuse_headers().map(|()| State::Ready)
     }
 
     fn refuse_headers(&self) -> Result<()> {
         if self.options.strict { refuse_departures(&self.structure.departures) } else { Ok(()) }
     }
 
-    /// Where the search for another image may start, once this one has ended.
-    pub(super) fn walked_bytes(&self) -> Option<usize> {
-        self.walk.get().filter(|_| self.structure.is_walked).map(Walk::offset)
-    }
-
-    /// Whether rows were asked for before the image had ended, so that its first bytes may be gone.
-    pub(super) fn has_begun_early(&self) -> bool {
-        self.pass.arrival.early_height.is_some()
-    }
-
-    /// Whether all of the image is at hand.
-    pub(super) fn is_whole(&self) -> bool {
-        self.structure.is_walked && !self.has_begun_early()
-    }
-
-    pub(super) fn require_whole(&self) -> Result<()> {
-        require!(!self.has_begun_early(), "the file was read as it was pushed, and its bytes are gone");
-        if self.structure.is_walked { Ok(()) } else { Err(Error::need_input()) }
-    }
-
     /// With its quantisation tables in the caller's order.
     pub(super) fn frame(&self) -> Result<Frame> {
-        Ok(self.structure.frame()?.reordered(Order::Zigzag, self.options.order))
+        self.state.require_image()?;
+        let (frame, order) = self.structure.frame.as_ref().ok_or_else(Error::need_input)?;
+        Ok(frame.reordered(*order, self.options.order))
+    }
+
+    pub(super) fn image_end(&self) -> Result<usize> {
+        self.state.require_ended()?;
+        self.structure.image_end()
     }
 
     pub(super) fn departures(&self) -> &[Departure] {
-        self.pass.findings.departures.as_ref().unwrap_or(&self.structure.departures).as_slice()
+        self.findings.departures.as_ref().unwrap_or(&self.structure.departures).as_slice()
     }
 
-    /// Reads up to `wanted` MCU rows from where the pass stands, and returns how many.
-    pub(super) fn read_on(
-        &mut self,
-        input: Input<'_>,
-        frame: &Frame,
-        planes: &mut Planes<'_, '_>,
-        wanted: usize,
-    ) -> Result<usize> {
-        let Self { options, tuning, structure, pass, .. } = self;
-        let source = Source { input, frame, structure, options, tuning: *tuning };
-        let first = pass.next_row;
-        let mcu_rows = first..first + wanted.min(frame.mcu_rows().saturating_sub(first));
-        // Planes that do not fit are refused whatever the bytes allow, and leave the pass as it is.
-        planes.target(frame, mcu_rows.clone())?;
-        if wanted == 0 {
-            return Ok(0);
+    /// Goes back to the first row. What the parser finds depends on `salvage`, so it runs again if that has changed.
+    pub(super) fn rewind(&mut self, input: Input<'_>, salvage: bool) -> Result<()> {
+        self.state.require_whole()?;
+        self.state = State::Ready;
+        self.findings.clear();
+        if self.structure.salvage != salvage {
+            self.begin()?;
+            self.structure.salvage = salvage;
+            self.parse(input);
         }
-        if structure.is_walked {
-            return self.read(input, frame, planes, mcu_rows.clone(), Unobserved).map(|()| mcu_rows.len());
-        }
-        if !structure.is_one_scan {
-            return Err(Error::need_input());
-        }
-        if pass.arrival.early_height.is_none() {
-            pass.begin_early(&source);
-        }
-        if let Some(Err(error)) = &pass.verdict {
-            return Err(error.clone());
-        }
-        pass.read_early(&source, planes, wanted).inspect_err(|error| {
-            // The scan then stands past rows that the caller did not get, so the pass cannot go on.
-            if error.kind() == ErrorKind::Memory {
-                pass.verdict = Some(Err(error.clone()));
-            }
-        })
+        self.state.require_whole()
     }
 
-    /// Reads the next rows of an image that has ended. After an error every later call of the pass gives it again.
+    /// Reads up to `wanted` MCU rows from where the decoder stands, and returns how many.
     pub(super) fn read<O: Observer>(
         &mut self,
         input: Input<'_>,
         frame: &Frame,
         planes: &mut Planes<'_, '_>,
-        mcu_rows: Range<usize>,
+        wanted: usize,
         observer: O,
-    ) -> Result<()> {
-        if self.pass.verdict.is_none() {
-            let Self { options, tuning, structure, pass, .. } = self;
-            let options = &DecoderOptions { threads: if O::WATCHES { 1 } else { options.threads }, ..*options };
-            let source = Source { input, frame, structure, options, tuning: *tuning };
-            pass.follow_height(&source)?;
-            pass.start_scans(&source, planes, O::WATCHES)?;
-            let decoded =
-                if mcu_rows.is_empty() { Ok(()) } else { pass.decode(&source, planes, mcu_rows.clone(), observer) };
-            self.pass.verdict = match decoded.and_then(|()| self.conclude(input, frame, mcu_rows.end)) {
-                Ok(is_over) => {
-                    self.pass.next_row = mcu_rows.end;
-                    is_over.then_some(Ok(()))
-                }
-                Err(error) => Some(Err(error)),
-            };
+    ) -> Result<usize> {
+        let first = self.state.pass().map_or(0, |pass| pass.next_row);
+        let mcu_rows = first..first + wanted.min(frame.mcu_rows().saturating_sub(first));
+        if wanted == 0 || !matches!(self.state, State::Reading(Pass { result: None, .. })) {
+            // Planes that do not fit are refused whatever the bytes allow, and before a pass begins with them.
+            planes.check_fit(frame, mcu_rows.clone())?;
         }
-        self.pass.verdict.clone().unwrap_or(Ok(()))
+        match &self.state {
+            _ if wanted == 0 => return Ok(0),
+            State::Arriving if !self.structure.is_streamable => return Err(Error::need_input()),
+            State::Arriving => {
+                self.scans.start(source!(self, input, frame), planes.keeps(), false)?;
+                self.stream.begin(source!(self, input, frame), &mut self.scans);
+                self.state = State::Streaming(Pass::new(planes));
+            }
+            State::Ready => {
+                self.scans.start(source!(self, input, frame), planes.keeps(), O::WATCHES)?;
+                self.state = State::Reading(Pass::new(planes));
+            }
+            State::Streaming(pass) | State::Draining(pass) | State::Reading(pass) => match &pass.result {
+                Some(result) => return result.clone().and_then(|()| pass.admit(planes)).map(|()| 0),
+                None => pass.admit(planes)?,
+            },
+            State::Closed | State::Refused(_) | State::BetweenImages { .. } => self.state.require_image()?,
+        }
+        let (outcome, is_last) = match self.state {
+            State::Streaming(_) if !self.parser.is_in_scan() => return Err(Error::need_input()),
+            State::Streaming(_) => {
+                (self.stream.read(source!(self, input, frame), &mut self.scans, planes, mcu_rows), false)
+            }
+            _ => {
+                let target = planes.target(frame, mcu_rows.clone())?;
+                let decoded = match mcu_rows.is_empty() {
+                    true => Ok(()),
+                    false => self.scans.decode(source!(self, input, frame), target, observer),
+                };
+                let concluded = decoded.and_then(|()| self.conclude(input, frame, mcu_rows.end..frame.mcu_rows()));
+                (concluded.map(|()| mcu_rows.len()), mcu_rows.end >= frame.mcu_rows())
+            }
+        };
+        let pass = self.state.pass().expect("a pass has begun");
+        match &outcome {
+            Ok(count) => {
+                pass.advance(*count, planes);
+                pass.result = is_last.then_some(Ok(()));
+            }
+            Err(error) if error.kind() == ErrorKind::NeedInput => {}
+            // The scans may stand past rows that the caller did not get, so the pass cannot go on.
+            Err(error) => pass.result = Some(Err(error.clone())),
+        }
+        outcome
     }
 
-    /// Judges the rows before `next_row`, and returns whether they were the last.
-    fn conclude(&mut self, input: Input<'_>, frame: &Frame, next_row: usize) -> Result<bool> {
-        let fault = self.pass.first_fault(input, &self.structure, frame.process())?;
-        if fault.is_none() && next_row < frame.mcu_rows() {
-            return Ok(false);
+    /// Fails if the rows so far have a fault. If no `rows_left`, it judges the whole file.
+    pub(super) fn conclude(&mut self, input: Input<'_>, frame: &Frame, rows_left: Range<usize>) -> Result<()> {
+        let mut fault = self.first_fault(input)?;
+        if !rows_left.is_empty() {
+            match fault {
+                None => return Ok(()),
+                Some(ScanFault { scan: 0, .. }) => {}
+                // Every read reports the damage that comes first in the file, and an earlier scan may fail further down.
+                Some(_) => {
+                    self.scans.decode(
+                        source!(self, input, frame),
+                        Planes::None.target(frame, rows_left)?,
+                        Unobserved,
+                    )?;
+                    fault = self.first_fault(input)?;
+                }
+            }
         }
         if let Some(end) = self.structure.doubtful_end.take() {
             let last = self.structure.scans.len() - 1;
             let bytes = input.get(self.structure.scans[last].bytes());
-            let data = self.pass.cursor(frame.process(), last).data_end(bytes).filter(|_| fault.is_none());
-            end.settle(data, &mut self.structure);
+            self.structure.settle(end, self.scans.cursor(last).data_end(bytes).filter(|_| fault.is_none()));
             self.refuse_headers()?;
         }
-        if let Some(fault) = fault {
-            return Err(fault.to_error(&self.structure));
+        match fault {
+            Some(fault) => Err(self.with_old_dng_hint(fault.to_error(&self.structure), input, frame)),
+            None => self.findings.gather(source!(self, input, frame), &mut self.scans),
         }
-        let source = Source { input, frame, structure: &self.structure, options: &self.options, tuning: self.tuning };
-        self.pass.gather_findings(&source)?;
-        self.pass.findings.judge(&source).map(|()| true)
     }
+
+    fn first_fault(&mut self, input: Input<'_>) -> Result<Option<ScanFault>> {
+        self.stream.fault.map_or_else(|| ScanFault::first(input, &self.structure, &mut self.scans), |own| Ok(Some(own)))
+    }
+
+    /// Nothing in a lossless file says that it has early DNG's form, so a file that fails is tried in that form.
+    #[cold]
+    fn with_old_dng_hint(&mut self, error: Error, input: Input<'_>, frame: &Frame) -> Error {
+        let has_size_16 = self.structure.tables.iter().any(|table| table.code(SIZE_16).is_some());
+        if !frame.is_lossless() || self.options.old_dng || !has_size_16 {
+            return error;
+        }
+        if input.hole.length != 0 {
+            // The first bytes are gone, so it cannot be tried.
+            return error.with_hint("it may have the form of early DNG and DICOM writers, which needs old_dng");
+        }
+        let options = &DecoderOptions { old_dng: true, ..self.options };
+        let source = &Source { options, ..*source!(self, input, frame) };
+        let retried = self.scans.start(source, [Keep::Nothing; _], false).and_then(|()| {
+            self.scans.decode(source, Planes::None.target(frame, 0..frame.mcu_rows())?, Unobserved)?;
+            ScanFault::first(input, &self.structure, &mut self.scans)
+        });
+        match retried {
+            Ok(None) => error.with_hint("it has the form of early DNG and DICOM writers, and decodes with old_dng"),
+            Ok(Some(_)) => error,
+            Err(other) => other,
+        }
+    }
+}
+
+fn is_damage(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Truncated | ErrorKind::Unsupported)
 }

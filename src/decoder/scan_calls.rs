@@ -9,10 +9,10 @@
 //!                                                 ^ taken
 //! ```
 
-use super::DecoderOptions;
+use super::buffer::InputBuffer;
+use super::options::DecoderOptions;
 use crate::base::block::{Block, Keep};
 use crate::base::error::{Error, Result};
-use crate::base::memory;
 use crate::base::threads;
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
@@ -50,12 +50,12 @@ pub(super) struct ScanReader {
     units: usize,
     /// The units whose AC coefficients are wanted.
     whole: UnitSet,
-    copy: Vec<u8>,
+    copy: InputBuffer,
     /// How many bytes of the copy the caller has been told are taken.
     taken: usize,
-    /// The bytes that were decoded since a look ahead was last in vain. The next looks no further than they pay for,
-    /// so a caller that begins a scan for every few blocks, or offers other bytes each time, loses little.
-    credit: usize,
+    /// The bytes decoded since looked-ahead bytes were last thrown away. The next look ahead is at most twice that, so
+    /// little is wasted on a caller that begins a scan for every few blocks, or offers other bytes each time.
+    useful_bytes: usize,
     blocks_done: u64,
     /// It wraps, as the scan may be endless.
     bytes_done: usize,
@@ -74,7 +74,7 @@ impl ScanReader {
         self.scan.cursor().start(usize::MAX, description.restart_interval, false);
         (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
         self.copy.clear();
-        (self.is_under_way, self.taken, self.credit, self.blocks_done, self.bytes_done) = (true, 0, 0, 0, 0);
+        (self.is_under_way, self.taken, self.useful_bytes, self.blocks_done, self.bytes_done) = (true, 0, 0, 0, 0);
         Ok(())
     }
 
@@ -112,7 +112,7 @@ impl ScanReader {
         (progress, result)
     }
 
-    /// The usual call of one who asks for an MCU at a time. Returns the bytes consumed, or does nothing.
+    /// Fast path for a caller who asks for an MCU at a time. Returns the bytes consumed, or changes nothing.
     #[inline(always)]
     fn take_few(
         &mut self,
@@ -128,7 +128,7 @@ impl ScanReader {
         if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &context) {
             return None;
         }
-        let end = offset_after(&self.copy, self.scan.cursor().position);
+        let end = offset_after(self.copy.bytes(), self.scan.cursor().position);
         self.confirm(end, input, &snapshot).inspect(|&fresh| self.take(fresh))
     }
 
@@ -136,19 +136,19 @@ impl ScanReader {
     /// yet taken; or else goes back to `snapshot`, and forgets what was looked ahead.
     #[inline(always)]
     fn confirm(&mut self, end: usize, offered: &[u8], snapshot: &ScanSnapshot) -> Option<usize> {
-        let fresh = &self.copy[self.taken..end.max(self.taken)];
+        let fresh = &self.copy.bytes()[self.taken..end.max(self.taken)];
         if offered.starts_with(fresh) {
             return Some(fresh.len());
         }
         self.scan.return_to(snapshot);
         self.copy.truncate(self.taken);
-        self.credit = 0;
+        self.useful_bytes = 0;
         None
     }
 
     #[inline(always)]
     fn take(&mut self, count: usize) {
-        (self.taken, self.credit) = (self.taken + count, self.credit.saturating_add(count));
+        (self.taken, self.useful_bytes) = (self.taken + count, self.useful_bytes.saturating_add(count));
     }
 
     #[inline(never)]
@@ -162,7 +162,7 @@ impl ScanReader {
     ) -> Result<()> {
         while progress.count < blocks.len() {
             let (offered, room) = (&input[progress.consumed..], &mut blocks[progress.count..]);
-            if self.copy.len() == self.taken {
+            if self.copy.bytes().len() == self.taken {
                 self.copy_more(offered, room.len(), options.threads, tuning)?;
             }
             let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
@@ -173,15 +173,18 @@ impl ScanReader {
                 tuning,
             };
             self.scan.decode(
-                &self.copy,
+                self.copy.bytes(),
                 &mut GridMut::contiguous(room, first, self.units, self.whole),
                 &context,
                 Unobserved,
             )?;
 
             let failure = self.scan.cursor().failure.take();
-            let read =
-                if failure.is_some() { self.copy.len() } else { offset_after(&self.copy, self.scan.cursor().position) };
+            let read = if failure.is_some() {
+                self.copy.bytes().len()
+            } else {
+                offset_after(self.copy.bytes(), self.scan.cursor().position)
+            };
             let Some(fresh) = self.confirm(read, offered, &snapshot) else { continue };
             progress.count += self.scan.next_block() - first;
             if let Some(failure) = failure.filter(|failure| !self.wants_bytes(failure)) {
@@ -203,9 +206,8 @@ impl ScanReader {
     #[inline(never)]
     fn copy_more(&mut self, offered: &[u8], blocks: usize, threads: usize, tuning: Tuning) -> Result<()> {
         self.scan.drop_chunk();
-        let done = self.scan.bytes_done();
+        let done = self.copy.drop_decoded(0, self.scan.bytes_done());
         self.scan.forget(done);
-        self.copy.drain(..done);
         self.taken -= done;
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;
@@ -213,13 +215,14 @@ impl ScanReader {
             1 => tuning.piece(MAX_COPY - MAX_BLOCK, 700),
             threads => threads * MAX_COPY_FOR_EACH_OF_SEVERAL,
         };
-        let wanted = blocks.saturating_mul(BYTES_PER_BLOCK).max(self.credit.saturating_mul(2)).clamp(MAX_BLOCK, most);
-        memory::append(&mut self.copy, &offered[..wanted.min(offered.len())])
+        let wanted =
+            blocks.saturating_mul(BYTES_PER_BLOCK).max(self.useful_bytes.saturating_mul(2)).clamp(MAX_BLOCK, most);
+        self.copy.append(&offered[..wanted.min(offered.len())])
     }
 
     /// Whether the bytes have merely run out. FF bytes at their end may be the start of anything.
     fn wants_bytes(&self, failure: &Failure) -> bool {
-        failure.fault == Fault::Starved && self.copy[failure.offset..].iter().all(|&byte| byte == 0xFF)
+        failure.fault == Fault::Starved && self.copy.bytes()[failure.offset..].iter().all(|&byte| byte == 0xFF)
     }
 
     /// Any number of surplus and fill bytes may come before a marker. They are not kept, nor searched again.
@@ -227,19 +230,19 @@ impl ScanReader {
     fn pass_idle_bytes(&mut self) {
         let cursor = self.scan.cursor();
         if cursor.restarts.is_due() {
-            let last_ff = usize::from(self.copy.ends_with(&[0xFF]));
-            cursor.position = cursor.position.max(position_of(self.copy.len() - last_ff));
-        } else if self.copy.len() - offset_of(cursor.position) > 2 * MAX_BLOCK {
+            let last_ff = usize::from(self.copy.bytes().ends_with(&[0xFF]));
+            cursor.position = cursor.position.max(position_of(self.copy.bytes().len() - last_ff));
+        } else if self.copy.bytes().len() - offset_of(cursor.position) > 2 * MAX_BLOCK {
             // No block is so long, so this is a run of fill bytes, which ends in an error whatever its length.
             self.copy.truncate(offset_of(cursor.position) + 2 * MAX_BLOCK);
-            self.taken = self.copy.len();
+            self.taken = self.copy.bytes().len();
         }
     }
 
     /// Also counts the bytes before the fault as consumed.
     #[cold]
     fn error(&self, failure: Failure, progress: &mut Progress) -> Error {
-        let stopper = self.copy[failure.offset..].iter().enumerate().find(|(_, byte)| **byte != 0xFF);
+        let stopper = self.copy.bytes()[failure.offset..].iter().enumerate().find(|(_, byte)| **byte != 0xFF);
         let fill = stopper.filter(|_| failure.fault == Fault::Starved).map_or(0, |(index, _)| index.saturating_sub(1));
         let offset = failure.offset + fill;
         let in_scan = self.bytes_done.wrapping_add(progress.consumed).wrapping_add(offset).wrapping_sub(self.taken);

@@ -1,11 +1,15 @@
-//! What a walk through a file's markers finds.
+//! What the parser finds in a file: its frame, its scans and their tables, and where it ends.
 
 use std::ops::Range;
 
 use super::input::Input;
-use super::tail::DoubtfulEnd;
+use super::options::DecoderOptions;
+use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
+use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
-use crate::syntax::departure::Departures;
+use crate::base::tuning::Tuning;
+use crate::entropy::bits::cursor::DataEnd;
+use crate::syntax::departure::{DepartureKind, Departures};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::{Segment, stands_alone};
@@ -53,18 +57,23 @@ impl ScanEntry {
     }
 }
 
+/// An open file, and how to read it.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) input: Input<'a>,
+    pub(super) frame: &'a Frame,
+    pub(super) structure: &'a Structure,
+    pub(super) options: &'a DecoderOptions,
+    pub(super) tuning: Tuning,
+}
+
+/// Until the image has ended, all here is what the bytes so far show, and the last scan may still grow.
 #[derive(Default)]
 pub(super) struct Structure {
-    /// With quantisation tables in zigzag order. `None` until a pushed file shows it.
-    pub(super) frame: Option<Frame>,
-    /// Why the file cannot be opened.
-    pub(super) refusal: Option<Error>,
-    /// Whether the walk is over. Until then, all here is what the bytes so far show.
-    pub(super) is_walked: bool,
-    /// Whether the walk waits in the last scan, whose size so still grows.
-    pub(super) is_in_scan: bool,
+    /// With the order of its quantisation tables. `None` until a pushed file shows it.
+    pub(super) frame: Option<(Frame, Order)>,
     /// Whether the first scan holds the whole picture, and can be read before it has ended.
-    pub(super) is_one_scan: bool,
+    pub(super) is_streamable: bool,
     pub(super) scans: Vec<ScanEntry>,
     /// Only those that scans use, and the last of each other slot.
     pub(super) tables: Vec<Table>,
@@ -72,40 +81,31 @@ pub(super) struct Structure {
     pub(super) last_in_slot: [[Option<usize>; SLOTS]; 2],
     /// Of the image, through EOI if it has one.
     pub(super) size: usize,
+    /// Where the last APPn or COM segment ends.
+    pub(super) metadata_end: usize,
     /// While this is set, `size` and `departures` may go on into data after the image.
     pub(super) doubtful_end: Option<DoubtfulEnd>,
-    /// The image has neither a whole picture nor an EOI, so `size` is only where the walk gave up.
+    /// The image has neither a whole picture nor an EOI, so `size` is only where the parser stopped.
     pub(super) is_cut: bool,
     pub(super) departures: Departures,
     /// What is wrong after the first scan's header. It waits, as the scans may have an earlier fault.
     pub(super) damage: Option<Error>,
     /// Some bit of some coefficient is in no scan.
     pub(super) is_unfinished: bool,
-    /// Whether the walk passed over damage.
+    /// Whether the parser passes over damage.
     pub(super) salvage: bool,
 }
 
 impl Structure {
-    pub(super) fn clear(&mut self) {
+    pub(super) fn clear(&mut self, salvage: bool) {
         self.scans.clear();
         self.tables.clear();
-        *self = Self {
-            scans: std::mem::take(&mut self.scans),
-            tables: std::mem::take(&mut self.tables),
-            ..Self::default()
-        };
+        let (scans, tables) = (std::mem::take(&mut self.scans), std::mem::take(&mut self.tables));
+        *self = Self { scans, tables, salvage, ..Self::default() };
     }
 
-    pub(super) fn frame(&self) -> Result<&Frame> {
-        self.refusal.clone().map_or_else(|| self.frame.as_ref().ok_or_else(Error::need_input), Err)
-    }
-
-    /// The size, if it is known and belongs to an image that has an end. A salvage takes a cut image too.
+    /// The size of an image that has ended, unless it is cut short. A salvage takes a cut image too.
     pub(super) fn image_end(&self) -> Result<usize> {
-        self.frame()?;
-        if !self.is_walked {
-            return Err(Error::need_input());
-        }
         require!(
             self.doubtful_end.is_none(),
             "the image has no EOI, so its end is known only once its last row is read"
@@ -129,19 +129,66 @@ impl Structure {
         scan.tables.map(|pair| pair.map(|table| table.map(|table| &self.tables[table.index])))
     }
 
-    /// The first segment at or after `from`. Segments are not listed, as a file may have millions.
-    pub(super) fn segment_from<'a>(&self, input: Input<'a>, mut from: usize) -> Option<Segment<'a>> {
-        let image = input.cut(self.size);
-        loop {
-            let started = self.scans.partition_point(|scan| scan.info.offset <= from);
-            from = from.max(self.scans[..started].last().map_or(0, |scan| scan.bytes().end));
-            let marker = image.next_marker(from)?;
-            if !stands_alone(marker.code)
-                && let Ok(segment) = image.segment(marker)
-            {
-                return Some(segment);
-            }
-            from = marker.end();
+    /// The columns and rows of a component's plane that its scan in a sequential or lossless frame codes.
+    pub(super) fn coded_size(&self, frame: &Frame, component: usize) -> (usize, usize) {
+        let mut headers = self.scans.iter().map(|scan| scan.info.header);
+        match headers.find(|header| header.indices().any(|index| index == component)) {
+            None => (0, 0),
+            Some(header) if header.components().len() == 1 => frame.visible(component),
+            Some(_) => frame.plane(component),
         }
+    }
+
+    /// The segments at or after `from`. They are found anew and not listed, as a file may have millions.
+    pub(super) fn segments_from<'a>(&self, input: Input<'a>, from: usize) -> impl Iterator<Item = Segment<'a>> + Clone {
+        let (image, mut from) = (input.cut(self.size), from);
+        std::iter::from_fn(move || {
+            loop {
+                let started = self.scans.partition_point(|scan| scan.info.offset <= from);
+                let marker =
+                    image.next_marker(from.max(self.scans[..started].last().map_or(0, |scan| scan.bytes().end)))?;
+                from = marker.end();
+                if !stands_alone(marker.code)
+                    && let Ok(segment) = image.segment(marker)
+                {
+                    from = segment.end();
+                    return Some(segment);
+                }
+            }
+        })
+    }
+
+    /// Sets the image's size and departures. `data` is `None` if the last scan could not be decoded to its end.
+    pub(super) fn settle(&mut self, end: DoubtfulEnd, data: Option<DataEnd>) {
+        let DoubtfulEnd { tail: Tail { after_scan, after_segments, goes_further, .. }, stop } = end;
+        let Some(data) = data else {
+            self.is_cut = !matches!(stop, TailStop::Eoi);
+            // A salvage takes what there is for the whole picture.
+            if self.salvage && matches!(stop, TailStop::NoEoi) {
+                self.departures.note(DepartureKind::MissingEoi, self.size);
+            }
+            if let TailStop::Fault(error) = stop {
+                self.damage.get_or_insert(error);
+                // A salvage tells the size, which must not depend on how much of the input has arrived.
+                if self.salvage {
+                    self.size = after_segments.offset;
+                }
+            }
+            return;
+        };
+        let end = match stop {
+            TailStop::Eoi if !data.has_surplus => return,
+            TailStop::NoEoi if !data.has_surplus && !goes_further => {
+                PossibleEnd { offset: self.size, ..after_segments }
+            }
+            _ if !data.has_surplus && after_segments.offset != after_scan.offset => after_segments,
+            _ => {
+                let scan = &mut self.scans.last_mut().expect("a tail follows a scan").info;
+                scan.size = data.offset;
+                PossibleEnd { offset: scan.offset + scan.size, ..after_scan }
+            }
+        };
+        (self.size, self.departures) = (end.offset, end.departures);
+        self.departures.note(DepartureKind::MissingEoi, end.offset);
     }
 }

@@ -62,6 +62,9 @@ pub struct Frame {
     color: Color,
     components: [Component; MAX_COMPONENTS],
     component_count: usize,
+    /// These follow from the rest. Every read of a few rows asks for them several times.
+    mcu_pixels: (u8, u8),
+    mcus: (u16, u16),
 }
 
 impl Frame {
@@ -95,7 +98,24 @@ impl Frame {
             require!(legal, "component {index} has the sampling {h}x{v}, and each factor must be 1 to 4");
         }
         let components = std::array::from_fn(|index| *components.get(index).unwrap_or(&Component::UNUSED));
-        Ok(Self { width, height, precision, process, color, components, component_count: count })
+        let mut frame = Self {
+            width,
+            height,
+            precision,
+            process,
+            color,
+            components,
+            component_count: count,
+            mcu_pixels: (1, 1),
+            mcus: (1, 1),
+        };
+        let side = if process == Process::Lossless { 1 } else { 8 };
+        let (h, v) =
+            (0..count).map(|index| frame.sampling(index)).fold((1, 1), |most, (h, v)| (h.max(most.0), v.max(most.1)));
+        frame.mcu_pixels = (side * h as u8, side * v as u8);
+        frame.mcus =
+            (width.div_ceil(frame.mcu_pixels.0.into()) as u16, height.div_ceil(frame.mcu_pixels.1.into()) as u16);
+        Ok(frame)
     }
 
     /// The same frame, coded by another process.
@@ -163,7 +183,7 @@ impl Frame {
 
     /// The height in MCU rows.
     pub fn mcu_rows(&self) -> usize {
-        (self.height as usize).div_ceil(self.mcu_pixels().1)
+        self.mcus.1.into()
     }
 
     /// The memory that all planes take.
@@ -216,13 +236,11 @@ impl Frame {
     }
 
     pub(crate) fn mcu_pixels(&self) -> (usize, usize) {
-        let side = if self.is_lossless() { 1 } else { 8 };
-        let samplings = self.component_indices().map(|index| self.sampling(index));
-        samplings.fold((side, side), |(width, height), (h, v)| (width.max(side * h), height.max(side * v)))
+        (self.mcu_pixels.0.into(), self.mcu_pixels.1.into())
     }
 
     pub(crate) fn mcu_columns(&self) -> usize {
-        (self.width as usize).div_ceil(self.mcu_pixels().0)
+        self.mcus.0.into()
     }
 
     pub(crate) fn visible(&self, component: usize) -> (usize, usize) {
@@ -242,7 +260,7 @@ impl Frame {
 
     /// The same frame with its quantisation tables in another order.
     pub(crate) fn reordered(mut self, from: Order, to: Order) -> Self {
-        for component in &mut self.components {
+        for component in self.components.iter_mut().filter(|_| from != to) {
             let old = component.quant;
             for position in 0..64 {
                 component.quant[to.map().index(position)] = old[from.map().index(position)];

@@ -1,10 +1,11 @@
 //! Reading the contents of segments (T.81 B.2).
 
+use super::departure::{DepartureKind, Departures};
 use super::frame::{Component, MAX_COMPONENTS, Process};
 use super::marker::{DHT, DQT, SOF2, SOF3, SOI, Segment};
 use super::scan::check_component_count;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::syntax::departure::{DepartureKind, Departures};
+use crate::base::memory::OnDemand;
 use crate::table::{Class, Table};
 
 /// The slots for each kind of table.
@@ -54,10 +55,10 @@ fn checked_slot(slot: u8, segment: &Segment<'_>) -> Result<usize> {
 }
 
 /// The tables in force at some point of a stream.
-#[derive(Debug, Clone, Default)]
+#[derive(Default)]
 pub(crate) struct TableSet {
-    /// By class and slot.
-    pub(crate) huffman: [[Option<Table>; SLOTS]; 2],
+    /// By class and slot. They are on the heap, as all of them would be half of a small stack.
+    pub(crate) huffman: [[OnDemand<Table>; SLOTS]; 2],
     /// In zigzag order.
     pub(crate) quant: [Option<[u16; 64]>; SLOTS],
     /// Whether a table came with 16-bit values.
@@ -65,6 +66,21 @@ pub(crate) struct TableSet {
 }
 
 impl TableSet {
+    pub(crate) fn copy_from(&mut self, other: &Self) -> Result<()> {
+        (self.quant, self.wide_quant) = (other.quant, other.wide_quant);
+        for (own, theirs) in self.huffman.as_flattened_mut().iter_mut().zip(other.huffman.as_flattened()) {
+            own.clear();
+            theirs.get().map(|table| own.get_or_make(|| table.clone())).transpose()?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn set_huffman(&mut self, class: Class, slot: usize, table: &Table) -> Result<()> {
+        let own = &mut self.huffman[class as usize][slot];
+        own.clear();
+        own.get_or_make(|| table.clone()).map(drop)
+    }
+
     pub(crate) fn read_dht(&mut self, segment: &Segment<'_>, departures: &mut Departures) -> Result<()> {
         let (mut rest, offset) = (segment.data, segment.offset);
         if rest.is_empty() {
@@ -85,7 +101,7 @@ impl TableSet {
             if table.lists_a_symbol_twice() {
                 departures.note(DepartureKind::SymbolListedTwice, offset);
             }
-            self.huffman[class as usize][slot] = Some(table);
+            self.set_huffman(class, slot, &table)?;
             rest = later;
         }
         Ok(())

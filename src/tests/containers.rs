@@ -1,14 +1,18 @@
 //! Streams inside TIFF, DNG and video: tables apart from the picture, segments, and frames back to back.
 
 use super::assert_fails;
+use super::oracles::push::Sender;
 use super::reference::bits::{AC, DC};
 use super::reference::huffman::Lists;
 use super::reference::image::{Image, PROCESSES, Process::*};
 use super::reference::marker::*;
-use super::reference::write::{File, Part, Style};
+use super::reference::write::{File, Part, Style, be16};
 use super::reference::{self, read::Contents};
-use super::support::generate::{GRAY, YUV420, photo, usual_file, usual_script};
-use super::support::library::{Setup, assert_same_image, frame_of, lists_of, read, table_of, write};
+use super::support::generate::{GRAY, Texture, YUV420, blank, paint, photo, usual_file, usual_script};
+use super::support::library::{
+    Setup, assert_same_image, assert_same_outcome, frame_of, lists_of, read, table_of, write,
+};
+use super::support::rng::Rng;
 use super::support::{metadata, tables};
 use crate::{Class, Color, Decoder, DepartureKind, ErrorKind, Frame, Order, Picture, Tables};
 
@@ -191,4 +195,41 @@ fn concatenated_frames_can_be_walked() {
         assert_eq!(outcome.image_size, frame.len());
         rest = &rest[outcome.image_size..];
     }
+}
+
+#[test]
+fn a_container_may_know_the_size_better() {
+    for process in PROCESSES {
+        let file = usual_file(&photo(process, (65, 44), YUV420), &Style::PLAIN);
+        let wanted = read(&mut Decoder::new(), &file.bytes());
+        for (width, height) in [(65, 65000), (0, 0), (65500, 65500)] {
+            let mut file = file.clone();
+            for part in &mut file.parts {
+                if let Part::Segment(0xC0..=0xC3, fields) = part {
+                    fields[1..5].copy_from_slice(&[be16(height), be16(width)].concat());
+                }
+            }
+            let (jpeg, mut decoder) = (file.bytes(), Decoder::new());
+            assert!(read(&mut decoder, &jpeg).is_err());
+            let options = decoder.options_mut();
+            (options.true_width, options.true_height) = (if width == 65 { 0 } else { 65 }, 44);
+            assert_same_outcome(&read(&mut decoder, &jpeg), &wanted, (process, width));
+            decoder.begin_push().unwrap();
+            assert_same_outcome(&Sender::new(&jpeg, 40).read(&mut decoder, &mut Rng(1)), &wanted, (process, width));
+        }
+    }
+}
+
+#[test]
+fn an_error_names_old_dng_just_when_that_would_read_the_file() {
+    let image = paint(&mut Rng(2), blank(Lossless, 16, (40, 30), GRAY), Texture::Extreme);
+    let old = usual_file(&image, &Style { old_dng: true, ..Style::PLAIN }).bytes();
+    let mut decoder = Decoder::new();
+    let message = |decoder: &mut Decoder, jpeg: &[u8]| read(decoder, jpeg).unwrap_err().to_string();
+    assert!(message(&mut decoder, &old).contains("decodes with old_dng"));
+    assert!(!message(&mut decoder, &[&old[..old.len() / 8], &[0xFF, 0xD9]].concat()).contains("old_dng"));
+    decoder.begin_push().unwrap();
+    assert!(Sender::new(&old, 50).read(&mut decoder, &mut Rng(1)).unwrap_err().to_string().contains("old_dng"));
+    decoder.options_mut().old_dng = true;
+    assert_same_image(&read(&mut decoder, &old).unwrap().image, &image, "with the option");
 }

@@ -6,10 +6,12 @@ mod support;
 
 mod address_space;
 mod after_the_picture;
+mod call_sequences;
 mod carried_over;
 mod coding_page;
 mod containers;
 mod control;
+mod cut_frames;
 mod damaged;
 mod decode;
 mod encode;

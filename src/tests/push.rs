@@ -90,11 +90,11 @@ fn a_byte_a_call_decodes_each_block_a_bounded_number_of_times() {
     let jpeg = usual_file(&image, &Style::PLAIN).bytes();
     let mut decoder = ordinary_decoder();
     decoder.begin_push().unwrap();
-    let verdicts = jpeg.iter().map(|&byte| {
+    let results = jpeg.iter().map(|&byte| {
         decoder.push(&[byte]).and_then(|()| decoder.push(&[])).unwrap();
         decoder.pushed().and_then(|mut file| file.check())
     });
-    assert_eq!(verdicts.last(), Some(Ok(())));
+    assert_eq!(results.last(), Some(Ok(())));
     let (blocks, from_lanes) = (image.blocks[0].len() as u64, decoder.blocks_from_lanes());
     assert!((blocks..25 * blocks).contains(&from_lanes), "{from_lanes} for {blocks} blocks");
 }
@@ -193,19 +193,53 @@ fn an_endless_input_meets_the_limit() {
 }
 
 #[test]
-fn a_damaged_scan_is_not_kept_while_its_verdict_waits() {
+fn endless_bytes_that_are_dropped_meet_the_limit_too() {
+    let jpeg = large_file(Process::Sequential, &Style::PLAIN);
+    let planes = Decoder::new().open(&jpeg).unwrap().frame().plane_bytes();
+    let stuffing = [0xFF, 0].repeat(1 << 16);
+    for (start, is_between_images) in [(&jpeg[..5000], false), (&jpeg, true)] {
+        let mut decoder = Decoder::new();
+        decoder.options_mut().max_memory = planes + (1 << 20);
+        decoder.begin_push().unwrap();
+        decoder.push(start).unwrap();
+        let refusal = (0..6 * planes as usize / stuffing.len()).try_for_each(|_| {
+            let waiting = if is_between_images { decoder.next_image().map(drop) } else { decoder.pushed()?.check() };
+            assert_fails(waiting, ErrorKind::NeedInput, &[]);
+            decoder.push(&stuffing)
+        });
+        assert_fails(refusal, ErrorKind::Limit, &["one image", "max_memory"]);
+    }
+}
+
+/// The search for APPn and COM would meet the planted comment, if it went through the tables again.
+#[test]
+fn asking_for_metadata_after_each_push_does_not_search_the_tables_again() {
+    let mut decoder = Decoder::new();
+    decoder.begin_push().unwrap();
+    decoder.push(&[0xFF, 0xD8, 0xFF, COM, 0, 3, 1]).unwrap();
+    let cursor = decoder.pushed_metadata_from(0).unwrap().unwrap().end();
+    decoder.push(&[0xFF, 0xDD, 0, 4, 0, 0].repeat(3)).unwrap();
+    decoder.overwrite_pushed(cursor + 1, COM);
+    assert_fails(decoder.pushed_metadata_from(cursor), ErrorKind::NeedInput, &[]);
+    decoder.overwrite_pushed(cursor + 1, 0xDD);
+    decoder.push(&[0xFF, COM, 0, 3, 2]).unwrap();
+    assert_eq!(decoder.pushed_metadata_from(cursor).unwrap().unwrap().data, [2]);
+}
+
+#[test]
+fn a_damaged_scan_is_not_kept_while_its_error_waits() {
     let mut jpeg = large_file(Process::Sequential, &Style::PLAIN);
     jpeg[5000..5064].copy_from_slice(&[0xFF, 0].repeat(32));
     let mut decoder = ordinary_decoder();
     let wanted = decoder.open(&jpeg).unwrap().check();
     decoder.begin_push().unwrap();
-    let verdicts = jpeg.chunks(1000).map(|piece| {
+    let results = jpeg.chunks(1000).map(|piece| {
         decoder.push(piece).unwrap();
         let mut file = decoder.pushed()?;
         assert!(file.bytes().len() < 20_000);
         file.check()
     });
-    assert!(wanted.is_err() && verdicts.last() == Some(wanted));
+    assert!(wanted.is_err() && results.last() == Some(wanted));
 }
 
 #[test]

@@ -107,6 +107,16 @@ fn a_scan_that_is_not_wanted_is_decoded_only_when_strict() {
 }
 
 #[test]
+fn a_read_that_keeps_nothing_checks_the_file() {
+    for process in [Process::Sequential, Process::Progressive] {
+        let jpeg = usual_file(&photo(process, (64, 64), YUV420), &Style::PLAIN).bytes();
+        let mut decoder = Decoder::new();
+        let mut file = decoder.open(&jpeg[..jpeg.len() - 20]).unwrap();
+        assert_fails(read_less(&mut file, &[Keep::Nothing; 3], 1), ErrorKind::Truncated, &["coded data ends"]);
+    }
+}
+
+#[test]
 fn the_rows_of_one_pass_keep_the_same() {
     let jpeg = usual_file(&photo(Process::Sequential, (8, 16), generate::GRAY), &Style::PLAIN).bytes();
     let mut decoder = Decoder::new();

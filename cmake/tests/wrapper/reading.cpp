@@ -123,6 +123,7 @@ void options_take_effect() {
     EXPECT_ERROR(LIMIT, Decoder().set_max_pixels(70 * 40 - 1).open(jpeg));
     EXPECT_ERROR(LIMIT, Decoder().set_max_scans(2).open(jpeg));
     EXPECT_ERROR(LIMIT, Decoder().set_max_memory(100).open(jpeg));
+    EXPECT(Decoder().set_true_size(69, 39).open(jpeg).height == 39);
 
     const Picture zigzag = Decoder().set_threads(0).set_order(Order::Zigzag).decode(jpeg);
     EXPECT(zigzag.process() == Process::Progressive && zigzag.block(0, 0, 0)[2] == 5);

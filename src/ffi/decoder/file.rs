@@ -116,7 +116,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_sample_rows(
 }
 
 /// Decodes the open file, of any process, and throws the picture away. It needs no planes, and ends with the status,
-/// departures and losses that a read would.
+/// departures and losses that a read would. So does a read that keeps nothing of any component.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_check(decoder: *mut jpeghuff_decoder) -> jpeghuff_status {
     guard_context(decoder, |decoder| Ok(decoder.file()?.check()?))

@@ -47,10 +47,6 @@ impl From<ScanInfo> for jpeghuff_scan_info {
     }
 }
 
-fn first_metadata<'a>(from: usize, segment_from: impl Fn(usize) -> Option<Segment<'a>>) -> Option<Segment<'a>> {
-    std::iter::successors(segment_from(from), |previous| segment_from(previous.end())).find(Segment::is_metadata)
-}
-
 /// Walks the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
 /// until `segment->marker` is 0; each call advances the cursor.
 #[unsafe(no_mangle)]
@@ -62,15 +58,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_next_segment(
     guard_context(decoder, |decoder| {
         let (segment, from) = (OutPointer::new("segment", segment)?, *input("cursor", cursor)?);
         let found = match decoder.source {
-            FileSource::Pushed => {
-                let found = first_metadata(from, |offset| decoder.core.pushed_segment_from(offset));
-                found.map_or_else(|| decoder.core.require_walked(), |_| Ok(()))?;
-                found
-            }
-            _ => {
-                let file = decoder.file()?;
-                first_metadata(from, |offset| file.segment_from(offset))
-            }
+            FileSource::Pushed => decoder.core.pushed_metadata_from(from)?,
+            _ => decoder.file()?.segments_from(from).find(Segment::is_metadata),
         };
         let Some(found) = found else {
             return segment.set(jpeghuff_segment {

@@ -2,7 +2,7 @@
 
 use super::jpeghuff_decoder;
 use crate::Keep;
-use crate::ffi::call_error::CallError;
+use crate::ffi::call_error::{CallError, narrow};
 use crate::ffi::guard::guard_context;
 use crate::ffi::options::{flag, order, threads};
 use crate::ffi::status::jpeghuff_status;
@@ -34,6 +34,11 @@ pub const JPEGHUFF_DECODER_OLD_DNG: u32 = 7;
 /// and no shift. It is for files that predict in a way of their own. Planes that reach to whole MCUs also get the
 /// differences of the samples that only fill the last MCUs. Set it before the first row is read. Default 0.
 pub const JPEGHUFF_DECODER_DIFFERENCES: u32 = 8;
+/// Decoder option: the picture's width in pixels, 1 to 65535, for a container such as PDF or TIFF that knows it better
+/// than the file does. It replaces the frame header's in every file opened from now on. The default, 0, keeps that.
+pub const JPEGHUFF_DECODER_TRUE_WIDTH: u32 = 9;
+/// Decoder option: the same for the height. It also overrides a DNL segment.
+pub const JPEGHUFF_DECODER_TRUE_HEIGHT: u32 = 10;
 
 /// Keep: all 64 coefficients of each block. The default.
 pub const JPEGHUFF_KEEP_ALL: u32 = 0;
@@ -86,6 +91,8 @@ pub unsafe extern "C" fn jpeghuff_decoder_set_option(
             JPEGHUFF_DECODER_SALVAGE => options.salvage = flag(value)?,
             JPEGHUFF_DECODER_OLD_DNG => options.old_dng = flag(value)?,
             JPEGHUFF_DECODER_DIFFERENCES => options.differences = flag(value)?,
+            JPEGHUFF_DECODER_TRUE_WIDTH => options.true_width = narrow("the true width", value)?,
+            JPEGHUFF_DECODER_TRUE_HEIGHT => options.true_height = narrow("the true height", value)?,
             _ => return Err(CallError::value("option", option)),
         }
         Ok(())

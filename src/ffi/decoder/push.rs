@@ -14,8 +14,9 @@ use crate::ffi::status::jpeghuff_status;
 /// the whole file. So damage is told only once the image has ended; until then the reads answer NEED_INPUT.
 ///
 /// If one scan holds the whole picture, jpeghuff_decoder_read_rows, _read_sample_rows and _check go on as its bytes
-/// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once. Any other
-/// file or read waits for the image's end, and keeps the bytes.
+/// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once: once a check
+/// has passed over rows, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
+/// the bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_begin_push(decoder: *mut jpeghuff_decoder) -> jpeghuff_status {
     guard_context(decoder, |decoder| {
@@ -32,8 +33,9 @@ pub unsafe extern "C" fn jpeghuff_decoder_begin_push(decoder: *mut jpeghuff_deco
 /// Decoding is faster in larger steps, so rows lag behind: by a quarter of the scan so far, at most 96 KB, and about a
 /// row. A `size` of 0 says that the sender has paused, and lets the next reads catch up.
 ///
-/// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY; while that is
-/// UINT64_MAX, 256 MB more than the frame can need. What is wrong with the file is told by the other calls.
+/// Fails with LIMIT, and takes nothing, if more would have to be kept than JPEGHUFF_DECODER_MAX_MEMORY, or if one image
+/// grows to that much more than its frame can need; without that option, 256 MB more. What is wrong with the file is
+/// told by the other calls.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_push(
     decoder: *mut jpeghuff_decoder,
@@ -50,8 +52,9 @@ pub unsafe extern "C" fn jpeghuff_decoder_end_push(decoder: *mut jpeghuff_decode
     guard_context(decoder, |decoder| Ok(decoder.core.end_push()?))
 }
 
-/// Leaves the pushed image, read or not, sound or not, for the next one in the input, as in Motion JPEG. What lies
-/// between the two is passed over, and offsets count from the new SOI. `*found` is 1, or 0 if the input ends first.
+/// Leaves the pushed image, read or not, sound or not, for the next one in the input, as in Motion JPEG. The image may be
+/// cut short anywhere. What lies between the two is passed over, and offsets count from the new SOI. `*found` is 1, or
+/// 0 if the input ends first.
 ///
 /// Answers NEED_INPUT until this image has ended and the next has begun.
 #[unsafe(no_mangle)]

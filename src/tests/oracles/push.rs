@@ -127,12 +127,14 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
                     "{context:?}"
                 );
             }
-            // Of several damaged scans, reading by rows meets the one that fails highest in the picture.
-            (Err(_), Err(_)) if !only_checks && layout.as_ref().is_ok_and(|layout| layout.scans.len() > 1) => {}
+            // Only a file whose bytes are all there can be tried in the old form.
+            (Err(error), Err(wanted)) if error.to_string().contains("which needs old_dng") => {
+                assert_eq!((error.kind(), error.offset()), (wanted.kind(), wanted.offset()));
+            }
             (Err(error), _) => assert_eq!(Some(&error), wanted.as_ref().err(), "{context:?}"),
         }
         match (decoder.pushed().map(|file| layout_of(&file)), &layout) {
-            // A walk that has met damage stops there, and a whole file's later segments are listed all the same.
+            // A parser that has met damage stops there, and a whole file's later segments are listed all the same.
             (Ok(got), Ok(layout)) if layout.end.is_err() => {
                 assert_eq!((&got.scans, &got.end), (&layout.scans, &layout.end))
             }

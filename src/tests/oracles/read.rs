@@ -51,6 +51,10 @@ fn check_against_reference(jpeg: &[u8], outcome: &Result<Outcome>) {
             assert!(contents.tidy || !outcome.departures.is_empty(), "odd padding is no departure");
         }
         (Ok(_), Err(fault)) => panic!("accepted, but the reference finds {fault}"),
+        // The reference reads on through an image that starts inside a cut segment.
+        (Err(error), Ok(_)) if error.to_string().contains("a second SOI") => {
+            assert!(jpeg[error.offset().unwrap()..].starts_with(&[0xFF, 0xD8, 0xFF]), "{error}");
+        }
         (Err(error), Ok(_)) => panic!("the reference accepts what is refused: {error}"),
         (Err(error), Err(_)) => {
             use ErrorKind::{Corrupt, Limit, Truncated, Unsupported};
@@ -67,7 +71,7 @@ fn check_strict(jpeg: &[u8], plain: &Result<Outcome>) {
     assert_eq!(read(&mut strict, jpeg).is_ok(), flawless, "strict");
 }
 
-/// Checking, the statistics and reading by rows are other walks through the same file.
+/// Checking, the statistics and reading by rows are other ways through the same file.
 fn check_other_calls(rng: &mut Rng, decoder: &mut Decoder, jpeg: &[u8], wanted: &Result<Outcome>) {
     let salvage = decoder.options().salvage;
     let Ok(mut file) = decoder.open(jpeg) else { return };
@@ -81,7 +85,6 @@ fn check_other_calls(rng: &mut Rng, decoder: &mut Decoder, jpeg: &[u8], wanted: 
     assert!(salvage || statistics.is_ok() == wanted.is_ok(), "statistics");
     match (read_by_rows(decoder, jpeg, rng), wanted) {
         (Ok(image), Ok(wanted)) => assert_same_image(&image, &wanted.image, ("rows", salvage)),
-        // Of several damaged scans, reading by rows meets the one that fails highest in the picture.
-        (got, wanted) => assert_eq!(got.is_ok(), wanted.is_ok(), "rows"),
+        (got, wanted) => assert_eq!(got.as_ref().err(), wanted.as_ref().err(), "rows"),
     }
 }

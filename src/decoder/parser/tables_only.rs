@@ -1,4 +1,4 @@
-//! The walk through a stream that holds tables and no picture.
+//! Parsing a stream that holds tables and no picture.
 
 use super::{marker_between_segments, note_stray_bytes, read_segment, refuse_departures};
 use crate::base::error::{Error, Result};
@@ -7,8 +7,8 @@ use crate::syntax::departure::Departures;
 use crate::syntax::marker::{self, DAC, DHT, DQT, DRI, EOI};
 use crate::syntax::parse::{self, TableSet};
 
-/// `tables` with those of a tables-only stream (T.81 B.5). A restart interval there does not outlast the next SOI.
-pub(in crate::decoder) fn tables_only(stream: &[u8], mut tables: TableSet, strict: bool) -> Result<TableSet> {
+/// Adds the tables of a tables-only stream (T.81 B.5). A restart interval there does not outlast the next SOI.
+pub(in crate::decoder) fn read(stream: &[u8], tables: &mut TableSet, strict: bool) -> Result<()> {
     parse::start_of_image(stream)?;
     let (input, mut from, mut departures) = (Input::whole(stream), 2, Departures::default());
     loop {
@@ -16,8 +16,8 @@ pub(in crate::decoder) fn tables_only(stream: &[u8], mut tables: TableSet, stric
         note_stray_bytes(input, from, found, &mut departures);
         let found = found.ok_or_else(|| Error::truncated("the tables end without an EOI marker").at(stream.len()))?;
         match found.code {
-            EOI if strict => return refuse_departures(&departures).map(|()| tables),
-            EOI => return Ok(tables),
+            EOI if strict => return refuse_departures(&departures),
+            EOI => return Ok(()),
             code if matches!(code, DHT | DQT | DRI | DAC) || marker::is_metadata(code) => {}
             code => {
                 return Err(Error::corrupt(format!("a tables-only stream holds marker FF{code:02X}")).at(found.offset));

@@ -1,6 +1,6 @@
-//! What the walk does in a scan's entropy-coded bytes: it finds their end, and what follows from that.
+//! What the parser does in a scan's entropy-coded bytes: it finds their end, and what follows from that.
 
-use super::{Stage, WalkStep, Walker};
+use super::{ParseCall, Stage, Step};
 use crate::base::error::{Error, Result};
 use crate::decoder::tail::{PossibleEnd, Tail};
 use crate::syntax::layout::ScanLayout;
@@ -19,63 +19,64 @@ enum ScanEnd {
     NotYetKnown,
 }
 
-impl Walker<'_> {
-    pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<WalkStep> {
-        let resumed_at = self.walk.searched;
+impl ParseCall<'_> {
+    pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<Step> {
+        let resumed_at = self.parser.searched;
         let end_marker = match self.find_scan_end() {
             ScanEnd::At(marker) => Some(marker),
             ScanEnd::Nowhere => None,
             ScanEnd::NotYetKnown => return Ok(self.wait_in_scan(resumed_at, is_listed)),
         };
-        if !self.walk.is_past_first_scan && !self.close_first_scan(end_marker)? {
+        if !self.parser.is_past_first_scan && !self.close_first_scan(end_marker)? {
             return Ok(self.wait_in_scan(resumed_at, is_listed));
         }
         let end = end_marker.map_or(self.input.len(), |marker| marker.offset);
         self.move_to(end);
-        (self.walk.stage, self.walk.is_past_first_scan) = (Stage::BetweenSegments, true);
+        (self.parser.stage, self.parser.is_past_first_scan) = (Stage::BetweenSegments, true);
         if let Some(scan) = self.structure.scans.last_mut().filter(|_| is_listed) {
             scan.info.size = end - scan.info.offset;
         }
-        if self.walk.frame.as_ref().is_some_and(|frame| frame.progression.first_unfinished(frame.sof.count).is_none()) {
+        if self.parser.frame.as_ref().is_some_and(|frame| frame.progression.first_unfinished(frame.sof.count).is_none())
+        {
             let here = PossibleEnd { offset: end, departures: self.structure.departures };
-            self.walk.tail =
+            self.parser.tail =
                 Some(Tail { after_scan: here, after_segments: here, goes_further: false, has_stray_bytes: false });
         }
-        Ok(WalkStep::Moved)
+        Ok(Step::Moved)
     }
 
     /// Lets the scan reach as far as its bytes surely go. FF bytes at the end may yet turn out to be a marker's.
-    fn wait_in_scan(&mut self, resumed_at: usize, is_listed: bool) -> WalkStep {
-        let is_at_marker = self.input.rest(self.walk.searched).starts_with(&[0xFF]);
-        let passed = self.input.get(resumed_at..if is_at_marker { self.walk.searched } else { self.input.len() });
+    fn wait_in_scan(&mut self, resumed_at: usize, is_listed: bool) -> Step {
+        let is_at_marker = self.input.rest(self.parser.searched).starts_with(&[0xFF]);
+        let passed = self.input.get(resumed_at..if is_at_marker { self.parser.searched } else { self.input.len() });
         if let Some(scan) = self.structure.scans.last_mut().filter(|_| is_listed)
             && let sure @ 1.. = without_fill(passed).len()
         {
             scan.info.size = resumed_at + sure - scan.info.offset;
         }
-        WalkStep::NeedsInput
+        Step::NeedsInput
     }
 
     /// Leaves `searched` at the marker that ends the scan or may do so, or else at an FF that ends the input.
     fn find_scan_end(&mut self) -> ScanEnd {
-        while let Some(found) = self.input.next_marker(self.walk.searched) {
-            self.walk.searched = found.offset;
+        while let Some(found) = self.input.next_marker(self.parser.searched) {
+            self.parser.searched = found.offset;
             if marker::restart_number(found.code).is_none() {
-                match if self.structure.salvage { self.leads_on(found) } else { Some(true) } {
+                match if self.structure.salvage { self.is_plausible(found) } else { Some(true) } {
                     Some(true) => return ScanEnd::At(found),
                     Some(false) => {}
                     None => return ScanEnd::NotYetKnown,
                 }
             }
-            self.walk.searched = found.end();
+            self.parser.searched = found.end();
         }
-        self.walk.searched = self.input.len() - usize::from(self.input.rest(self.walk.searched).ends_with(&[0xFF]));
+        self.parser.searched = self.input.len() - usize::from(self.input.rest(self.parser.searched).ends_with(&[0xFF]));
         if self.input.has_ended { ScanEnd::Nowhere } else { ScanEnd::NotYetKnown }
     }
 
-    /// Damage can look like any marker, so a salvage ends the scan only at one that leads somewhere. `None` if the
+    /// Damage can look like any marker, so a salvage ends the scan only at one that has what should follow it. `None` if the
     /// bytes that tell are still to come.
-    fn leads_on(&self, found: Marker) -> Option<bool> {
+    fn is_plausible(&self, found: Marker) -> Option<bool> {
         let input = self.input;
         match found.code {
             EOI => return Some(true),
@@ -105,18 +106,21 @@ impl Walker<'_> {
     }
 
     fn take_height(&mut self, end_marker: Option<Marker>) -> Result<bool> {
-        let (input, dnl) = (self.input, end_marker.filter(|found| found.code == DNL));
+        let (input, dnl) = (self.input, end_marker.filter(|found| found.code == DNL && self.options.true_height == 0));
         if dnl.is_some_and(|dnl| !input.knows_segment(dnl, 0)) {
             return Ok(false);
         }
-        let mut sof = self.walk.frame.as_ref().expect("a scan that is listed has a frame").sof;
+        let mut sof = self.parser.frame.as_ref().expect("a scan that is listed has a frame").sof;
         // T.81 B.2.5 lets a DNL segment give the height, or change it.
         sof.height = match dnl.map(|dnl| parse::number("DNL", &input.segment(dnl)?)) {
             Some(Ok(height)) => height,
             _ if sof.height != 0 => sof.height,
             Some(Err(error)) => return Err(error),
             None if end_marker.is_some() => {
-                return Err(Error::corrupt("the frame's height is 0, and no DNL segment follows the first scan"));
+                return Err(Error::corrupt(
+                    "the frame's height is 0, and no DNL segment follows the first scan; \
+                     if a container knows the height, set true_height",
+                ));
             }
             None => return Err(Error::truncated("the input ends before the DNL segment that gives the height")),
         };
@@ -134,7 +138,7 @@ impl Walker<'_> {
             let size = format_args!("{} by {} pixels", frame.width(), frame.height());
             return Err(Error::truncated(format!("only {bytes} bytes follow the headers, too few for {size}")));
         }
-        self.walk.frame.iter_mut().for_each(|frame| frame.sof = sof);
+        self.parser.frame.iter_mut().for_each(|frame| frame.sof = sof);
         self.structure.scans[0].layout = layout;
         Ok(true)
     }

@@ -1,18 +1,18 @@
-//! The walk from SOI to EOI. It finds every scan and its tables, and decodes none.
+//! The marker parser. It goes from SOI to EOI, finds every scan and its tables, and decodes none.
 //!
 //! It takes a marker only when all bytes that bear on it are there, and else stops before it. So it finds the same
 //! in a file that arrives in pieces as in the whole one.
 
-mod scan;
+mod cut;
 mod scan_end;
-mod tables_only;
+mod scan_header;
+pub(super) mod tables_only;
 
-pub(super) use tables_only::tables_only;
-
-use super::DecoderOptions;
 use super::input::Input;
+use super::options::DecoderOptions;
 use super::structure::Structure;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
+use crate::base::block::Order;
 use crate::base::error::{Error, ErrorKind, Limit, Result};
 use crate::base::memory;
 use crate::syntax::color_hints::ColorHints;
@@ -23,6 +23,7 @@ use crate::syntax::parse::{self, MAX_SIGNATURE, SLOTS, Sof, TableSet};
 use crate::syntax::progression::Progression;
 use crate::table::Table;
 use crate::table::decode::DecodeTable;
+use cut::{Cut, find_cut};
 
 /// The error that the strict option makes of the first departure.
 pub(super) fn refuse_departures(departures: &Departures) -> Result<()> {
@@ -62,8 +63,9 @@ struct OpenFrame {
     progression: Progression,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Stage {
+    #[default]
     BeforeImage,
     BetweenSegments,
     /// In entropy-coded bytes. A salvage does not list a scan whose header is bad.
@@ -72,20 +74,25 @@ enum Stage {
     },
 }
 
-/// What a step of the walk came to.
-enum WalkStep {
+/// What a step of the parser came to.
+enum Step {
     Moved,
     NeedsInput,
     ImageEnded,
 }
 
-/// All that the walk remembers while it waits for input.
-pub(super) struct Walk {
+/// All that the parser remembers while it waits for input.
+#[derive(Default)]
+pub(super) struct Parser {
     stage: Stage,
     /// All before this offset has been taken.
     from: usize,
     /// No marker that matters lies between `from` and this, so that no byte is searched twice.
     searched: usize,
+    /// The next step cannot be taken before the input has this length, or has ended.
+    needed: usize,
+    /// Where the next image starts, should this one turn out to be cut before its first scan.
+    possible_cut: Option<usize>,
     tables: TableSet,
     restart_interval: u16,
     hints: ColorHints,
@@ -96,138 +103,164 @@ pub(super) struct Walk {
     tail: Option<Tail>,
 }
 
-impl Walk {
-    pub(super) fn new(tables: TableSet) -> Self {
-        Self {
-            stage: Stage::BeforeImage,
-            from: 0,
-            searched: 0,
-            tables,
-            restart_interval: 0,
-            hints: ColorHints::default(),
-            frame: None,
-            is_past_first_scan: false,
-            tail: None,
-        }
+impl Parser {
+    /// Stands before the first byte of an image.
+    pub(super) fn begin(&mut self, presets: &TableSet) -> Result<()> {
+        *self = Self { tables: std::mem::take(&mut self.tables), ..Self::default() };
+        self.tables.copy_from(presets)
     }
 
-    /// No image starts before this offset. It lies past a scan's dropped bytes, even if the walk failed in that scan.
-    pub(super) fn offset(&self) -> usize {
-        self.searched
-    }
-
-    /// Adds to `structure` what the input now shows. An error refuses the file, and ends the walk.
-    pub(super) fn go_on(
+    /// Adds to `structure` what the input now shows, and returns whether the image has ended. An error refuses it.
+    pub(super) fn advance(
         &mut self,
         input: Input<'_>,
         options: &DecoderOptions,
         structure: &mut Structure,
-    ) -> Result<()> {
-        let outcome = Walker { walk: self, input, options, structure }.go_on();
-        structure.is_walked = !matches!(outcome, Ok(WalkStep::NeedsInput));
-        structure.is_in_scan = !structure.is_walked && self.stage == Stage::InScan { is_listed: true };
-        if !structure.is_walked {
+    ) -> Result<bool> {
+        let has_ended =
+            input.knows_until(self.needed) && ParseCall { parser: self, input, options, structure }.run()?;
+        if !has_ended {
             structure.size = self.from;
         }
-        outcome.map(|_| ())
+        Ok(has_ended)
+    }
+
+    /// Whether it waits in a scan that it has listed.
+    pub(super) fn is_in_scan(&self) -> bool {
+        self.stage == Stage::InScan { is_listed: true }
+    }
+
+    /// Where the search for the next image starts, once this one has ended or is refused. That is past a scan's
+    /// dropped bytes, even if the parser failed in that scan.
+    pub(super) fn next_image_offset(&self) -> usize {
+        self.possible_cut.unwrap_or(self.searched)
+    }
+
+    /// Whether a segment with this marker may stand here.
+    fn may_have_segment(&self, code: u8) -> bool {
+        match code {
+            SOF0..=SOF3 => self.frame.is_none(),
+            SOS => self.tail.is_none(),
+            _ => matches!(code, DHT | DQT | DRI | DNL | DAC) || marker::is_metadata(code),
+        }
     }
 }
 
-/// A walk while it has input.
-struct Walker<'a> {
-    walk: &'a mut Walk,
+/// The parser during one call, with all that it reads and writes.
+struct ParseCall<'a> {
+    parser: &'a mut Parser,
     input: Input<'a>,
     options: &'a DecoderOptions,
     structure: &'a mut Structure,
 }
 
-impl Walker<'_> {
-    fn go_on(&mut self) -> Result<WalkStep> {
+impl ParseCall<'_> {
+    /// Returns whether the image has ended.
+    fn run(&mut self) -> Result<bool> {
         loop {
-            let outcome = match self.walk.stage {
+            let outcome = match self.parser.stage {
                 Stage::BeforeImage => self.take_soi(),
                 Stage::BetweenSegments => self.take_marker(),
                 Stage::InScan { is_listed } => self.take_scan(is_listed),
             };
-            match outcome.or_else(|error| self.put_up_with(error))? {
-                WalkStep::Moved => {}
-                WalkStep::NeedsInput => return self.show_early_frame().map(|()| WalkStep::NeedsInput),
-                WalkStep::ImageEnded => return self.finish().map(|()| WalkStep::ImageEnded),
+            match outcome.or_else(|error| self.note_damage(error))? {
+                Step::Moved => {}
+                Step::NeedsInput => return self.show_early_frame().map(|()| false),
+                Step::ImageEnded => return self.finish().map(|()| true),
             }
         }
     }
 
-    fn put_up_with(&mut self, error: Error) -> Result<WalkStep> {
-        if !self.walk.is_past_first_scan || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory) {
+    /// Past the first scan, an error does not refuse the file: it is told when the file is read.
+    fn note_damage(&mut self, error: Error) -> Result<Step> {
+        if !self.parser.is_past_first_scan || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory) {
             return Err(error);
         }
         self.structure.size = self.input.len();
-        if let Some(tail) = self.walk.tail {
+        if let Some(tail) = self.parser.tail {
             self.structure.doubtful_end = Some(DoubtfulEnd { tail, stop: TailStop::Fault(error) });
-            return Ok(WalkStep::ImageEnded);
+            return Ok(Step::ImageEnded);
         }
         self.structure.damage.get_or_insert(error);
         self.structure.is_cut = !self.structure.salvage;
-        Ok(if self.structure.salvage { WalkStep::Moved } else { WalkStep::ImageEnded })
+        Ok(if self.structure.salvage { Step::Moved } else { Step::ImageEnded })
     }
 
     fn move_to(&mut self, offset: usize) {
-        (self.walk.from, self.walk.searched) = (offset, offset);
+        (self.parser.from, self.parser.searched) = (offset, offset);
     }
 
-    fn take_soi(&mut self) -> Result<WalkStep> {
+    fn take_soi(&mut self) -> Result<Step> {
         let start = self.input.bytes;
         if !start.starts_with(&[0xFF, SOI]) && !self.input.knows_until(MAX_SIGNATURE) {
-            return Ok(WalkStep::NeedsInput);
+            return Ok(Step::NeedsInput);
         }
         parse::start_of_image(start)?;
         self.move_to(2);
-        self.walk.stage = Stage::BetweenSegments;
-        Ok(WalkStep::Moved)
+        self.parser.stage = Stage::BetweenSegments;
+        Ok(Step::Moved)
     }
 
     /// Takes one marker with its segment. Even when it fails, it moves forward.
-    fn take_marker(&mut self) -> Result<WalkStep> {
-        let (input, walk) = (self.input, &mut *self.walk);
-        let found = marker_between_segments(input, walk.searched);
-        let has_segment = found.is_some_and(|found| walk.may_have_segment(found.code));
+    fn take_marker(&mut self) -> Result<Step> {
+        let (input, parser) = (self.input, &mut *self.parser);
+        let found = marker_between_segments(input, parser.searched);
+        let has_segment = found.is_some_and(|found| parser.may_have_segment(found.code));
         if !found.map_or(input.has_ended, |found| !has_segment || input.knows_segment(found, 0)) {
             // The last byte may be the FF of a marker.
-            walk.searched = found.map_or(walk.searched.max(input.len() - 1), |found| found.offset);
-            return Ok(WalkStep::NeedsInput);
+            parser.searched = found.map_or(parser.searched.max(input.len() - 1), |found| found.offset);
+            return Ok(Step::NeedsInput);
         }
-        let has_stray_bytes = note_stray_bytes(input, walk.from, found, &mut self.structure.departures);
-        if let Some(tail) = &mut walk.tail {
+        let next_image = match found.filter(|_| has_segment).map_or(Cut::No, |found| find_cut(input, found)) {
+            Cut::NotKnownBefore(needed) => {
+                (parser.needed, parser.searched) = (needed, found.map_or(parser.searched, |found| found.offset));
+                return Ok(Step::NeedsInput);
+            }
+            Cut::Certain(offset) => Some(offset),
+            // No refusal can follow here that would show the cut.
+            Cut::Likely(offset) if parser.is_past_first_scan => Some(offset),
+            Cut::Possible(offset) | Cut::Likely(offset) if !parser.is_past_first_scan => {
+                parser.possible_cut = Some(offset);
+                None
+            }
+            _ => None,
+        };
+        let has_stray_bytes = note_stray_bytes(input, parser.from, found, &mut self.structure.departures);
+        if let Some(tail) = &mut parser.tail {
             let is_own = |found: Marker| marker::is_metadata(found.code) || matches!(found.code, DNL | SOI | EOI);
             tail.has_stray_bytes |= has_stray_bytes;
-            tail.goes_further |= has_stray_bytes || !found.is_none_or(is_own);
+            tail.goes_further |= has_stray_bytes || next_image.is_some() || !found.is_none_or(is_own);
         }
+        let found = next_image.map(|offset| Marker { offset, code: SOI }).or(found);
         let Some(found @ Marker { code, offset }) = found.filter(|found| !matches!(found.code, SOI | EOI)) else {
-            return self.end_image(found).map(|()| WalkStep::ImageEnded);
+            return self.end_image(found).map(|()| Step::ImageEnded);
         };
         self.move_to(found.end());
         if !has_segment {
-            return Err(match marker::unsupported_process(code).filter(|_| self.walk.frame.is_none()) {
+            return Err(match marker::unsupported_process(code).filter(|_| self.parser.frame.is_none()) {
                 Some(process) => Error::new(ErrorKind::Unsupported, format!("{process} is not supported")).at(offset),
                 None => Error::corrupt(format!("marker FF{code:02X} does not belong here")).at(offset),
             });
         }
         let segment = read_segment(input, found, &mut self.structure.departures)?;
         self.move_to(segment.end());
-        let (walk, departures) = (&mut *self.walk, &mut self.structure.departures);
+        let (parser, departures) = (&mut *self.parser, &mut self.structure.departures);
+        if segment.is_metadata() {
+            self.structure.metadata_end = segment.end();
+        }
         match code {
-            DHT => walk.tables.read_dht(&segment, departures)?,
-            DQT => walk.tables.read_dqt(&segment, departures)?,
-            DRI => walk.restart_interval = parse::number("DRI", &segment)?,
+            DHT => parser.tables.read_dht(&segment, departures)?,
+            DQT => parser.tables.read_dqt(&segment, departures)?,
+            DRI => parser.restart_interval = parse::number("DRI", &segment)?,
             SOS => self.begin_scan(&segment).map_err(|error| error.in_file(offset))?,
             SOF0..=SOF3 => self.start_frame(&segment).map_err(|error| error.in_file(offset))?,
-            _ if self.structure.scans.is_empty() => walk.hints.note(code, segment.data),
+            _ if self.structure.scans.is_empty() => parser.hints.note(code, segment.data),
             _ => {}
         }
-        if let Some(tail) = self.walk.tail.as_mut().filter(|tail| !tail.goes_further) {
+        if let Some(tail) = self.parser.tail.as_mut().filter(|tail| !tail.goes_further) {
             tail.after_segments = PossibleEnd { offset: segment.end(), departures: self.structure.departures };
         }
-        Ok(WalkStep::Moved)
+        Ok(Step::Moved)
     }
 
     /// At EOI, at the SOI of the next frame of a video, or at the end of the input.
@@ -235,17 +268,20 @@ impl Walker<'_> {
         let (offset, has_eoi) = found.map_or((self.input.len(), false), |found| (found.offset, found.code == EOI));
         self.structure.size = if has_eoi { offset + 2 } else { offset };
         self.move_to(self.structure.size);
-        if let Some(tail) = self.walk.tail {
+        if let Some(tail) = self.parser.tail {
             let stop = if has_eoi { TailStop::Eoi } else { TailStop::NoEoi };
             self.structure.doubtful_end = (!has_eoi || tail.has_stray_bytes).then_some(DoubtfulEnd { tail, stop });
             return Ok(());
         }
-        let Some(OpenFrame { sof, progression }) = self.walk.frame.as_ref().filter(|_| self.walk.is_past_first_scan)
+        let Some(OpenFrame { sof, progression }) =
+            self.parser.frame.as_ref().filter(|_| self.parser.is_past_first_scan)
         else {
             let error = match found {
                 None => Error::truncated("the input ends before the first scan"),
-                Some(_) if !has_eoi => Error::corrupt("a second SOI marker comes before the first scan"),
-                Some(_) if self.walk.frame.is_some() => Error::truncated("the image ends before its first scan"),
+                Some(_) if !has_eoi => {
+                    Error::corrupt("the image is cut short: a second SOI marker comes before its first scan")
+                }
+                Some(_) if self.parser.frame.is_some() => Error::truncated("the image ends before its first scan"),
                 Some(_) => Error::corrupt("the stream holds no picture; if it holds tables only, load them"),
             };
             return Err(error.at(offset));
@@ -268,7 +304,7 @@ impl Walker<'_> {
     fn frame_of(&self, sof: &Sof, is_provisional: bool) -> Result<Frame> {
         let (process, components) = (sof.process(), &sof.components[..sof.count]);
         let (width, height) = (u32::from(sof.width), u32::from(sof.height).max(is_provisional.into()));
-        let color = self.walk.hints.color(process, components);
+        let color = self.parser.hints.color(process, components);
         let (frame, options) = (Frame::new(width, height, sof.precision, process, color, components)?, self.options);
         if u64::from(width) * u64::from(height) > options.max_pixels {
             let found = format_args!("the picture has {width} by {height} pixels");
@@ -285,33 +321,42 @@ impl Walker<'_> {
     }
 
     fn start_frame(&mut self, segment: &Segment<'_>) -> Result<()> {
-        let sof = Sof::read(segment)?;
+        let mut sof = Sof::read(segment)?;
+        let DecoderOptions { true_width, true_height, .. } = *self.options;
+        sof.width = if true_width == 0 { sof.width } else { true_width };
+        sof.height = if true_height == 0 { sof.height } else { true_height };
+        if sof.width == 0 {
+            return Err(Error::corrupt(
+                "the frame's width is 0; if a container knows the size, set true_width and true_height",
+            ));
+        }
         if self.frame_of(&sof, true)?.has_equal_ids() {
             self.structure.departures.note(DepartureKind::EqualComponentIds, sof.offset);
         }
         if sof.marker == SOF0 && sof.precision != 8 {
             self.structure.departures.note(DepartureKind::NotBaseline, sof.offset);
         }
-        self.walk.frame = Some(OpenFrame { sof, progression: Progression::new(sof.process()) });
+        self.parser.frame = Some(OpenFrame { sof, progression: Progression::new(sof.process()) });
         Ok(())
     }
 
     /// The frame as it is known now. A component that has had no scan gets the quantisation table in its slot, on
     /// which no coefficient depends so far.
-    fn current_frame(&self, OpenFrame { sof, progression }: &OpenFrame) -> Result<Frame> {
+    fn current_frame(&self, OpenFrame { sof, progression }: &OpenFrame) -> Result<(Frame, Order)> {
         let mut sof = *sof;
         let dct_components = if sof.process() == Process::Lossless { 0 } else { sof.count };
         for index in (0..dct_components).filter(|&index| !progression.has_started(index)) {
-            let table = self.walk.tables.quant.get(usize::from(sof.quant_slots[index]));
+            let table = self.parser.tables.quant.get(usize::from(sof.quant_slots[index]));
             sof.components[index].quant = table.copied().flatten().unwrap_or([1; 64]);
         }
-        self.frame_of(&sof, false).map_err(|error| error.in_file(sof.offset))
+        let frame = self.frame_of(&sof, false).map_err(|error| error.in_file(sof.offset))?;
+        Ok((frame.reordered(Order::Zigzag, self.options.order), self.options.order))
     }
 
     /// Gives the caller of a pushed file the frame, once the first scan has begun and the height is known.
     fn show_early_frame(&mut self) -> Result<()> {
-        if let Some(frame) = &self.walk.frame
-            && self.structure.frame.is_none_or(|shown| shown.height() != u32::from(frame.sof.height))
+        if let Some(frame) = &self.parser.frame
+            && self.structure.frame.as_ref().is_none_or(|(shown, _)| shown.height() != u32::from(frame.sof.height))
             && !self.structure.scans.is_empty()
             && frame.sof.height != 0
         {
@@ -321,27 +366,16 @@ impl Walker<'_> {
     }
 
     fn finish(&mut self) -> Result<()> {
-        let open = self.walk.frame.as_ref().expect("a walk fails unless it finds a scan");
+        let open = self.parser.frame.as_ref().expect("an image without a scan is refused");
         self.structure.frame = Some(self.current_frame(open)?);
         self.structure.is_unfinished = open.progression.first_unfinished(open.sof.count).is_some();
         let Structure { last_in_slot, tables, .. } = &mut *self.structure;
         for (class, slot) in (0..2).flat_map(|class| (0..SLOTS).map(move |slot| (class, slot))) {
-            if let (None, Some(unused)) = (last_in_slot[class][slot], &self.walk.tables.huffman[class][slot]) {
+            if let (None, Some(unused)) = (last_in_slot[class][slot], self.parser.tables.huffman[class][slot].get()) {
                 last_in_slot[class][slot] = Some(tables.len());
                 memory::push(tables, unused.clone())?;
             }
         }
         Ok(())
-    }
-}
-
-impl Walk {
-    /// Whether a segment with this marker may stand here.
-    fn may_have_segment(&self, code: u8) -> bool {
-        match code {
-            SOF0..=SOF3 => self.frame.is_none(),
-            SOS => self.tail.is_none(),
-            _ => matches!(code, DHT | DQT | DRI | DNL | DAC) || marker::is_metadata(code),
-        }
     }
 }

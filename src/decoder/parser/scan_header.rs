@@ -1,6 +1,6 @@
-//! What the walk does at an SOS segment: it finds the scan's components and tables, and checks them.
+//! What the parser does at an SOS segment: it finds the scan's components and tables, and checks them.
 
-use super::{OpenFrame, Stage, Walker};
+use super::{OpenFrame, ParseCall, Stage};
 use crate::base::error::{Error, Limit, Result};
 use crate::base::memory;
 use crate::decoder::structure::{ScanEntry, ScanInfo, Structure, TableRef};
@@ -13,12 +13,12 @@ use crate::syntax::progression::{Progression, check_lossless};
 use crate::syntax::scan::ScanHeader;
 use crate::table::{Class, Table};
 
-impl Walker<'_> {
+impl ParseCall<'_> {
     /// Lists the scan, so far without bytes.
     pub(super) fn begin_scan(&mut self, segment: &Segment<'_>) -> Result<()> {
-        self.walk.stage = Stage::InScan { is_listed: false };
-        let (max_scans, restart_interval) = (self.options.max_scans, self.walk.restart_interval);
-        let Some(OpenFrame { mut sof, mut progression }) = self.walk.frame else {
+        self.parser.stage = Stage::InScan { is_listed: false };
+        let (max_scans, restart_interval) = (self.options.max_scans, self.parser.restart_interval);
+        let Some(OpenFrame { mut sof, mut progression }) = self.parser.frame else {
             return Err(Error::corrupt("a scan comes before the frame header"));
         };
         if self.structure.scans.len() as u64 >= max_scans {
@@ -34,12 +34,12 @@ impl Walker<'_> {
         let layout = ScanLayout::new(&frame, &header)?;
         let suits_frame =
             if frame.is_lossless() { check_lossless(&frame, &header, &layout, restart_interval) } else { Ok(()) };
-        if self.walk.is_past_first_scan {
+        if self.parser.is_past_first_scan {
             suits_frame?;
         } else {
             // The first scan is checked at its end, where a DNL segment may have changed the height.
             let is_all = !matches!(frame.process(), Process::Progressive) && header.components().len() == sof.count;
-            self.structure.is_one_scan = is_all && sof.height != 0 && suits_frame.is_ok();
+            self.structure.is_streamable = is_all && sof.height != 0 && suits_frame.is_ok();
         }
         let mut tables = [[None; 2]; MAX_COMPONENTS];
         for (tables, &[_, slots]) in tables.iter_mut().zip(sos.components) {
@@ -52,7 +52,9 @@ impl Walker<'_> {
         let [dc_slots, ac_slots] = [0, 1].map(|class| tables.map(|pair| pair[class].map_or(0, |table| table.slot)));
         let info = ScanInfo { header, restart_interval, offset: segment.end(), size: 0, dc_slots, ac_slots };
         memory::push(&mut self.structure.scans, ScanEntry { info, layout, tables })?;
-        (self.walk.frame, self.walk.stage) = (Some(OpenFrame { sof, progression }), Stage::InScan { is_listed: true });
+        (self.parser.frame, self.parser.stage) =
+            (Some(OpenFrame { sof, progression }), Stage::InScan { is_listed: true });
+        self.parser.possible_cut = None;
         Ok(())
     }
 
@@ -66,11 +68,11 @@ impl Walker<'_> {
             self.structure.departures.note(DepartureKind::ScanParameters, offset);
         }
         let (part, mut indices) = (ScanHeader::of([], ss, se, ah, al), [usize::MAX; MAX_COMPONENTS]);
-        for (member, &[id, _]) in sos.components.iter().enumerate() {
+        for (position, &[id, _]) in sos.components.iter().enumerate() {
             // Among components with one id, the first that is due for such a scan.
             let candidates = (0..sof.count).filter(|index| sof.components[*index].id == id && !indices.contains(index));
             let index = candidates.min_by_key(|&index| !progression.allows(index, &part));
-            indices[member] =
+            indices[position] =
                 index.ok_or_else(|| Error::corrupt(format!("a scan names id {id} twice, or the frame lacks it")))?;
         }
         let indices = &indices[..sos.components.len()];
@@ -82,10 +84,10 @@ impl Walker<'_> {
 
     fn quant_table(&mut self, sof: &Sof, component: usize, offset: usize) -> Result<[u16; 64]> {
         let slot = usize::from(sof.quant_slots[component]);
-        let Some(&Some(table)) = self.walk.tables.quant.get(slot) else {
+        let Some(&Some(table)) = self.parser.tables.quant.get(slot) else {
             return Err(Error::corrupt(format!("the quantisation table in slot {slot} is not defined")));
         };
-        if sof.marker == SOF0 && self.walk.tables.wide_quant[slot] {
+        if sof.marker == SOF0 && self.parser.tables.wide_quant[slot] {
             self.structure.departures.note(DepartureKind::NotBaseline, offset);
         }
         Ok(table)
@@ -94,7 +96,8 @@ impl Walker<'_> {
     fn huffman_table(&mut self, class: Class, slot: u8, sof: &Sof, offset: usize) -> Result<TableRef> {
         let undefined = || Error::corrupt(format!("the {} Huffman table in slot {slot} is not defined", class.name()));
         let Structure { tables, last_in_slot, departures, .. } = &mut *self.structure;
-        let table = match self.walk.tables.huffman[class as usize].get(usize::from(slot)).ok_or_else(undefined)? {
+        let table = match self.parser.tables.huffman[class as usize].get(usize::from(slot)).ok_or_else(undefined)?.get()
+        {
             Some(table) => table,
             None => {
                 departures.note(DepartureKind::MissingTables, offset);
