@@ -534,6 +534,22 @@ typedef struct jpeghuff_scan {
     uint32_t reserved[8];
 } jpeghuff_scan;
 
+/// A progress callback. `share` is how much of the call is done: it runs from 0 to 1, and never falls within a call.
+/// Return 0 to go on, or anything else to cancel the call.
+///
+/// It runs on the thread that made the call. It must return, and must not use the context that calls it.
+typedef int (*jpeghuff_progress)(void *user, double share);
+
+/// A task that the library gives to your pool.
+typedef void (*jpeghuff_task)(void *argument);
+
+/// A thread pool: a function that arranges for `task(argument)` to be called exactly once, on any thread.
+///
+/// It runs on the thread that made the call, and should only queue the task. That thread then works too, and never waits
+/// for a task to start. So the pool may be busy, may have one thread, and may be the one whose thread made the call. A
+/// task that starts late returns at once, even if the context has been freed. One that never runs leaks a few bytes.
+typedef void (*jpeghuff_pool)(void *user, jpeghuff_task task, void *argument);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -1031,6 +1047,41 @@ jpeghuff_status jpeghuff_encoder_counts(const jpeghuff_encoder *encoder,
                                         uint32_t component,
                                         uint64_t dc[256],
                                         uint64_t ac[256]);
+
+/// Makes each later long call of the decoder call `callback(user, share)`, at least once for every 5 ms of work: those
+/// that open, push, read or check. A call that is soon done may never call it. A null `callback` removes it.
+///
+/// A cancelled call fails with CANCELLED. A file whose read is cancelled stays open, and can be read again from its top.
+/// Cancelling ends a pass of rows, and a scan of jpeghuff_decoder_begin_scan, as damage does. A cancelled
+/// jpeghuff_decoder_push, _end_push or _next_image drops all that was pushed.
+jpeghuff_status jpeghuff_decoder_set_progress(jpeghuff_decoder *decoder,
+                                              jpeghuff_progress callback,
+                                              void *user);
+
+/// As jpeghuff_decoder_set_progress, for the calls that write, count or recode. Those that recode use the encoder's
+/// callback throughout, and not their source's. Cancelling ends a scan or a file in rows, as any failure does.
+jpeghuff_status jpeghuff_encoder_set_progress(jpeghuff_encoder *encoder, jpeghuff_progress callback, void *user);
+
+/// Makes the decoder start no threads, and give its tasks to `pool(user, task, argument)` instead. The THREADS option
+/// still says how many threads may work on a call, so set that too. A null `pool` makes it start threads again.
+jpeghuff_status jpeghuff_decoder_set_pool(jpeghuff_decoder *decoder, jpeghuff_pool pool, void *user);
+
+/// As jpeghuff_decoder_set_pool.
+jpeghuff_status jpeghuff_encoder_set_pool(jpeghuff_encoder *encoder, jpeghuff_pool pool, void *user);
+
+/// The bytes that the decoder has allocated for its buffers and tables; 0 for a new or a null one.
+size_t jpeghuff_decoder_memory_held(const jpeghuff_decoder *decoder);
+
+/// As jpeghuff_decoder_memory_held. The bytes that the encoder last returned count too.
+size_t jpeghuff_encoder_memory_held(const jpeghuff_encoder *encoder);
+
+/// Frees the decoder's buffers. That closes its file, and ends its scan. Its options, its callbacks and the tables that
+/// you gave it stay.
+jpeghuff_status jpeghuff_decoder_release_memory(jpeghuff_decoder *decoder);
+
+/// Frees the encoder's buffers, and with them the bytes that it last returned. That ends its scan or its file in rows.
+/// Its options, its callbacks, and the segments, tables and script that you gave it stay.
+jpeghuff_status jpeghuff_encoder_release_memory(jpeghuff_encoder *encoder);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,6 +1,8 @@
 //! Growth that fails with an error instead of aborting. Every size that the input decides comes through here.
 
 use std::alloc::{Layout, alloc_zeroed};
+use std::mem::needs_drop;
+use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::{Error, Result};
 
@@ -72,6 +74,66 @@ pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Result<Vec<T>> {
     }
     // SAFETY: the global allocator gave room for exactly `length` items, and zero bytes are a valid T.
     Ok(unsafe { Vec::from_raw_parts(items, length, length) })
+}
+
+/// Counts the bytes that a value owns on the heap.
+pub(crate) trait HeapSize {
+    fn heap_size(&self) -> usize;
+}
+
+/// `heap_size!(Type: field, field)` implements [`HeapSize`] as the sum of the fields that own memory.
+/// `tests/allocation` holds each context's total to the allocator's own count, so a forgotten field shows there.
+macro_rules! heap_size {
+    ($owner:ty $(: $($field:tt),+)?) => {
+        impl $crate::base::memory::HeapSize for $owner {
+            fn heap_size(&self) -> usize {
+                0 $($(+ $crate::base::memory::HeapSize::heap_size(&self.$field))+)?
+            }
+        }
+    };
+}
+pub(crate) use heap_size;
+
+heap_size!(u8);
+heap_size!(u16);
+heap_size!(i16);
+heap_size!(u32);
+heap_size!(u64);
+heap_size!(usize);
+
+impl<T: HeapSize> HeapSize for Vec<T> {
+    fn heap_size(&self) -> usize {
+        self.capacity() * size_of::<T>() + sum_of(self)
+    }
+}
+
+impl<T: HeapSize, const N: usize> HeapSize for [T; N] {
+    fn heap_size(&self) -> usize {
+        sum_of(self)
+    }
+}
+
+impl<T: HeapSize> HeapSize for Option<T> {
+    fn heap_size(&self) -> usize {
+        sum_of(self.as_slice())
+    }
+}
+
+impl<T: HeapSize> HeapSize for Mutex<T> {
+    fn heap_size(&self) -> usize {
+        self.lock().unwrap_or_else(PoisonError::into_inner).heap_size()
+    }
+}
+
+impl<T: HeapSize> HeapSize for OnDemand<T> {
+    fn heap_size(&self) -> usize {
+        self.0.heap_size()
+    }
+}
+
+/// Items that need no drop own nothing, so a long list of them is not visited.
+fn sum_of<T: HeapSize>(items: &[T]) -> usize {
+    if needs_drop::<T>() { items.iter().map(T::heap_size).sum() } else { 0 }
 }
 
 /// A large value that goes on the heap when it is first needed.

@@ -3,7 +3,8 @@
 
 use super::input::{Hole, Input};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::heap_size;
+use crate::base::threads::Control;
 
 /// Bytes are dropped only when they outnumber those that must move for it, so that the time stays linear.
 #[derive(Default)]
@@ -13,6 +14,7 @@ pub(super) struct InputBuffer {
     start: usize,
     hole: Hole,
 }
+heap_size!(InputBuffer: bytes);
 
 impl InputBuffer {
     pub(super) fn clear(&mut self) {
@@ -35,11 +37,11 @@ impl InputBuffer {
         self.hole.length
     }
 
-    pub(super) fn append(&mut self, more: &[u8]) -> Result<()> {
+    pub(super) fn append(&mut self, more: &[u8], control: Control<'_>) -> Result<()> {
         if self.start > self.bytes.len() / 2 {
             self.bytes.drain(..std::mem::take(&mut self.start));
         }
-        memory::append(&mut self.bytes, more)
+        control.append(&mut self.bytes, more)
     }
 
     pub(super) fn truncate(&mut self, length: usize) {

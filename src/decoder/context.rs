@@ -12,6 +12,9 @@ use super::state::State;
 use super::structure::ScanInfo;
 use crate::base::block::{Block, Order};
 use crate::base::error::{Error, Result, require};
+use crate::base::memory::{HeapSize, heap_size};
+use crate::base::threads::{Control, Pool, ProgressCallback};
+#[cfg(any(test, fuzzing))]
 use crate::base::tuning::Tuning;
 use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
@@ -47,6 +50,7 @@ pub struct Decoder {
     pub(super) pushed: InputBuffer,
     scan_calls: ScanReader,
 }
+heap_size!(Decoder: pushed);
 
 impl Decoder {
     /// A decoder with the default options.
@@ -64,6 +68,39 @@ impl Decoder {
         &mut self.reader.options
     }
 
+    /// As [`Encoder::set_progress`](crate::Encoder::set_progress), for the calls that open, push, read or check.
+    ///
+    /// A file whose read is cancelled stays open, and can be read again from its top. Cancelling ends a pass of rows, and
+    /// a scan of [`begin_scan`](Self::begin_scan), as damage does. A cancelled push drops all that was pushed.
+    pub fn set_progress(&mut self, callback: Option<ProgressCallback>) {
+        self.reader.hooks.set_progress(callback);
+    }
+
+    /// As [`Encoder::set_pool`](crate::Encoder::set_pool).
+    pub fn set_pool(&mut self, pool: Option<Pool>) {
+        self.reader.hooks.set_pool(pool);
+    }
+
+    /// The bytes that it has allocated for buffers and tables.
+    pub fn memory_held(&self) -> usize {
+        self.heap_size()
+    }
+
+    /// Frees its buffers, which drops pushed input and a scan that is under way. Its options, its callbacks and the
+    /// tables that it was given stay.
+    pub fn release_memory(&mut self) {
+        let FileReader { options, tuning, hooks, presets, .. } = &mut self.reader;
+        let kept = (*options, *tuning, std::mem::take(hooks), std::mem::take(presets));
+        *self = Self::default();
+        (self.reader.options, self.reader.tuning, self.reader.hooks, self.reader.presets) = kept;
+    }
+
+    /// Runs the body of a long call, with this decoder's threads, pool and progress callback.
+    #[inline(always)]
+    pub(super) fn controlled<T>(&mut self, body: impl FnOnce(&mut Self, Control<'_>) -> Result<T>) -> Result<T> {
+        self.reader.hooks.clone().call(self.reader.options.threads, self.reader.tuning, |control| body(self, control))
+    }
+
     /// Chooses the paths to take.
     #[cfg(any(test, fuzzing))]
     pub fn tune(&mut self, tuning: Tuning) {
@@ -78,10 +115,15 @@ impl Decoder {
     /// is too short to give each block or sample of that scan a bit; `Limit`. Later damage shows when it is read.
     /// A picture that no EOI follows is decoded once here, to find its end.
     pub fn open<'a>(&'a mut self, jpeg: &'a [u8]) -> Result<OpenFile<'a>> {
+        self.controlled(|decoder, control| decoder.parse_whole(jpeg, control))?;
+        self.resume(jpeg)
+    }
+
+    fn parse_whole(&mut self, jpeg: &[u8], control: Control<'_>) -> Result<()> {
         self.close();
         self.reader.begin()?;
-        self.reader.parse(Input::whole(jpeg));
-        self.resume(jpeg)
+        self.reader.parse(Input::whole(jpeg), control);
+        self.reader.state.require_image()
     }
 
     /// Keeps the tables of a tables-only stream, such as TIFF's JPEGTables, for every later file that does not
@@ -128,7 +170,7 @@ impl Decoder {
     /// `Corrupt` for bad data or a wrong restart marker, and `Truncated` for any other marker where a block is
     /// wanted. The progress is valid then too, and the scan is over. `Argument` if no scan is under way.
     pub fn read_blocks(&mut self, bytes: &[u8], blocks: &mut [Block]) -> (Progress, Result<()>) {
-        self.scan_calls.read(bytes, blocks, &self.reader.options, self.reader.tuning)
+        self.scan_calls.read(bytes, blocks, &self.reader.options, self.reader.tuning, &self.reader.hooks)
     }
 
     /// The file that `open` last accepted, for a caller that cannot hold an [`OpenFile`].
@@ -175,15 +217,8 @@ impl Decoder {
         (self.reader.state, self.pushing) = (State::Closed, Pushing::No);
     }
 
-    /// Drops all that a panic may have left half done.
-    pub(crate) fn reset(&mut self) {
-        let (options, presets) = (self.reader.options, std::mem::take(&mut self.reader.presets));
-        *self = Self::default();
-        (self.reader.options, self.reader.presets) = (options, presets);
-    }
-
     /// Opens the same file as `source`, with its limits and preset tables.
-    pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, tuning: Tuning, salvage: bool) -> Result<()> {
+    pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, control: Control<'_>, salvage: bool) -> Result<()> {
         source.reader.state.require_whole()?;
         if !source.input.has_ended {
             // The data after the image belongs to the file too.
@@ -192,9 +227,9 @@ impl Decoder {
         let reader = &mut self.reader;
         let order = Order::Zigzag;
         reader.options = DecoderOptions { threads: 1, order, salvage, differences: false, ..source.reader.options };
-        reader.tuning = tuning;
+        reader.tuning = control.tuning;
         reader.presets.copy_from(&source.reader.presets)?;
-        self.open(source.input.bytes).map(|_| ())
+        self.parse_whole(source.input.bytes, control.on_one_thread())
     }
 
     /// How many blocks of the last sequential scans came from the lanes.

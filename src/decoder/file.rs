@@ -8,6 +8,7 @@ use super::statistics::{Statistics, Tally};
 use super::structure::ScanInfo;
 use super::target::Planes;
 use crate::base::error::Result;
+use crate::base::threads::Control;
 use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::planes::blocks::PlaneMut;
 use crate::planes::picture::Picture;
@@ -51,6 +52,7 @@ impl<'a> OpenFile<'a> {
     pub(crate) fn read_into(&mut self, picture: &mut Picture) -> Result<()> {
         let count = self.frame.components().len();
         picture.set_order(self.reader.options.order);
+        picture.set_holds_differences(self.reader.options.differences);
         match self.frame.is_lossless() {
             true => self.read_samples(&mut picture.sample_planes_mut()?[..count]),
             false => self.read_planes(&mut picture.planes_mut()?[..count]),
@@ -62,8 +64,7 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is lossless or the planes do not fit it.
     pub fn read_planes(&mut self, planes: &mut [PlaneMut<'_>]) -> Result<()> {
-        self.rewind()?;
-        self.read_all(&mut Planes::Blocks { planes, is_whole: true }, Unobserved)
+        self.controlled(|file, control| file.read_all(&mut Planes::Blocks { planes, is_whole: true }, control))
     }
 
     /// Decodes the next `mcu_rows` MCU rows of a DCT frame into the top of the planes, so that memory need not grow
@@ -74,7 +75,9 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// As [`read_planes`](Self::read_planes). Damage after the last scan shows with the last rows.
     pub fn read_rows(&mut self, planes: &mut [PlaneMut<'_>], mcu_rows: usize) -> Result<usize> {
-        self.read_on(&mut Planes::Blocks { planes, is_whole: false }, mcu_rows)
+        self.controlled(|file, control| {
+            file.read_on(&mut Planes::Blocks { planes, is_whole: false }, mcu_rows, control)
+        })
     }
 
     /// Decodes a lossless frame into one plane a component, with the prediction undone and the point transform
@@ -83,8 +86,12 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is not lossless or the planes do not fit it.
     pub fn read_samples(&mut self, planes: &mut [SamplePlaneMut<'_>]) -> Result<()> {
-        self.rewind()?;
-        self.read_all(&mut Planes::Samples { planes, is_whole: true }, Unobserved)
+        self.controlled(|file, control| file.read_samples_under(planes, control))
+    }
+
+    /// For a read that is a step of another context's call.
+    pub(crate) fn read_samples_under(&mut self, planes: &mut [SamplePlaneMut<'_>], control: Control<'_>) -> Result<()> {
+        self.read_all(&mut Planes::Samples { planes, is_whole: true }, control)
     }
 
     /// As [`read_rows`](Self::read_rows), for a lossless frame. Unless the frame is subsampled, an MCU row is one line
@@ -93,7 +100,9 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// As [`read_samples`](Self::read_samples). Damage after the last scan shows with the last rows.
     pub fn read_sample_rows(&mut self, planes: &mut [SamplePlaneMut<'_>], mcu_rows: usize) -> Result<usize> {
-        self.read_on(&mut Planes::Samples { planes, is_whole: false }, mcu_rows)
+        self.controlled(|file, control| {
+            file.read_on(&mut Planes::Samples { planes, is_whole: false }, mcu_rows, control)
+        })
     }
 
     /// Decodes everything and keeps nothing, in little memory.
@@ -101,11 +110,15 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file.
     pub fn check(&mut self) -> Result<()> {
+        self.controlled(Self::check_under)
+    }
+
+    /// For a check that is a step of another context's call.
+    pub(crate) fn check_under(&mut self, control: Control<'_>) -> Result<()> {
         if let State::Ready | State::Reading(_) = self.reader.state {
-            self.rewind()?;
-            return self.read_all(&mut Planes::None, Unobserved);
+            return self.read_all(&mut Planes::None, control);
         }
-        while self.read_on(&mut Planes::None, usize::MAX)? != 0 {}
+        while self.read_on(&mut Planes::None, usize::MAX, control)? != 0 {}
         Ok(())
     }
 
@@ -114,12 +127,12 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Memory`.
     pub fn statistics(&mut self) -> Result<Statistics> {
-        self.rewind()?;
-        let tally = Tally::new(&self.frame, &self.reader.structure)?;
-        let threads = std::mem::replace(&mut self.reader.options.threads, 1);
-        let result = self.read_all(&mut Planes::None, tally.observer());
-        self.reader.options.threads = threads;
-        result.and_then(|()| tally.finish())
+        self.controlled(|file, control| {
+            file.rewind_under(control)?;
+            let tally = Tally::new(&file.frame, &file.reader.structure)?;
+            file.pass(&mut Planes::None, control.on_one_thread(), tally.observer())?;
+            tally.finish()
+        })
     }
 
     /// Every marker segment up to EOI, in order, without a copy. [`Segment::is_metadata`] picks APPn and COM.
@@ -183,7 +196,11 @@ impl<'a> OpenFile<'a> {
 
     /// Goes back to the first row.
     pub(crate) fn rewind(&mut self) -> Result<()> {
-        self.reader.rewind(self.input, self.reader.options.salvage)?;
+        self.controlled(Self::rewind_under)
+    }
+
+    fn rewind_under(&mut self, control: Control<'_>) -> Result<()> {
+        self.reader.rewind(self.input, self.reader.options.salvage, control)?;
         self.frame = self.reader.frame()?;
         Ok(())
     }
@@ -191,21 +208,34 @@ impl<'a> OpenFile<'a> {
     /// `rows` follow those of the last call, or start at the top after a rewind.
     pub(crate) fn decode_rows(&mut self, rows: &mut RowsMut<'_>) -> Result<()> {
         let count = rows.mcu_rows().len();
-        self.reader.read(self.input, &self.frame, &mut Planes::Rows(rows), count, Unobserved).map(drop)
+        self.controlled(|Self { reader, input, frame }, control| {
+            reader.read(*input, frame, &mut Planes::Rows(rows), count, control, Unobserved).map(drop)
+        })
+    }
+
+    /// Runs the body of a long call, with the decoder's threads, pool and progress callback.
+    #[inline(always)]
+    pub(super) fn controlled<T>(&mut self, body: impl FnOnce(&mut Self, Control<'_>) -> Result<T>) -> Result<T> {
+        self.reader.hooks.clone().call(self.reader.options.threads, self.reader.tuning, |control| body(self, control))
+    }
+
+    fn read_all(&mut self, planes: &mut Planes<'_, '_>, control: Control<'_>) -> Result<()> {
+        self.rewind_under(control)?;
+        self.pass(planes, control, Unobserved)
     }
 
     /// One whole pass after a rewind. What it finds is kept, and the next row is the first again.
-    fn read_all(&mut self, planes: &mut Planes<'_, '_>, observer: impl Observer) -> Result<()> {
-        let result = self.reader.read(self.input, &self.frame, planes, usize::MAX, observer);
+    fn pass(&mut self, planes: &mut Planes<'_, '_>, control: Control<'_>, observer: impl Observer) -> Result<()> {
+        let result = self.reader.read(self.input, &self.frame, planes, usize::MAX, control, observer);
         self.reader.state = State::Ready;
         result.map(drop)
     }
 
-    fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize) -> Result<usize> {
+    fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize, control: Control<'_>) -> Result<usize> {
         if let State::Ready | State::Reading(Pass { next_row: 0, .. }) = self.reader.state {
-            self.rewind()?;
+            self.rewind_under(control)?;
         }
-        self.reader.read(self.input, &self.frame, planes, mcu_rows, Unobserved)
+        self.reader.read(self.input, &self.frame, planes, mcu_rows, control, Unobserved)
     }
 }
 

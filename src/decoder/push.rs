@@ -8,12 +8,25 @@ use super::file::OpenFile;
 use super::input::Input;
 use super::state::State;
 use crate::base::error::{Error, Limit, Result, require};
+use crate::base::threads::{BYTES_PER_REPORT, Control};
 use crate::syntax::marker::{MAX_SEGMENT_DATA, SOI, Segment, markers};
 
 /// What an image may have beside its coded picture, unless `max_memory` says otherwise.
 const DEFAULT_ALLOWANCE: u64 = 256 << 20;
 /// A value of two bytes takes at most 31 bits, and stuffing may double those.
 const MAX_CODED_BYTES_PER_BYTE: u64 = 4;
+
+/// The offset of the first SOI that is followed by another marker, as every true one is.
+fn find_image(bytes: &[u8], control: Control<'_>) -> Result<Option<usize>> {
+    for start in (0..bytes.len()).step_by(BYTES_PER_REPORT) {
+        control.poll()?;
+        let mut in_piece = markers(&bytes[..bytes.len().min(start + BYTES_PER_REPORT + 1)], start);
+        if let Some(found) = in_piece.find(|marker| marker.code == SOI && bytes.get(marker.end()) == Some(&0xFF)) {
+            return Ok(Some(found.offset));
+        }
+    }
+    Ok(None)
+}
 
 impl Decoder {
     /// Starts a file whose bytes come through [`push`](Self::push). It drops an open file, bytes that were pushed
@@ -64,10 +77,11 @@ impl Decoder {
         require!(!self.pushed_input()?.has_ended, "the input has ended");
         self.drop_decoded_bytes();
         self.check_limit(bytes.len())?;
-        self.pushed.append(bytes)?;
-        self.reader.stream.sender_has_paused = bytes.is_empty();
-        self.reader.parse(self.pushed.input(false));
-        Ok(())
+        self.parse_after(|decoder, control| {
+            decoder.pushed.append(bytes, control)?;
+            decoder.reader.stream.sender_has_paused = bytes.is_empty();
+            Ok(())
+        })
     }
 
     /// Says that no byte will follow. From now on no call answers `NeedInput`, and a cut file is `Truncated`.
@@ -77,8 +91,7 @@ impl Decoder {
     pub fn end_push(&mut self) -> Result<()> {
         self.pushed_input()?;
         self.pushing = Pushing::Ended;
-        self.reader.parse(self.pushed.input(true));
-        Ok(())
+        self.parse_after(|_, _| Ok(()))
     }
 
     /// The pushed file as far as it has arrived, once its first scan has begun.
@@ -122,18 +135,35 @@ impl Decoder {
                 0
             }
         };
-        // A marker follows every true SOI, so an FF D8 whose next byte is still to come must stay.
-        let bytes = self.pushed.bytes();
-        let found = markers(bytes, 0).find(|marker| marker.code == SOI && bytes.get(marker.end()) == Some(&0xFF));
-        let start = found.map_or(bytes.len().saturating_sub(2), |marker| marker.offset);
-        self.pushed.start_at(start);
-        self.reader.state = match found {
-            Some(_) => State::Arriving,
-            None if has_ended => State::Refused(Error::argument("the input holds no further image")),
-            None => State::BetweenImages { passed: passed.saturating_add(start) },
-        };
-        self.reader.parse(self.pushed.input(has_ended));
+        let mut found = None;
+        self.parse_after(|Self { pushed, reader, .. }, control| {
+            found = find_image(pushed.bytes(), control)?;
+            // An FF D8 whose next byte is still to come must stay.
+            let start = found.unwrap_or(pushed.bytes().len().saturating_sub(2));
+            pushed.start_at(start);
+            reader.state = match found {
+                Some(_) => State::Arriving,
+                None if has_ended => State::Refused(Error::argument("the input holds no further image")),
+                None => State::BetweenImages { passed: passed.saturating_add(start) },
+            };
+            Ok(())
+        })?;
         if found.is_some() || has_ended { Ok(found.is_some()) } else { Err(Error::need_input()) }
+    }
+
+    /// Changes the input, and lets the parser go on. If that is cancelled, all pushed input is dropped, as the caller
+    /// could not tell how much of it was taken.
+    fn parse_after(&mut self, change: impl FnOnce(&mut Self, Control<'_>) -> Result<()>) -> Result<()> {
+        self.controlled(|decoder, control| {
+            let changed = change(decoder, control);
+            if changed.is_ok() {
+                decoder.reader.parse(decoder.pushed.input(decoder.pushing == Pushing::Ended), control);
+            }
+            if control.is_cancelled() {
+                decoder.close();
+            }
+            changed
+        })
     }
 
     /// The pushed file's first APPn or COM segment at or after `offset`, or `None` if it will have no more.
@@ -153,7 +183,7 @@ impl Decoder {
         let mut bytes = self.pushed.bytes().to_vec();
         bytes[offset] = byte;
         self.pushed.clear();
-        self.pushed.append(&bytes).unwrap();
+        self.pushed.append(&bytes, Control::new(1, self.reader.tuning)).unwrap();
     }
 
     fn pushed_input(&self) -> Result<Input<'_>> {

@@ -13,6 +13,7 @@ use super::structure::{Source, Structure};
 use super::target::Planes;
 use crate::base::block::Keep;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::syntax::departure::Departure;
@@ -26,6 +27,7 @@ const SIZE_16: u8 = 16;
 pub(super) struct FileReader {
     pub(super) options: DecoderOptions,
     pub(super) tuning: Tuning,
+    pub(super) hooks: Hooks,
     /// For files that leave their tables out.
     pub(super) presets: TableSet,
     pub(super) state: State,
@@ -38,13 +40,13 @@ pub(super) struct FileReader {
 
 /// The reader's [`Source`]. It is a macro so that the other fields stay free to change.
 macro_rules! source {
-    ($reader:expr, $input:expr, $frame:expr) => {
+    ($reader:expr, $input:expr, $frame:expr, $control:expr) => {
         &Source {
             input: $input,
             frame: $frame,
             structure: &$reader.structure,
             options: &$reader.options,
-            tuning: $reader.tuning,
+            control: $control,
         }
     };
 }
@@ -61,30 +63,32 @@ impl FileReader {
     }
 
     /// Parses as far as the input goes.
-    pub(super) fn parse(&mut self, input: Input<'_>) {
+    pub(super) fn parse(&mut self, input: Input<'_>, control: Control<'_>) {
         if !matches!(self.state, State::Arriving | State::Streaming(_)) {
             return;
         }
-        let ended = match self.parser.advance(input, &self.options, &mut self.structure) {
+        let ended = match self.parser.advance(input, &self.options, &mut self.structure, control.step(0, 2)) {
             Ok(false) => return,
-            Ok(true) => self.end_image(input),
+            Ok(true) => {
+                self.end_image(input, control.step(1, 2)).and_then(|state| control.report(1, 1).map(|()| state))
+            }
             Err(refusal) => Err(refusal),
         };
         self.state = ended.unwrap_or_else(State::Refused);
     }
 
     /// The state in which an image is once it has ended.
-    fn end_image(&mut self, input: Input<'_>) -> Result<State> {
+    fn end_image(&mut self, input: Input<'_>, control: Control<'_>) -> Result<State> {
         let (frame, is_in_doubt) = (&self.frame()?, self.structure.doubtful_end.is_some());
         // Only decoding settles an end that is in doubt. A pass that is under way does that when it gets there.
         if let State::Streaming(mut pass) = std::mem::replace(&mut self.state, State::Ready) {
-            if let Err(error) = self.stream.end(source!(self, input, frame), &mut self.scans) {
+            if let Err(error) = self.stream.end(source!(self, input, frame, control), &mut self.scans) {
                 pass.result.get_or_insert(Err(error));
             }
             return if is_in_doubt { Ok(()) } else { self.refuse_headers() }.map(|()| State::Draining(pass));
         }
         if is_in_doubt {
-            let checked = self.read(input, frame, &mut Planes::None, usize::MAX, Unobserved);
+            let checked = self.read(input, frame, &mut Planes::None, usize::MAX, control, Unobserved);
             self.findings.clear();
             // Damage is told when the file is read.
             if let Some(error) = checked.err().filter(|error| !is_damage(error)) {
@@ -115,14 +119,14 @@ impl FileReader {
     }
 
     /// Goes back to the first row. What the parser finds depends on `salvage`, so it runs again if that has changed.
-    pub(super) fn rewind(&mut self, input: Input<'_>, salvage: bool) -> Result<()> {
+    pub(super) fn rewind(&mut self, input: Input<'_>, salvage: bool, control: Control<'_>) -> Result<()> {
         self.state.require_whole()?;
         self.state = State::Ready;
         self.findings.clear();
         if self.structure.salvage != salvage {
             self.begin()?;
             self.structure.salvage = salvage;
-            self.parse(input);
+            self.parse(input, control.part(0.0, 0.0));
         }
         self.state.require_whole()
     }
@@ -134,6 +138,7 @@ impl FileReader {
         frame: &Frame,
         planes: &mut Planes<'_, '_>,
         wanted: usize,
+        control: Control<'_>,
         observer: O,
     ) -> Result<usize> {
         let first = self.state.pass().map_or(0, |pass| pass.next_row);
@@ -146,32 +151,35 @@ impl FileReader {
             _ if wanted == 0 => return Ok(0),
             State::Arriving if !self.structure.is_streamable => return Err(Error::need_input()),
             State::Arriving => {
-                self.scans.start(source!(self, input, frame), planes.keeps(), false)?;
-                self.stream.begin(source!(self, input, frame), &mut self.scans);
-                self.state = State::Streaming(Pass::new(planes));
+                self.scans.start(source!(self, input, frame, control), planes.keeps(), false)?;
+                self.stream.begin(source!(self, input, frame, control), &mut self.scans);
+                self.state = State::Streaming(Pass::new(planes, self.options.order));
             }
             State::Ready => {
-                self.scans.start(source!(self, input, frame), planes.keeps(), O::WATCHES)?;
-                self.state = State::Reading(Pass::new(planes));
+                self.scans.start(source!(self, input, frame, control), planes.keeps(), O::WATCHES)?;
+                self.state = State::Reading(Pass::new(planes, self.options.order));
             }
             State::Streaming(pass) | State::Draining(pass) | State::Reading(pass) => match &pass.result {
-                Some(result) => return result.clone().and_then(|()| pass.admit(planes)).map(|()| 0),
-                None => pass.admit(planes)?,
+                Some(result) => {
+                    return result.clone().and_then(|()| pass.admit(planes, self.options.order)).map(|()| 0);
+                }
+                None => pass.admit(planes, self.options.order)?,
             },
             State::Closed | State::Refused(_) | State::BetweenImages { .. } => self.state.require_image()?,
         }
         let (outcome, is_last) = match self.state {
             State::Streaming(_) if !self.parser.is_in_scan() => return Err(Error::need_input()),
             State::Streaming(_) => {
-                (self.stream.read(source!(self, input, frame), &mut self.scans, planes, mcu_rows), false)
+                (self.stream.read(source!(self, input, frame, control), &mut self.scans, planes, mcu_rows), false)
             }
             _ => {
                 let target = planes.target(frame, mcu_rows.clone())?;
                 let decoded = match mcu_rows.is_empty() {
                     true => Ok(()),
-                    false => self.scans.decode(source!(self, input, frame), target, observer),
+                    false => self.scans.decode(source!(self, input, frame, control), target, observer),
                 };
-                let concluded = decoded.and_then(|()| self.conclude(input, frame, mcu_rows.end..frame.mcu_rows()));
+                let concluded = decoded
+                    .and_then(|()| self.conclude(input, frame, mcu_rows.end..frame.mcu_rows(), control.part(1.0, 1.0)));
                 (concluded.map(|()| mcu_rows.len()), mcu_rows.end >= frame.mcu_rows())
             }
         };
@@ -189,7 +197,13 @@ impl FileReader {
     }
 
     /// Fails if the rows so far have a fault. If no `rows_left`, it judges the whole file.
-    pub(super) fn conclude(&mut self, input: Input<'_>, frame: &Frame, rows_left: Range<usize>) -> Result<()> {
+    pub(super) fn conclude(
+        &mut self,
+        input: Input<'_>,
+        frame: &Frame,
+        rows_left: Range<usize>,
+        control: Control<'_>,
+    ) -> Result<()> {
         let mut fault = self.first_fault(input)?;
         if !rows_left.is_empty() {
             match fault {
@@ -198,7 +212,7 @@ impl FileReader {
                 // Every read reports the damage that comes first in the file, and an earlier scan may fail further down.
                 Some(_) => {
                     self.scans.decode(
-                        source!(self, input, frame),
+                        source!(self, input, frame, control),
                         Planes::None.target(frame, rows_left)?,
                         Unobserved,
                     )?;
@@ -213,8 +227,8 @@ impl FileReader {
             self.refuse_headers()?;
         }
         match fault {
-            Some(fault) => Err(self.with_old_dng_hint(fault.to_error(&self.structure), input, frame)),
-            None => self.findings.gather(source!(self, input, frame), &mut self.scans),
+            Some(fault) => Err(self.with_old_dng_hint(fault.to_error(&self.structure), input, frame, control)),
+            None => self.findings.gather(source!(self, input, frame, control), &mut self.scans),
         }
     }
 
@@ -224,7 +238,7 @@ impl FileReader {
 
     /// Nothing in a lossless file says that it has early DNG's form, so a file that fails is tried in that form.
     #[cold]
-    fn with_old_dng_hint(&mut self, error: Error, input: Input<'_>, frame: &Frame) -> Error {
+    fn with_old_dng_hint(&mut self, error: Error, input: Input<'_>, frame: &Frame, control: Control<'_>) -> Error {
         let has_size_16 = self.structure.tables.iter().any(|table| table.code(SIZE_16).is_some());
         if !frame.is_lossless() || self.options.old_dng || !has_size_16 {
             return error;
@@ -234,7 +248,7 @@ impl FileReader {
             return error.with_hint("it may have the form of early DNG and DICOM writers, which needs old_dng");
         }
         let options = &DecoderOptions { old_dng: true, ..self.options };
-        let source = &Source { options, ..*source!(self, input, frame) };
+        let source = &Source { options, ..*source!(self, input, frame, control) };
         let retried = self.scans.start(source, [Keep::Nothing; _], false).and_then(|()| {
             self.scans.decode(source, Planes::None.target(frame, 0..frame.mcu_rows())?, Unobserved)?;
             ScanFault::first(input, &self.structure, &mut self.scans)

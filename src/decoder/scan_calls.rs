@@ -13,7 +13,7 @@ use super::buffer::InputBuffer;
 use super::options::DecoderOptions;
 use crate::base::block::{Block, Keep};
 use crate::base::error::{Error, Result};
-use crate::base::threads;
+use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::fault::{Failure, Fault};
@@ -94,6 +94,7 @@ impl ScanReader {
         blocks: &mut [Block],
         options: &DecoderOptions,
         tuning: Tuning,
+        hooks: &Hooks,
     ) -> (Progress, Result<()>) {
         if !self.is_under_way {
             return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
@@ -104,9 +105,11 @@ impl ScanReader {
                 progress = Progress { consumed, count: blocks.len() };
                 Ok(())
             }
-            None => self.fill(input, blocks, options, tuning, &mut progress),
+            None => hooks.clone().call(options.threads, tuning, |control| {
+                // A callback's panic leaves this function before its end.
+                self.fill(input, blocks, options, control, &mut progress).inspect_err(|_| self.end())
+            }),
         };
-        self.is_under_way = result.is_ok();
         self.blocks_done += progress.count as u64;
         self.bytes_done = self.bytes_done.wrapping_add(progress.consumed);
         (progress, result)
@@ -157,13 +160,15 @@ impl ScanReader {
         input: &[u8],
         blocks: &mut [Block],
         options: &DecoderOptions,
-        tuning: Tuning,
+        control: Control<'_>,
         progress: &mut Progress,
     ) -> Result<()> {
+        let tuning = control.tuning;
         while progress.count < blocks.len() {
+            control.report(progress.count, blocks.len())?;
             let (offered, room) = (&input[progress.consumed..], &mut blocks[progress.count..]);
             if self.copy.bytes().len() == self.taken {
-                self.copy_more(offered, room.len(), options.threads, tuning)?;
+                self.copy_more(offered, room.len(), control)?;
             }
             let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
             let context = DecodeContext {
@@ -204,20 +209,20 @@ impl ScanReader {
 
     /// Drops what has been decoded, and looks ahead in the bytes on offer. All of the copy has been taken.
     #[inline(never)]
-    fn copy_more(&mut self, offered: &[u8], blocks: usize, threads: usize, tuning: Tuning) -> Result<()> {
+    fn copy_more(&mut self, offered: &[u8], blocks: usize, control: Control<'_>) -> Result<()> {
         self.scan.drop_chunk();
         let done = self.copy.drop_decoded(0, self.scan.bytes_done());
         self.scan.forget(done);
         self.taken -= done;
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;
-        let most = match threads::count(threads, offered.len() / MAX_COPY) {
-            1 => tuning.piece(MAX_COPY - MAX_BLOCK, 700),
+        let most = match control.threads_for(offered.len() / MAX_COPY) {
+            1 => control.tuning.piece(MAX_COPY - MAX_BLOCK, 700),
             threads => threads * MAX_COPY_FOR_EACH_OF_SEVERAL,
         };
         let wanted =
             blocks.saturating_mul(BYTES_PER_BLOCK).max(self.useful_bytes.saturating_mul(2)).clamp(MAX_BLOCK, most);
-        self.copy.append(&offered[..wanted.min(offered.len())])
+        self.copy.append(&offered[..wanted.min(offered.len())], control)
     }
 
     /// Whether the bytes have merely run out. FF bytes at their end may be the start of anything.

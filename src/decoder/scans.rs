@@ -42,7 +42,7 @@ pub(super) struct ScanDecoders {
 impl ScanDecoders {
     /// Puts each scan at its first bit. With `is_watched`, an observer sees every symbol.
     pub(super) fn start(&mut self, source: &Source<'_>, keeps: Keeps, is_watched: bool) -> Result<()> {
-        let Source { frame, structure, options, tuning, .. } = *source;
+        let Source { frame, structure, options, control, .. } = *source;
         // A read that keeps nothing can only be meant as a check.
         self.wanted = Some(keeps).filter(|&keeps| !options.strict && keeps != [Keep::Nothing; _]);
         self.tables.start_over();
@@ -53,7 +53,7 @@ impl ScanDecoders {
             (list, Process::Progressive) => *list = ScanList::Progressive(ProgressiveFrame::default()),
             (list, Process::Lossless) => *list = ScanList::Lossless(Vec::new()),
         }
-        let may_skip = !is_watched && frame.data_units() >= tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
+        let may_skip = !is_watched && frame.data_units() >= control.tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
         let skips_ac = keeps.map(|keep| may_skip && keep != Keep::All);
         for (number, entry) in structure.scans.iter().enumerate() {
             match &mut self.list {
@@ -73,6 +73,7 @@ impl ScanDecoders {
                     scans[number].start(&lossless_setup(source, entry))?;
                 }
             }
+            control.poll()?;
             self.cursor(number).start(entry.layout.mcu_count(), entry.info.restart_interval, structure.salvage);
         }
         Ok(())
@@ -80,7 +81,7 @@ impl ScanDecoders {
 
     /// Sets the target's rows, which follow those of the last call. What is wrong with the bytes is left in the cursors.
     pub(super) fn decode(&mut self, source: &Source<'_>, target: Target<'_>, observer: impl Observer) -> Result<()> {
-        let Source { input, frame, structure, options, tuning } = *source;
+        let Source { input, frame, structure, control, .. } = *source;
         let context = context(source, &self.tables);
         match (&mut self.list, target) {
             (ScanList::Sequential(scans), Target::Blocks(mut rows)) => {
@@ -104,7 +105,13 @@ impl ScanDecoders {
                     rows.zero_lines(component, structure.coded_size(frame, component).1..usize::MAX);
                 }
                 scans.iter_mut().zip(&structure.scans).enumerate().try_for_each(|(number, (scan, entry))| {
-                    scan.decode(input.get(entry.bytes()), &mut rows, options.threads, tuning, observer.of_scan(number))
+                    scan.decode(
+                        input.get(entry.bytes()),
+                        &mut rows,
+                        control.threads,
+                        control.tuning,
+                        observer.of_scan(number),
+                    )
                 })
             }
             _ => unreachable!("a target is made only for a frame of its kind"),
@@ -121,7 +128,12 @@ impl ScanDecoders {
 }
 
 pub(super) fn context<'a>(source: &Source<'_>, decode_tables: &'a DecodeTables) -> DecodeContext<'a> {
-    DecodeContext { decode_tables, order: source.options.order, threads: source.options.threads, tuning: source.tuning }
+    DecodeContext {
+        decode_tables,
+        order: source.options.order,
+        threads: source.control.threads,
+        tuning: source.control.tuning,
+    }
 }
 
 /// `skips_ac` is by component of the frame.

@@ -1,6 +1,7 @@
 //! Where a decoder stands. `docs/streaming.md` draws the states, and the calls that lead from one to another.
 
 use super::target::{Keeps, Planes};
+use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
 
 /// An image *ends* when the parser has seen its last marker. That of an opened file has always ended.
@@ -70,18 +71,20 @@ pub(super) struct Pass {
     pub(super) result: Option<Result<()>>,
     /// What the scans were started to give. `None` once a check has taken rows, which no read can then have.
     keeps: Option<Keeps>,
+    order: Order,
 }
 
 impl Pass {
-    pub(super) fn new(planes: &Planes<'_, '_>) -> Self {
-        Self { next_row: 0, result: None, keeps: (!planes.is_check()).then(|| planes.keeps()) }
+    pub(super) fn new(planes: &Planes<'_, '_>, order: Order) -> Self {
+        Self { next_row: 0, result: None, keeps: (!planes.is_check()).then(|| planes.keeps()), order }
     }
 
     /// Fails unless the pass can go on into these planes.
-    pub(super) fn admit(&self, planes: &Planes<'_, '_>) -> Result<()> {
+    pub(super) fn admit(&self, planes: &Planes<'_, '_>, order: Order) -> Result<()> {
         if !planes.is_check() {
             require!(self.keeps.is_some(), "a check has passed over rows of the pushed file, and they are gone");
             require!(self.keeps == Some(planes.keeps()), "the rows of one pass must keep the same of each component");
+            require!(self.order == order, "the order cannot change between the rows of one pass");
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::options::DecoderOptions;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
 use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
-use crate::base::tuning::Tuning;
+use crate::base::threads::Control;
 use crate::entropy::bits::cursor::DataEnd;
 use crate::syntax::departure::{DepartureKind, Departures};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
@@ -64,7 +64,7 @@ pub(super) struct Source<'a> {
     pub(super) frame: &'a Frame,
     pub(super) structure: &'a Structure,
     pub(super) options: &'a DecoderOptions,
-    pub(super) tuning: Tuning,
+    pub(super) control: Control<'a>,
 }
 
 /// Until the image has ended, all here is what the bytes so far show, and the last scan may still grow.

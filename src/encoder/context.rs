@@ -9,7 +9,7 @@ use super::source_buffers::SourceBuffers;
 use super::writer::Writer;
 use super::writer::plan::{ScanPlan, check_script, is_sequential};
 use crate::base::error::{Error, ErrorKind, Result, require};
-use crate::base::memory::{self, OnDemand};
+use crate::base::memory::{self, HeapSize, OnDemand, heap_size};
 use crate::base::threads::{Control, Hooks, Pool, ProgressCallback};
 use crate::base::tuning::Tuning;
 use crate::syntax::color_hints::ColorHints;
@@ -52,6 +52,7 @@ pub struct Encoder {
     pub(super) search: OnDemand<ScanSearch>,
     pub(crate) source_buffers: OnDemand<SourceBuffers>,
 }
+heap_size!(Encoder: output, earlier_output, pending);
 
 impl Encoder {
     /// An encoder with the default options.
@@ -99,6 +100,18 @@ impl Encoder {
     /// tasks that have started. With rayon, the pool is `Box::new(rayon::spawn)`.
     pub fn set_pool(&mut self, pool: Option<Pool>) {
         self.hooks.set_pool(pool);
+    }
+
+    /// The bytes that it has allocated for buffers, tables and segments, with the output that it last returned.
+    pub fn memory_held(&self) -> usize {
+        self.heap_size()
+    }
+
+    /// Frees its buffers, which drops a scan or a file in rows that is under way. Its options and callbacks stay, and
+    /// so do the segments, tables and script that it was given.
+    pub fn release_memory(&mut self) {
+        self.reset();
+        (self.output, self.earlier_output) = Default::default();
     }
 
     /// Chooses the paths to take.

@@ -26,3 +26,5 @@ mod scan;
 
 mod decoder;
 mod encoder;
+
+mod control;

@@ -90,7 +90,7 @@ fn run(
     out: &mut Vec<u8>,
 ) -> Result<Verdict> {
     let (jpeg, request) = (source.bytes(), Request { own_interval: interval_to_keep(source), ..request });
-    buffers.decoder.open_like(source, request.workers.tuning, request.salvage)?;
+    buffers.decoder.open_like(source, request.workers, request.salvage)?;
     buffers.decoder.options_mut().differences = request.keeps_differences(source);
     let mut file = buffers.decoder.resume(jpeg)?;
     request.check(&file)?;

@@ -9,9 +9,12 @@ use super::job::{Job, Signals, lock};
 use super::progress::{Meter, ProgressCallback};
 use super::spawn::{Pool, on_new_threads, on_pool};
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::tuning::Tuning;
 
 const MAX_THREADS: usize = 256;
+/// Copying or searching so many bytes takes about a millisecond, page faults included.
+pub(crate) const BYTES_PER_REPORT: usize = 1 << 20;
 
 /// The callbacks that the caller has given to a context. A call works with a clone, so that it can borrow the context.
 #[derive(Clone, Default)]
@@ -92,6 +95,16 @@ impl Control<'_> {
     #[inline]
     pub(crate) fn poll(&self) -> Result<()> {
         self.report(0, 1)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.meter.is_some_and(|meter| meter.check().is_err())
+    }
+
+    /// Appends bytes that may be many, and polls on the way.
+    pub(crate) fn append(&self, list: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+        memory::reserve(list, bytes.len())?;
+        bytes.chunks(BYTES_PER_REPORT).try_for_each(|piece| self.poll().map(|()| list.extend_from_slice(piece)))
     }
 
     /// How many threads to use for so many jobs.

@@ -15,6 +15,7 @@ use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
 use crate::base::block::Order;
 use crate::base::error::{Error, ErrorKind, Limit, Result};
 use crate::base::memory;
+use crate::base::threads::{BYTES_PER_REPORT, Control};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::departure::{Departure, DepartureKind, Departures};
 use crate::syntax::frame::{Frame, Process};
@@ -32,10 +33,9 @@ pub(super) fn refuse_departures(departures: &Departures) -> Result<()> {
     Err(Error::new(status, format!("{kind}, which the strict option refuses")).at(offset))
 }
 
-/// The next marker outside a scan. Those that belong in one count as stray bytes.
-fn marker_between_segments(input: Input<'_>, from: usize) -> Option<Marker> {
-    std::iter::successors(input.next_marker(from), |found| input.next_marker(found.end()))
-        .find(|found| !marker::stands_alone(found.code) || matches!(found.code, SOI | EOI))
+/// Outside a scan, the markers that belong in one are stray bytes.
+fn counts_between_segments(code: u8) -> bool {
+    !marker::stands_alone(code) || matches!(code, SOI | EOI)
 }
 
 /// Notes the bytes from `from` to the next marker or the end, unless they are fill. Returns whether there were any.
@@ -116,9 +116,10 @@ impl Parser {
         input: Input<'_>,
         options: &DecoderOptions,
         structure: &mut Structure,
+        control: Control<'_>,
     ) -> Result<bool> {
         let has_ended =
-            input.knows_until(self.needed) && ParseCall { parser: self, input, options, structure }.run()?;
+            input.knows_until(self.needed) && ParseCall { parser: self, input, options, structure, control }.run()?;
         if !has_ended {
             structure.size = self.from;
         }
@@ -152,6 +153,7 @@ struct ParseCall<'a> {
     input: Input<'a>,
     options: &'a DecoderOptions,
     structure: &'a mut Structure,
+    control: Control<'a>,
 }
 
 impl ParseCall<'_> {
@@ -173,7 +175,9 @@ impl ParseCall<'_> {
 
     /// Past the first scan, an error does not refuse the file: it is told when the file is read.
     fn note_damage(&mut self, error: Error) -> Result<Step> {
-        if !self.parser.is_past_first_scan || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory) {
+        if !self.parser.is_past_first_scan
+            || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory | ErrorKind::Cancelled)
+        {
             return Err(error);
         }
         self.structure.size = self.input.len();
@@ -190,6 +194,22 @@ impl ParseCall<'_> {
         (self.parser.from, self.parser.searched) = (offset, offset);
     }
 
+    /// The first wanted marker that has not been searched past. All progress of the parser is reported here.
+    fn find_marker(&self, is_wanted: impl Fn(u8) -> bool) -> Result<Option<Marker>> {
+        let (mut from, length) = (self.parser.searched, self.input.len());
+        loop {
+            self.control.report(from, length)?;
+            let end = from.saturating_add(BYTES_PER_REPORT);
+            let piece = self.input.cut(end);
+            let mut markers = std::iter::successors(piece.next_marker(from), |found| piece.next_marker(found.end()));
+            match markers.find(|found| is_wanted(found.code)) {
+                // A marker may start in the piece's last byte.
+                None if end < length => from = end - 1,
+                found => return Ok(found),
+            }
+        }
+    }
+
     fn take_soi(&mut self) -> Result<Step> {
         let start = self.input.bytes;
         if !start.starts_with(&[0xFF, SOI]) && !self.input.knows_until(MAX_SIGNATURE) {
@@ -203,8 +223,8 @@ impl ParseCall<'_> {
 
     /// Takes one marker with its segment. Even when it fails, it moves forward.
     fn take_marker(&mut self) -> Result<Step> {
+        let found = self.find_marker(counts_between_segments)?;
         let (input, parser) = (self.input, &mut *self.parser);
-        let found = marker_between_segments(input, parser.searched);
         let has_segment = found.is_some_and(|found| parser.may_have_segment(found.code));
         if !found.map_or(input.has_ended, |found| !has_segment || input.knows_segment(found, 0)) {
             // The last byte may be the FF of a marker.

@@ -22,7 +22,7 @@ enum ScanEnd {
 impl ParseCall<'_> {
     pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<Step> {
         let resumed_at = self.parser.searched;
-        let end_marker = match self.find_scan_end() {
+        let end_marker = match self.find_scan_end()? {
             ScanEnd::At(marker) => Some(marker),
             ScanEnd::Nowhere => None,
             ScanEnd::NotYetKnown => return Ok(self.wait_in_scan(resumed_at, is_listed)),
@@ -58,20 +58,17 @@ impl ParseCall<'_> {
     }
 
     /// Leaves `searched` at the marker that ends the scan or may do so, or else at an FF that ends the input.
-    fn find_scan_end(&mut self) -> ScanEnd {
-        while let Some(found) = self.input.next_marker(self.parser.searched) {
+    fn find_scan_end(&mut self) -> Result<ScanEnd> {
+        while let Some(found) = self.find_marker(|code| marker::restart_number(code).is_none())? {
             self.parser.searched = found.offset;
-            if marker::restart_number(found.code).is_none() {
-                match if self.structure.salvage { self.is_plausible(found) } else { Some(true) } {
-                    Some(true) => return ScanEnd::At(found),
-                    Some(false) => {}
-                    None => return ScanEnd::NotYetKnown,
-                }
+            match if self.structure.salvage { self.is_plausible(found) } else { Some(true) } {
+                Some(true) => return Ok(ScanEnd::At(found)),
+                Some(false) => self.parser.searched = found.end(),
+                None => return Ok(ScanEnd::NotYetKnown),
             }
-            self.parser.searched = found.end();
         }
         self.parser.searched = self.input.len() - usize::from(self.input.rest(self.parser.searched).ends_with(&[0xFF]));
-        if self.input.has_ended { ScanEnd::Nowhere } else { ScanEnd::NotYetKnown }
+        Ok(if self.input.has_ended { ScanEnd::Nowhere } else { ScanEnd::NotYetKnown })
     }
 
     /// Damage can look like any marker, so a salvage ends the scan only at one that has what should follow it. `None` if the

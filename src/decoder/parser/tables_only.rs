@@ -1,6 +1,6 @@
 //! Parsing a stream that holds tables and no picture.
 
-use super::{marker_between_segments, note_stray_bytes, read_segment, refuse_departures};
+use super::{counts_between_segments, note_stray_bytes, read_segment, refuse_departures};
 use crate::base::error::{Error, Result};
 use crate::decoder::input::Input;
 use crate::syntax::departure::Departures;
@@ -12,7 +12,7 @@ pub(in crate::decoder) fn read(stream: &[u8], tables: &mut TableSet, strict: boo
     parse::start_of_image(stream)?;
     let (input, mut from, mut departures) = (Input::whole(stream), 2, Departures::default());
     loop {
-        let found = marker_between_segments(input, from);
+        let found = marker::markers(stream, from).find(|found| counts_between_segments(found.code));
         note_stray_bytes(input, from, found, &mut departures);
         let found = found.ok_or_else(|| Error::truncated("the tables end without an EOI marker").at(stream.len()))?;
         match found.code {

@@ -14,7 +14,7 @@ pub(crate) use headers::frame_header;
 
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::base::threads::Control;
+use crate::base::threads::{BYTES_PER_REPORT, Control};
 use crate::entropy::bits::stuffing::Stuffer;
 use crate::entropy::tokens::TokenCounts;
 use crate::entropy::tokens::codebook::Codebook;
@@ -35,8 +35,6 @@ pub(crate) type Workers = Control<'static>;
 
 /// About how much of the work on scans with optimal tables is the counting pass.
 const SHARE_OF_COUNTING: f32 = 0.6;
-/// Finished scans are copied into the file in pieces of this size, with a progress report after each.
-const BYTES_PER_COPY: usize = 1 << 20;
 
 /// The buffers of a writer.
 #[derive(Default)]
@@ -153,10 +151,9 @@ impl Writer {
         let scans = &mut self.outputs[..self.codebooks.len()];
         self.passes.write(tokens, control, &self.codebooks, PassOutput { file: out, scans })?;
         for ScanBytes { stuffer, bytes } in scans {
-            for piece in bytes.chunks(BYTES_PER_COPY) {
-                memory::append(out.pending(), piece)?;
+            for piece in bytes.chunks(BYTES_PER_REPORT) {
+                control.append(out.pending(), piece)?;
                 out.flush();
-                control.poll()?;
             }
             stuffer.pad(out.pending())?;
         }

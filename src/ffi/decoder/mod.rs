@@ -22,7 +22,7 @@ use crate::{Decoder, Keep, OpenFile};
 
 /// The context for reading: options, tables, the open file, a scan under way, and working memory.
 pub struct jpeghuff_decoder {
-    core: Decoder,
+    pub(super) core: Decoder,
     source: FileSource,
     /// By component. In Rust each plane says this itself.
     keeps: [Keep; 4],
@@ -65,7 +65,7 @@ impl Context for jpeghuff_decoder {
     }
 
     fn recover(&mut self) {
-        self.core.reset();
+        self.core.release_memory();
         self.source = FileSource::None;
     }
 }

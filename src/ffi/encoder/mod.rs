@@ -21,7 +21,7 @@ use crate::recode::optimize::Verdict;
 
 /// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
 pub struct jpeghuff_encoder {
-    core: Encoder,
+    pub(super) core: Encoder,
     /// Of the last optimisation, if that succeeded.
     verdict: Option<Verdict>,
     last_error: LastError,
