@@ -47,7 +47,8 @@ pub(super) fn find_cut(input: Input<'_>, found: Marker) -> Cut {
         return Cut::NotKnownBefore(found.offset + end + if needs_both_bytes { 2 } else { COMMON_START });
     }
     let marker_follows = matches!(bytes.get(end..), Some([0xFF, code, ..]) if *code != 0);
-    let (mut next_image, mut is_certain, mut needed, mut from) = (None, false, 0, 2);
+    let starts_alike = |soi: usize| bytes[soi..].starts_with(&input.bytes[..(found.offset + soi).min(COMMON_START)]);
+    let (mut next_image, mut is_certain, mut needed, mut from) = (None::<usize>, false, 0, 2);
     while let Some(soi) = next_soi(&bytes[..(end + 1).min(bytes.len())], from) {
         let inner = InnerImage::follow(bytes, soi, end, own);
         from = inner.resume;
@@ -64,11 +65,12 @@ pub(super) fn find_cut(input: Input<'_>, found: Marker) -> Cut {
                 _ => continue,
             }
         }
-        let starts_alike =
-            |soi: usize| bytes[soi..].starts_with(&input.bytes[..(found.offset + soi).min(COMMON_START)]);
-        // The cut may lie in a thumbnail whose header seems to run on into that of the next image.
+        // The cut may lie in a thumbnail, whose header then seems to run on into that of the next image.
         let mut passed = std::iter::successors(Some(soi), |soi| next_soi(&bytes[..inner.resume], soi + 2));
-        next_image.get_or_insert(found.offset + passed.find(|&soi| starts_alike(soi)).unwrap_or(soi));
+        let alike = passed.find(|&soi| starts_alike(soi));
+        if next_image.is_none_or(|first| alike.is_some() && !starts_alike(first - found.offset)) {
+            next_image = Some(found.offset + alike.unwrap_or(soi));
+        }
         let is_credible = starts_alike(soi) || inner.has_tables || own == SOS || !marker_follows;
         if inner.is_in_header && inner.end >= end && (is_credible || (inner.end > end && inner.segments > 1)) {
             match bytes.get(inner.end..inner.end + 2) {
