@@ -49,7 +49,7 @@ pub use base::block::{Block, Keep, Order};
 pub use base::error::{Error, ErrorKind, Limit, Result};
 #[cfg(any(test, fuzzing))]
 pub use base::{simd::Cpu, tuning::Tuning};
-pub use decoder::{Decoder, DecoderOptions, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
+pub use decoder::{Decoder, DecoderOptions, Index, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
 pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Tables};
 pub use metadata::Strip;
 pub use planes::blocks::{Plane, PlaneMut};
@@ -60,5 +60,6 @@ pub use syntax::color::Color;
 pub use syntax::departure::{Departure, DepartureKind};
 pub use syntax::frame::{Component, Frame, Process};
 pub use syntax::marker::Segment;
+pub use syntax::region::Region;
 pub use syntax::scan::{Scan, ScanComponent, ScanHeader};
 pub use table::{Build, Class, Code, StandardTable, Table};

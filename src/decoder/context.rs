@@ -3,6 +3,7 @@
 use super::buffer::InputBuffer;
 use super::file::OpenFile;
 use super::findings::Loss;
+use super::index::Index;
 use super::input::Input;
 use super::options::DecoderOptions;
 use super::parser::tables_only;
@@ -115,15 +116,24 @@ impl Decoder {
     /// is too short to give each block or sample of that scan a bit; `Limit`. Later damage shows when it is read.
     /// A picture that no EOI follows is decoded once here, to find its end.
     pub fn open<'a>(&'a mut self, jpeg: &'a [u8]) -> Result<OpenFile<'a>> {
-        self.controlled(|decoder, control| decoder.parse_whole(jpeg, control))?;
-        self.resume(jpeg)
+        self.open_with(jpeg, None)
     }
 
-    fn parse_whole(&mut self, jpeg: &[u8], control: Control<'_>) -> Result<()> {
+    /// As [`open`](Self::open), for a file that has an index. It touches only the headers and the ends of the scans,
+    /// and [`read_region`](OpenFile::read_region) then only the region.
+    ///
+    /// # Errors
+    /// `Argument` if the index was made for another file, and `Limit`.
+    pub fn open_indexed<'a>(&'a mut self, jpeg: &'a [u8], index: &Index) -> Result<OpenFile<'a>> {
+        self.open_with(jpeg, Some(index.clone()))
+    }
+
+    fn open_with<'a>(&'a mut self, jpeg: &'a [u8], index: Option<Index>) -> Result<OpenFile<'a>> {
         self.close();
-        self.reader.begin()?;
-        self.reader.parse(Input::whole(jpeg), control);
-        self.reader.state.require_image()
+        self.controlled(|Self { reader, .. }, control| {
+            reader.open(Input::whole(jpeg), reader.options.salvage, index, control)
+        })?;
+        self.resume(jpeg)
     }
 
     /// Keeps the tables of a tables-only stream, such as TIFF's JPEGTables, for every later file that does not
@@ -224,12 +234,16 @@ impl Decoder {
             // The data after the image belongs to the file too.
             return Err(Error::need_input());
         }
+        self.close();
         let reader = &mut self.reader;
         let order = Order::Zigzag;
         reader.options = DecoderOptions { threads: 1, order, salvage, differences: false, ..source.reader.options };
         reader.tuning = control.tuning;
         reader.presets.copy_from(&source.reader.presets)?;
-        self.parse_whole(source.input.bytes, control.on_one_thread())
+        reader.begin()?;
+        reader.structure.copy_from(&source.reader.structure)?;
+        reader.state = State::Ready;
+        reader.rewind(source.input, salvage, control.on_one_thread())
     }
 
     /// How many blocks of the last sequential scans came from the lanes.

@@ -1,6 +1,7 @@
 //! The calls on an open file.
 
 use super::findings::Loss;
+use super::index::Index;
 use super::input::Input;
 use super::reader::FileReader;
 use super::state::{Pass, State};
@@ -17,6 +18,7 @@ use crate::planes::samples::SamplePlaneMut;
 use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::marker::Segment;
+use crate::syntax::region::Region;
 use crate::table::{Class, Table};
 
 /// A file whose headers a [`Decoder`](crate::Decoder) has read.
@@ -78,6 +80,56 @@ impl<'a> OpenFile<'a> {
         self.controlled(|file, control| {
             file.read_on(&mut Planes::Blocks { planes, is_whole: false }, mcu_rows, control)
         })
+    }
+
+    /// Decodes a region of a DCT frame into planes of the size that [`Frame::of_region`] gives. They get just what
+    /// [`read_planes`](Self::read_planes) has there. With an [`Index`] it decodes little else. Without one it passes
+    /// over all that comes before the region's end.
+    ///
+    /// ```
+    /// # use jpeghuff::{Color, Component, Decoder, Encoder, Frame, Picture, PlaneMut, Process, Region};
+    /// # let frame = Frame::new(64, 64, 8, Process::Sequential, Color::Gray, &[Component::new(1, 1, 1, [1; 64])])?;
+    /// # let jpeg = Encoder::new().write_picture(&Picture::new(frame)?)?.to_vec();
+    /// let (mut decoder, mut blocks) = (Decoder::new(), [[0; 64]; 6]);
+    /// let index = decoder.open(&jpeg)?.build_index()?;
+    /// let (region, plane) = (Region { x: 4, y: 5, width: 3, height: 2 }, PlaneMut::new(&mut blocks, 3, 2, 3)?);
+    /// decoder.open_indexed(&jpeg, &index)?.read_region(region, &mut [plane])?;
+    /// # Ok::<(), jpeghuff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For damage in what it decodes, or in the file's markers. `Unsupported` for a lossless frame. `Argument` if the
+    /// region is empty or reaches outside the frame, or if the planes do not fit it.
+    pub fn read_region(&mut self, region: Region, planes: &mut [PlaneMut<'_>]) -> Result<()> {
+        self.controlled(|file, control| file.read_region_under(region, planes, control))
+    }
+
+    /// For a read that is a step of another context's call.
+    pub(crate) fn read_region_under(
+        &mut self,
+        region: Region,
+        planes: &mut [PlaneMut<'_>],
+        control: Control<'_>,
+    ) -> Result<()> {
+        self.rewind_under(control)?;
+        self.reader.read_region(self.input, &self.frame, region, planes, control)
+    }
+
+    /// Checks the whole file, and notes entry points into its scans. Later regions of this open file use them too.
+    ///
+    /// # Errors
+    /// For a damaged file, also with the salvage option. `Unsupported` for a lossless frame, and `Memory`.
+    pub fn build_index(&mut self) -> Result<Index> {
+        self.reader.state.require_whole()?;
+        let (input, salvage) = (self.input, self.reader.options.salvage);
+        let built = self.controlled(|Self { reader, .. }, control| {
+            reader.rewind(input, false, control).and_then(|()| reader.build_index(input, control))
+        });
+        if salvage && built.is_err() {
+            // Without salvage the file may even have been refused.
+            self.reader.open(input, true, None, Control::new(1, self.reader.tuning))?;
+        }
+        built
     }
 
     /// Decodes a lossless frame into one plane a component, with the prediction undone and the point transform

@@ -102,10 +102,7 @@ impl Findings {
                 let wrap = Departure { kind: DepartureKind::SamplesWrap, offset: entry.info.offset, count };
                 self.departures.get_or_insert_default().add(wrap);
             }
-            // A scan that was not wanted has not moved.
-            if scans.cursor(number).mcus_left() == 0 {
-                self.add_scan(source, number, scans.cursor(number))?;
-            }
+            self.add_scan(source, number, scans.cursor(number))?;
         }
         self.result(source)
     }
@@ -113,9 +110,12 @@ impl Findings {
     fn add_scan(&mut self, source: &Source<'_>, number: usize, cursor: &mut ScanCursor) -> Result<()> {
         let (frame, scan) = (source.frame, &source.structure.scans[number]);
         let bytes = source.input.get(scan.bytes());
-        self.final_surplus =
-            cursor.data_end(bytes).filter(|end| end.has_surplus).map(|end| scan.info.offset + end.offset);
-        cursor.finish(bytes);
+        // A scan that was not wanted has not moved, and a region may end before the scan does.
+        if cursor.mcus_left() == 0 {
+            self.final_surplus =
+                cursor.data_end(bytes).filter(|end| end.has_surplus).map(|end| scan.info.offset + end.offset);
+            cursor.finish(bytes);
+        }
         self.departures.get_or_insert_default().merge(&cursor.departures, scan.info.offset);
         let (columns, parts) = (scan.layout.columns, scan.layout.rows_per_frame_row);
         for gap in &cursor.gaps {

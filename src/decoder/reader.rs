@@ -3,22 +3,29 @@
 use std::ops::Range;
 
 use super::findings::{Findings, ScanFault};
+use super::index::{Index, made_for_another_file};
+use super::indexing::{find_entry_points, identify};
 use super::input::Input;
 use super::options::DecoderOptions;
 use super::parser::{Parser, refuse_departures};
+use super::region::RegionRead;
 use super::scans::ScanDecoders;
 use super::state::{Pass, State};
 use super::stream::Stream;
 use super::structure::{Source, Structure};
-use super::target::Planes;
+use super::target::{Planes, keeps_of};
 use crate::base::block::Keep;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
+use crate::entropy::bits::cursor::DataEnd;
 use crate::entropy::bits::observer::{Observer, Unobserved};
+use crate::planes::blocks::PlaneMut;
+use crate::planes::rows::RowsMut;
 use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::parse::TableSet;
+use crate::syntax::region::Region;
 
 /// SSSS of the lossless difference 32768 (T.81 Table H.2). Early DNG writers put 16 bits after it, and T.81 none.
 const SIZE_16: u8 = 16;
@@ -60,6 +67,43 @@ impl FileReader {
         self.parser.begin(&self.presets)?;
         self.state = State::Arriving;
         Ok(())
+    }
+
+    /// Parses a whole file.
+    pub(super) fn open(
+        &mut self,
+        input: Input<'_>,
+        salvage: bool,
+        index: Option<Index>,
+        control: Control<'_>,
+    ) -> Result<()> {
+        self.begin()?;
+        self.structure.salvage = salvage;
+        match index {
+            Some(index) => {
+                self.state = self.parse_indexed(input, index, control).map_or_else(State::Refused, |()| State::Ready)
+            }
+            None => self.parse(input, control),
+        }
+        self.state.require_whole()
+    }
+
+    /// Touches only the headers, and the ends of the scans.
+    fn parse_indexed(&mut self, input: Input<'_>, index: Index, control: Control<'_>) -> Result<()> {
+        let (identity, scan_count) = (index.identity(), index.scan_count());
+        let image = input.cut(identity.image_size.try_into().unwrap_or(usize::MAX));
+        self.structure.index = Some(index);
+        let parsed = self.parser.advance(image, &self.options, &mut self.structure, control);
+        parsed.map_err(|error| if is_damage(&error) { made_for_another_file() } else { error })?;
+        // The index was made after the end had been settled, so the last scan's data reaches as far as it says.
+        if let Some((end, last)) = self.structure.doubtful_end.take().zip(self.structure.scans.last()) {
+            self.structure.settle(end, Some(DataEnd { offset: last.info.size, has_surplus: false }));
+        }
+        let frame = &self.frame()?;
+        if self.structure.scans.len() != scan_count || identify(source!(self, image, frame, control)) != identity {
+            return Err(made_for_another_file());
+        }
+        self.refuse_headers()
     }
 
     /// Parses as far as the input goes.
@@ -123,12 +167,40 @@ impl FileReader {
         self.state.require_whole()?;
         self.state = State::Ready;
         self.findings.clear();
-        if self.structure.salvage != salvage {
-            self.begin()?;
-            self.structure.salvage = salvage;
-            self.parse(input, control.part(0.0, 0.0));
+        if self.structure.salvage == salvage {
+            return Ok(());
         }
-        self.state.require_whole()
+        let index = self.structure.index.take();
+        self.open(input, salvage, index, control.part(0.0, 0.0))
+    }
+
+    /// After a rewind.
+    pub(super) fn read_region(
+        &mut self,
+        input: Input<'_>,
+        frame: &Frame,
+        region: Region,
+        planes: &mut [PlaneMut<'_>],
+        control: Control<'_>,
+    ) -> Result<()> {
+        require_blocks(frame)?;
+        let (part, keeps) = (&frame.of_region(region)?, keeps_of(planes));
+        let rows = &mut RowsMut::new(part, planes, 0..part.mcu_rows())?;
+        rows.zero_below();
+        RegionRead { source: *source!(self, input, frame, control), scans: &mut self.scans, region }
+            .run(part, rows, keeps)?;
+        self.conclude(input, frame, 0..0, control.part(1.0, 1.0))
+    }
+
+    /// After a rewind without salvage.
+    pub(super) fn build_index(&mut self, input: Input<'_>, control: Control<'_>) -> Result<Index> {
+        let frame = &self.frame()?;
+        require_blocks(frame)?;
+        self.scans.start(source!(self, input, frame, control), [Keep::Nothing; _], false)?;
+        let entries = find_entry_points(source!(self, input, frame, control), &mut self.scans)?;
+        self.conclude(input, frame, 0..0, control.part(1.0, 1.0))?;
+        let index = Index::new(identify(source!(self, input, frame, control)), &entries)?;
+        Ok(self.structure.index.insert(index).clone())
     }
 
     /// Reads up to `wanted` MCU rows from where the decoder stands, and returns how many.
@@ -259,6 +331,11 @@ impl FileReader {
             Err(other) => other,
         }
     }
+}
+
+fn require_blocks(frame: &Frame) -> Result<()> {
+    let cause = "a lossless file has no regions and no index, as each of its lines is predicted from the one above";
+    if frame.is_lossless() { Err(Error::new(ErrorKind::Unsupported, cause)) } else { Ok(()) }
 }
 
 fn is_damage(error: &Error) -> bool {

@@ -1,5 +1,7 @@
 //! The decoders of a file's scans. They go through the picture side by side, so that a pass can stop after any row.
 
+use std::ops::Range;
+
 use super::structure::{ScanEntry, Source};
 use super::target::{Keeps, Target};
 use crate::base::block::Keep;
@@ -8,15 +10,20 @@ use crate::base::memory;
 use crate::base::threads::Turnstile;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
-use crate::entropy::bits::observer::Observer;
+use crate::entropy::bits::entry_point::EntryPoint;
+use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::entropy::lossless::decode::{LosslessScan, LosslessSetup};
 use crate::entropy::progressive::decode::{ProgressiveFrame, ProgressiveScan};
 use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
+use crate::planes::grid_mut::GridMut;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::table::decode::DecodeTables;
 
 /// Decode tables that skip AC values take longer to build, which fewer blocks do not pay back.
 const MIN_BLOCKS_FOR_SKIPPING: usize = 2048;
+
+/// By component of the frame: whether its decode tables pass over AC values.
+type SkipsAc = [bool; MAX_COMPONENTS];
 
 /// One decoder for each scan, in the file's order. Decoders left from a file with more scans may follow.
 pub(super) enum ScanList {
@@ -42,19 +49,33 @@ pub(super) struct ScanDecoders {
 impl ScanDecoders {
     /// Puts each scan at its first bit. With `is_watched`, an observer sees every symbol.
     pub(super) fn start(&mut self, source: &Source<'_>, keeps: Keeps, is_watched: bool) -> Result<()> {
+        self.start_with(source, keeps, skips_ac(source, keeps, is_watched), is_watched)
+    }
+
+    /// As [`start`](Self::start), for rows that are only passed over, until [`stop_passing`](Self::stop_passing).
+    pub(super) fn start_passing(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
+        self.start_with(source, keeps, skips_ac(source, [Keep::Nothing; _], false), false)
+    }
+
+    pub(super) fn stop_passing(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
+        let ScanList::Sequential(scans) = &mut self.list else { return Ok(()) };
+        scans.iter_mut().zip(&source.structure.scans).try_for_each(|(scan, entry)| {
+            scan.set_tables(&sequential_setup(source, entry, skips_ac(source, keeps, false), false), &mut self.tables)
+        })
+    }
+
+    fn start_with(&mut self, source: &Source<'_>, keeps: Keeps, skips_ac: SkipsAc, is_watched: bool) -> Result<()> {
         let Source { frame, structure, options, control, .. } = *source;
         // A read that keeps nothing can only be meant as a check.
         self.wanted = Some(keeps).filter(|&keeps| !options.strict && keeps != [Keep::Nothing; _]);
         self.tables.start_over();
         match (&mut self.list, frame.process()) {
-            (ScanList::Progressive(progressive), Process::Progressive) => progressive.scans.clear(),
+            (ScanList::Progressive(progressive), Process::Progressive) => progressive.clear(),
             (ScanList::Sequential(_), Process::Sequential) | (ScanList::Lossless(_), Process::Lossless) => {}
             (list, Process::Sequential) => *list = ScanList::Sequential(Vec::new()),
             (list, Process::Progressive) => *list = ScanList::Progressive(ProgressiveFrame::default()),
             (list, Process::Lossless) => *list = ScanList::Lossless(Vec::new()),
         }
-        let may_skip = !is_watched && frame.data_units() >= control.tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
-        let skips_ac = keeps.map(|keep| may_skip && keep != Keep::All);
         for (number, entry) in structure.scans.iter().enumerate() {
             match &mut self.list {
                 ScanList::Sequential(scans) => {
@@ -118,6 +139,54 @@ impl ScanDecoders {
         }
     }
 
+    pub(super) fn wants(&self, scan: &ScanEntry) -> bool {
+        is_wanted(scan, self.wanted)
+    }
+
+    /// See [`ProgressiveFrame::begin_span`].
+    pub(super) fn begin_span(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
+        if let ScanList::Progressive(progressive) = &mut self.list {
+            progressive.begin_span(number, mcus)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Decodes the next MCUs of one DCT scan, which lie within its first `size` bytes.
+    pub(super) fn decode_grid(
+        &mut self,
+        source: &Source<'_>,
+        number: usize,
+        size: usize,
+        mut grid: GridMut<'_>,
+    ) -> Result<()> {
+        let (context, offset) = (&context(source, &self.tables), source.structure.scans[number].info.offset);
+        match &mut self.list {
+            ScanList::Sequential(scans) => {
+                scans[number].decode(source.input.get(offset..offset + size), &mut grid, context, Unobserved)?;
+            }
+            ScanList::Progressive(progressive) => progressive.decode_grid(number, source.input.bytes, grid, context),
+            ScanList::Lossless(_) => unreachable!("a lossless frame has no regions"),
+        }
+        Ok(())
+    }
+
+    pub(super) fn entry_point(&mut self, number: usize) -> EntryPoint {
+        match &mut self.list {
+            ScanList::Sequential(scans) => scans[number].entry_point(),
+            ScanList::Progressive(progressive) => progressive.scans[number].rewind().entry_point(),
+            ScanList::Lossless(_) => unreachable!("a lossless frame has no index"),
+        }
+    }
+
+    pub(super) fn seek(&mut self, number: usize, mcu: usize, point: EntryPoint) {
+        match &mut self.list {
+            ScanList::Sequential(scans) => scans[number].seek(mcu, point),
+            ScanList::Progressive(progressive) => progressive.scans[number].rewind().seek(mcu, point),
+            ScanList::Lossless(_) => unreachable!("a lossless frame has no index"),
+        }
+    }
+
     pub(super) fn cursor(&mut self, number: usize) -> &mut ScanCursor {
         match &mut self.list {
             ScanList::Sequential(scans) => scans[number].cursor(),
@@ -136,13 +205,13 @@ pub(super) fn context<'a>(source: &Source<'_>, decode_tables: &'a DecodeTables) 
     }
 }
 
-/// `skips_ac` is by component of the frame.
-fn sequential_setup<'a>(
-    source: &Source<'a>,
-    entry: &ScanEntry,
-    skips_ac: [bool; MAX_COMPONENTS],
-    is_watched: bool,
-) -> ScanSetup<'a> {
+fn skips_ac(source: &Source<'_>, keeps: Keeps, is_watched: bool) -> SkipsAc {
+    let may_skip =
+        !is_watched && source.frame.data_units() >= source.control.tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
+    keeps.map(|keep| may_skip && keep != Keep::All)
+}
+
+fn sequential_setup<'a>(source: &Source<'a>, entry: &ScanEntry, skips_ac: SkipsAc, is_watched: bool) -> ScanSetup<'a> {
     let mut components = entry.info.header.indices();
     ScanSetup {
         shape: entry.layout.shape,

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::index::Index;
 use super::input::Input;
 use super::options::DecoderOptions;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
 use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
+use crate::base::memory;
 use crate::base::threads::Control;
 use crate::entropy::bits::cursor::DataEnd;
 use crate::syntax::departure::{DepartureKind, Departures};
@@ -94,6 +96,8 @@ pub(super) struct Structure {
     pub(super) is_unfinished: bool,
     /// Whether the parser passes over damage.
     pub(super) salvage: bool,
+    /// Regions start at its entry points, and the parser takes the scans' sizes from it.
+    pub(super) index: Option<Index>,
 }
 
 impl Structure {
@@ -102,6 +106,23 @@ impl Structure {
         self.tables.clear();
         let (scans, tables) = (std::mem::take(&mut self.scans), std::mem::take(&mut self.tables));
         *self = Self { scans, tables, salvage, ..Self::default() };
+    }
+
+    /// Takes over what the parser has found in an image whose end is settled.
+    pub(super) fn copy_from(&mut self, other: &Self) -> Result<()> {
+        self.clear(other.salvage);
+        let (mut scans, mut tables) = (std::mem::take(&mut self.scans), std::mem::take(&mut self.tables));
+        memory::append(&mut scans, &other.scans)?;
+        other.tables.iter().try_for_each(|table| memory::push(&mut tables, table.clone()))?;
+        *self = Self {
+            scans,
+            tables,
+            doubtful_end: None,
+            damage: other.damage.clone(),
+            index: other.index.clone(),
+            ..*other
+        };
+        Ok(())
     }
 
     /// The size of an image that has ended, unless it is cut short. A salvage takes a cut image too.

@@ -12,6 +12,10 @@ use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 /// What a read gives of each component.
 pub(super) type Keeps = [Keep; MAX_COMPONENTS];
 
+pub(super) fn keeps_of(planes: &[PlaneMut<'_>]) -> Keeps {
+    std::array::from_fn(|index| planes.get(index).map_or(Keep::Nothing, PlaneMut::keep))
+}
+
 /// The planes of a call. The rows go to their top. With `is_whole`, all below the rows is zeroed.
 pub(super) enum Planes<'a, 'b> {
     Blocks {
@@ -72,9 +76,7 @@ impl Planes<'_, '_> {
 
     pub(super) fn keeps(&self) -> Keeps {
         match self {
-            Self::Blocks { planes, .. } => {
-                std::array::from_fn(|index| planes.get(index).map_or(Keep::Nothing, PlaneMut::keep))
-            }
+            Self::Blocks { planes, .. } => keeps_of(planes),
             Self::Samples { .. } | Self::Rows(_) => [Keep::All; _],
             Self::None => [Keep::Nothing; _],
         }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::kept::KeptPlane;
 use crate::base::block::Block;
+use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::{MAX_UNITS, UnitSet};
 
@@ -88,23 +89,30 @@ impl Batch<'_> {
 }
 
 impl<'a> GridMut<'a> {
+    /// The MCUs go into rows of `columns`, from the scan's row `first_row` of the planes on.
+    ///
     /// # Safety
-    /// `planes` start at the row of `mcus.start`. They must be writable for `'a`, through nothing else.
-    pub(super) unsafe fn in_planes(planes: &[KeptPlane], layout: &ScanLayout, mcus: Range<usize>) -> Self {
+    /// `planes` must be writable for `'a`, through nothing else.
+    pub(super) unsafe fn in_planes(
+        planes: &[KeptPlane],
+        layout: &ScanLayout,
+        (columns, first_row): (usize, usize),
+        mcus: Range<usize>,
+    ) -> Self {
         let mut units = [UnitValues { first: std::ptr::null_mut(), column_step: 0, row_step: 0 }; MAX_UNITS];
         for (unit, site) in units.iter_mut().zip(layout.sites()) {
             let Some(plane) = planes[site.component].dc_values() else { continue };
-            assert!(layout.columns * site.h <= plane.width);
-            assert!(mcus.len().div_ceil(layout.columns) * site.v <= plane.height);
+            assert!(columns * site.h <= plane.width);
+            assert!((first_row + mcus.len().div_ceil(columns)) * site.v <= plane.height);
             *unit = UnitValues {
-                first: plane.row(site.dy).wrapping_add(site.dx * plane.item_stride),
+                first: plane.row(first_row * site.v + site.dy).wrapping_add(site.dx * plane.item_stride),
                 column_step: site.h * plane.item_stride,
                 row_step: site.v.wrapping_mul(plane.row_stride),
             };
         }
         let count = layout.shape.units();
         Self {
-            arrangement: Arrangement::Planes { units, columns: layout.columns },
+            arrangement: Arrangement::Planes { units, columns },
             blocks: mcus.start * count..mcus.end * count,
             units: count,
             whole: layout
@@ -112,6 +120,12 @@ impl<'a> GridMut<'a> {
                 .units_where(|unit| matches!(planes[layout.sites()[unit].component], KeptPlane::Blocks(_))),
             memory: PhantomData,
         }
+    }
+
+    /// Takes these MCUs, of which there is at least one, and keeps nothing.
+    pub(crate) fn discarding(layout: &ScanLayout, mcus: Range<usize>) -> Self {
+        // SAFETY: there is no plane to write.
+        unsafe { Self::in_planes(&[KeptPlane::Nothing; MAX_COMPONENTS], layout, (mcus.len(), 0), mcus) }
     }
 
     /// `blocks`, numbered from `first` on. Of a unit that is not in `whole`, only the DC value is written.
@@ -146,6 +160,17 @@ impl<'a> GridMut<'a> {
         let line =
             || unsafe { std::slice::from_raw_parts_mut(first.add(blocks.start - self.blocks.start), blocks.len()) };
         self.keeps_all().then(line)
+    }
+
+    /// In a scan of one component whose blocks are kept whole: the blocks from `block` to the end of its row.
+    #[inline(always)]
+    pub(crate) fn rest_of_row(&mut self, block: usize) -> Option<&mut [Block]> {
+        let Arrangement::Planes { units: [unit, ..], columns } = &self.arrangement else { return None };
+        assert!(self.units == 1 && self.blocks.contains(&block));
+        let (column, row) = ((block - self.blocks.start) % columns, (block - self.blocks.start) / columns);
+        let first = unit.first.wrapping_add(row * unit.row_step + column * unit.column_step);
+        // SAFETY: `in_planes` has checked that the plane has this row, and so many columns.
+        self.keeps_all().then(|| unsafe { std::slice::from_raw_parts_mut(first.cast(), columns - column) })
     }
 
     /// The first of `blocks`: at least one, unless there is none.

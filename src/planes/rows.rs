@@ -110,7 +110,13 @@ impl<'a> RowsMut<'a> {
 
     pub(crate) fn grid(&mut self, layout: &ScanLayout) -> GridMut<'_> {
         // SAFETY: only `self` reaches the planes.
-        unsafe { GridMut::in_planes(&self.0.planes, layout, layout.mcus_in(&self.0.mcu_rows)) }
+        unsafe { GridMut::in_planes(&self.0.planes, layout, (layout.columns, 0), layout.mcus_in(&self.0.mcu_rows)) }
+    }
+
+    /// For planes that hold a region of the scan's frame: `mcus` go into the scan's row `row`, counted from their top.
+    pub(crate) fn row_grid(&mut self, layout: &ScanLayout, row: usize, mcus: Range<usize>) -> GridMut<'_> {
+        // SAFETY: only `self` reaches the planes.
+        unsafe { GridMut::in_planes(&self.0.planes, layout, (mcus.len(), row), mcus) }
     }
 
     /// Zeroes row `y` of a plane, counted from the plane's top, from column `x` on.

@@ -25,6 +25,8 @@ pub(crate) struct ScanLayout {
     pub(crate) rows: usize,
     /// How many of its MCU rows make one of the frame's.
     pub(crate) rows_per_frame_row: usize,
+    /// The same for its columns.
+    pub(crate) columns_per_frame_column: usize,
     sites: [UnitSite; MAX_UNITS],
 }
 
@@ -42,8 +44,8 @@ impl ScanLayout {
         });
         sites.iter_mut().zip(all_sites).for_each(|(site, found)| *site = found);
         let (columns, rows) = alone.map_or((frame.mcu_columns(), frame.mcu_rows()), |index| frame.visible(index));
-        let rows_per_frame_row = alone.map_or(1, |index| frame.sampling(index).1);
-        Ok(Self { shape, columns, rows, rows_per_frame_row, sites })
+        let (columns_per_frame_column, rows_per_frame_row) = alone.map_or((1, 1), |index| frame.sampling(index));
+        Ok(Self { shape, columns, rows, rows_per_frame_row, columns_per_frame_column, sites })
     }
 
     pub(crate) fn sites(&self) -> &[UnitSite] {

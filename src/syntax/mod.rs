@@ -9,5 +9,6 @@ pub(crate) mod marker;
 pub(crate) mod mcu;
 pub(crate) mod parse;
 pub(crate) mod progression;
+pub(crate) mod region;
 pub(crate) mod scan;
 pub(crate) mod write;

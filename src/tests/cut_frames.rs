@@ -7,6 +7,7 @@ use super::reference::write::{Part, Style};
 use super::support::generate::{GRAY, Texture, YUV420, blank, paint, usual_file};
 use super::support::library::{Outcome, Setup, assert_same_outcome, read};
 use super::support::rng::Rng;
+use crate::DepartureKind;
 
 fn frame(seed: u64, process: Process, metadata: &[Part]) -> Vec<u8> {
     let mut image = paint(&mut Rng(seed), blank(process, 8, (32, 24), YUV420), Texture::Photo);
@@ -52,11 +53,14 @@ fn the_neighbours_of_a_cut_frame_come_out_right() {
     ] {
         let frames = [1, 2, 3, 4].map(|seed| frame(seed, process, &metadata));
         let wanted = [0, 2, 3].map(|number| read(&mut Setup::plain().decoder(), &frames[number]).unwrap());
-        // Without its last bytes a picture may still be whole, and the boundary's bytes may stand in for a few more.
-        let last_cut = frames[1].len() - 3 - between.len();
-        for cut in 0..=last_cut {
+        // Without its last bytes a picture may still be whole.
+        for cut in 0..=frames[1].len() - 3 {
             let stream = [&frames[0][..], &frames[1][..cut], &frames[2], &frames[3]].join(between);
-            let got = sound_images(&stream, &mut Rng(cut as u64));
+            let mut got = sound_images(&stream, &mut Rng(cut as u64));
+            // A boundary's bytes may decode as the rest of a scan. Only the missing EOI shows that.
+            let lacks_eoi =
+                |image: &Outcome| image.departures.iter().any(|found| found.kind == DepartureKind::MissingEoi);
+            got.retain(|image| between.is_empty() || !lacks_eoi(image));
             assert!(got == wanted, "{} images when cut at {cut}, with {} segments", got.len(), metadata.len());
         }
     }

@@ -28,6 +28,7 @@ mod optimize;
 mod push;
 mod reading_less;
 mod refusals;
+mod regions;
 mod rows;
 mod salvage;
 mod scan_calls;

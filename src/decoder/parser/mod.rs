@@ -175,7 +175,10 @@ impl ParseCall<'_> {
 
     /// Past the first scan, an error does not refuse the file: it is told when the file is read.
     fn note_damage(&mut self, error: Error) -> Result<Step> {
+        // A file that has an index was sound.
+        let is_indexed = self.structure.index.is_some();
         if !self.parser.is_past_first_scan
+            || is_indexed
             || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Memory | ErrorKind::Cancelled)
         {
             return Err(error);

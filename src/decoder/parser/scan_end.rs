@@ -2,6 +2,7 @@
 
 use super::{ParseCall, Stage, Step};
 use crate::base::error::{Error, Result};
+use crate::decoder::index::{Index, made_for_another_file};
 use crate::decoder::tail::{PossibleEnd, Tail};
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::marker::{self, DAC, DHT, DNL, DQT, DRI, EOI, Marker, SOI, SOS, without_fill};
@@ -22,7 +23,11 @@ enum ScanEnd {
 impl ParseCall<'_> {
     pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<Step> {
         let resumed_at = self.parser.searched;
-        let end_marker = match self.find_scan_end()? {
+        let end = match &self.structure.index {
+            Some(index) => self.scan_end_in(index).filter(|_| is_listed).ok_or_else(made_for_another_file)?,
+            None => self.find_scan_end()?,
+        };
+        let end_marker = match end {
             ScanEnd::At(marker) => Some(marker),
             ScanEnd::Nowhere => None,
             ScanEnd::NotYetKnown => return Ok(self.wait_in_scan(resumed_at, is_listed)),
@@ -55,6 +60,16 @@ impl ParseCall<'_> {
             scan.info.size = resumed_at + sure - scan.info.offset;
         }
         Step::NeedsInput
+    }
+
+    /// Where an index says that the scan ends, if a scan can end there.
+    fn scan_end_in(&self, index: &Index) -> Option<ScanEnd> {
+        let offset = self.parser.from.checked_add(index.scan_size(self.structure.scans.len().checked_sub(1)?)?)?;
+        match *self.input.bytes.get(offset..)? {
+            [] => Some(ScanEnd::Nowhere),
+            [0xFF, code @ 1..=0xFE, ..] => Some(ScanEnd::At(Marker { offset, code })),
+            _ => None,
+        }
     }
 
     /// Leaves `searched` at the marker that ends the scan or may do so, or else at an FF that ends the input.

@@ -94,6 +94,12 @@ impl ScanCursor {
         *self = Self { mcu_count, salvage, restarts: Restarts::new(restart_interval), gaps, ..Self::default() };
     }
 
+    /// Jumps to the start of `mcu`, which lies at `position`.
+    pub(crate) fn seek(&mut self, mcu: usize, position: BitPosition) {
+        self.restarts = Restarts::before_mcu(self.restarts.interval as u16, mcu);
+        (self.mcu, self.position, self.unresolved_fault, self.lost_until) = (mcu, position, None, 0);
+    }
+
     pub(crate) fn mcus_left(&self) -> usize {
         self.mcu_count - self.mcu
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod context;
 pub(crate) mod cursor;
+pub(crate) mod entry_point;
 pub(crate) mod fault;
 pub(crate) mod observer;
 pub(crate) mod reader;

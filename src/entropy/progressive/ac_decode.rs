@@ -14,57 +14,60 @@ use crate::entropy::bits::cursor::McuDecoder;
 use crate::entropy::bits::fault::{Failure, Fault};
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::{BITS_PER_REFILL, BitReader};
-use crate::planes::rows::RowsMut;
-use crate::syntax::layout::ScanLayout;
+use crate::planes::grid_mut::GridMut;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
 use crate::table::decode::{DecodeTable, ENDS_BLOCK};
 
-/// For each visible block of one component in a band of rows, masks of zigzag positions.
+/// How many blocks that are not kept are decoded at a time.
+const DISCARDED_BLOCKS: usize = 64;
+
+/// Masks of zigzag positions, for each of some consecutive blocks of one component's AC scans.
 #[derive(Default)]
 pub(super) struct History {
+    blocks: Range<usize>,
     nonzero: Vec<u64>,
     /// What a salvage lost. A refinement cannot be read there, as its bits depend on what was lost.
     lost: Vec<u64>,
     has_losses: bool,
-    /// Takes a row of a component whose blocks are not kept. Nothing depends on its values.
-    discarded_row: Vec<Block>,
+    /// Takes the blocks that are not kept. Nothing depends on its values.
+    discarded: Vec<Block>,
 }
 
 impl History {
-    pub(super) fn resize(&mut self, width: usize, height: usize) -> error::Result<()> {
-        let blocks = width * height;
-        if self.discarded_row.len() < width {
-            self.discarded_row = memory::zeroed(width)?;
-        }
-        memory::refill(&mut self.nonzero, blocks, 0)?;
-        memory::refill(&mut self.lost, blocks, 0)
+    pub(super) fn reserve(&mut self, blocks: usize) -> error::Result<()> {
+        memory::at_least(&mut self.discarded, DISCARDED_BLOCKS, || [0; 64])?;
+        memory::at_least(&mut self.nonzero, blocks, || 0)?;
+        memory::at_least(&mut self.lost, blocks, || 0).map(drop)
     }
 
-    pub(super) fn clear(&mut self) {
-        self.nonzero.fill(0);
+    pub(super) fn blocks(&self) -> Range<usize> {
+        self.blocks.clone()
+    }
+
+    /// Moves to these blocks, for which there must be room, before their first scan.
+    pub(super) fn cover(&mut self, blocks: Range<usize>) {
         if std::mem::take(&mut self.has_losses) {
-            self.lost.fill(0);
+            self.lost[..self.blocks.len()].fill(0);
         }
+        self.nonzero[..blocks.len()].fill(0);
+        self.blocks = blocks;
     }
 }
 
-pub(super) struct AcDecoder<'a, 'rows, O> {
+pub(super) struct AcDecoder<'a, O> {
     pub(super) cpu: Cpu,
     pub(super) header: &'a ScanHeader,
-    pub(super) layout: &'a ScanLayout,
     pub(super) lookup: &'a DecodeTable,
     pub(super) order: &'static OrderMap,
     /// The blocks that the last EOBn still covers.
     pub(super) eob_run: &'a mut usize,
-    pub(super) rows: &'a mut RowsMut<'rows>,
+    pub(super) grid: GridMut<'a>,
     pub(super) history: &'a mut History,
-    /// The MCU, which is to say the block, at which the history starts.
-    pub(super) first_mcu: usize,
     pub(super) observer: O,
 }
 
-impl<O: Observer> McuDecoder for AcDecoder<'_, '_, O> {
+impl<O: Observer> McuDecoder for AcDecoder<'_, O> {
     fn restart(&mut self) {
         *self.eob_run = 0;
     }
@@ -78,10 +81,10 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, '_, O> {
     ) -> Result<usize, Failure> {
         let (end, mut mcu) = (self.first_unreadable(&mcus), mcus.start);
         while mcu < end {
-            let (component, x, y) = self.layout.locate(mcu, 0);
-            let length = (end - mcu).min(self.layout.columns - x);
-            let blocks = &mut self.rows.row(component, y).unwrap_or(&mut self.history.discarded_row)[x..][..length];
-            let masks = &mut self.history.nonzero[mcu - self.first_mcu..][..length];
+            let blocks = self.grid.rest_of_row(mcu).unwrap_or(&mut self.history.discarded);
+            let length = blocks.len().min(end - mcu);
+            let blocks = &mut blocks[..length];
+            let masks = &mut self.history.nonzero[mcu - self.history.blocks.start..][..length];
             let Self { cpu, header, lookup, order, observer, .. } = *self;
             let (ss, se, al) = (header.ss().into(), header.se().into(), header.al().into());
             let mut row =
@@ -108,26 +111,26 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, '_, O> {
     }
 
     fn lose(&mut self, mcus: Range<usize>) {
-        let (band, indices) = (self.band(), mcus.start - self.first_mcu..mcus.end - self.first_mcu);
+        let (band, indices) =
+            (self.band(), mcus.start - self.history.blocks.start..mcus.end - self.history.blocks.start);
         // Only the first block can have been begun. A refinement enters a block in the history once it is whole.
         let nonzero = &mut self.history.nonzero[indices.start];
         *nonzero &= if self.header.refines() { u64::MAX } else { !band };
-        let (component, x, y) = self.layout.locate(mcus.start, 0);
-        let block = &mut self.rows.row(component, y).unwrap_or(&mut self.history.discarded_row)[x];
+        let block = &mut self.grid.rest_of_row(mcus.start).unwrap_or(&mut self.history.discarded)[0];
         set_bits(band & !*nonzero).for_each(|position| block[self.order.index(position)] = 0);
         self.history.lost[indices].iter_mut().for_each(|lost| *lost |= band);
         self.history.has_losses = true;
     }
 }
 
-impl<O> AcDecoder<'_, '_, O> {
+impl<O> AcDecoder<'_, O> {
     fn band(&self) -> u64 {
         band_mask(self.header.ss(), self.header.se())
     }
 
     fn first_unreadable(&self, mcus: &Range<usize>) -> usize {
         let mut suspects = mcus.clone().take_while(|_| self.history.has_losses);
-        suspects.find(|mcu| self.history.lost[mcu - self.first_mcu] & self.band() != 0).unwrap_or(mcus.end)
+        suspects.find(|mcu| self.history.lost[mcu - self.history.blocks.start] & self.band() != 0).unwrap_or(mcus.end)
     }
 }
 

@@ -13,7 +13,9 @@ use crate::base::simd::with_narrow_kernels;
 use crate::base::threads::{self, Turnstile};
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
-use crate::entropy::bits::observer::Observer;
+use crate::entropy::bits::entry_point::EntryPoint;
+use crate::entropy::bits::observer::{Observer, Unobserved};
+use crate::planes::grid_mut::GridMut;
 use crate::planes::rows::RowsMut;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
@@ -61,34 +63,48 @@ impl ProgressiveScan {
         Ok(())
     }
 
-    fn decode_band(
+    /// Where it stands, which is always between two MCUs.
+    pub(crate) fn entry_point(&self) -> EntryPoint {
+        EntryPoint { position: self.cursor.position, predictions: self.predictions, eob_run: self.eob_run as u16 }
+    }
+
+    pub(crate) fn seek(&mut self, mcu: usize, point: EntryPoint) {
+        self.cursor.seek(mcu, point.position);
+        (self.predictions, self.eob_run) = (point.predictions, point.eob_run.into());
+    }
+
+    /// The component whose history the scan needs, if it is an AC scan.
+    fn ac_component(&self) -> Option<usize> {
+        (self.header.ss() != 0).then(|| self.header.components()[0].into())
+    }
+
+    /// Decodes up to the grid's last block. The history of an AC scan must cover the grid.
+    fn decode(
         &mut self,
         file: &[u8],
-        rows: &mut RowsMut<'_>,
+        grid: GridMut<'_>,
         histories: &mut Histories,
         context: &DecodeContext<'_>,
         observer: impl Observer,
     ) {
+        let history = self.ac_component().map(|component| &mut histories.0[component]);
         let Self { cursor, header, layout, predictions, eob_run, .. } = self;
-        let (bytes, mcus, cpu) = (&file[self.bytes.clone()], layout.mcus_in(&rows.mcu_rows()), context.tuning.cpu);
+        let (bytes, end, cpu) =
+            (&file[self.bytes.clone()], grid.blocks().end / layout.shape.units(), context.tuning.cpu);
         // A first DC scan is ready before any other is, so a look-up exists even for a scan that uses none.
         let Some(decode_tables) =
             self.decode_tables.map(|indices| indices.map(|index| &context.decode_tables.as_slice()[index]))
         else {
             return;
         };
-        if header.ss() == 0 {
-            let grid = rows.grid(layout);
+        if let Some(history) = history {
+            let (lookup, order) = (decode_tables[0], context.order.map());
+            let mut decoder = AcDecoder { cpu, header, lookup, order, eob_run, grid, history, observer };
+            cursor.advance(bytes, end, &mut decoder);
+        } else {
             let mut decoder =
                 DcDecoder { header, shape: layout.shape, lookups: decode_tables, predictions, grid, observer };
-            with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, mcus.end, &mut decoder));
-        } else {
-            let (history, lookup, order) =
-                (&mut histories.0[layout.sites()[0].component], decode_tables[0], context.order.map());
-            let first_mcu = mcus.start;
-            let mut decoder =
-                AcDecoder { cpu, header, layout, lookup, order, eob_run, rows, history, first_mcu, observer };
-            cursor.advance(bytes, mcus.end, &mut decoder);
+            with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, end, &mut decoder));
         }
     }
 }
@@ -124,7 +140,7 @@ impl ProgressiveFrame {
         for (histories, component) in
             workers.iter_mut().flat_map(|worker| worker.0.iter_mut().zip(frame.component_indices()))
         {
-            histories.resize(frame.visible(component).0, frame.sampling(component).1 * length)?;
+            histories.reserve(frame.visible(component).0 * frame.sampling(component).1 * length)?;
         }
         self.scans.iter_mut().for_each(|scan| _ = scan.rewind());
         let (scans, rows) = (&self.scans, &*rows);
@@ -133,13 +149,39 @@ impl ProgressiveFrame {
             let rows = &mut unsafe { rows.band(length, job.number) };
             for component in frame.component_indices() {
                 rows.zero_outside(component, 0, 0);
-                histories.0[component].clear();
+                let blocks_per_row = frame.visible(component).0 * frame.sampling(component).1;
+                histories.0[component]
+                    .cover(rows.mcu_rows().start * blocks_per_row..rows.mcu_rows().end * blocks_per_row);
             }
             for (number, scan) in scans.iter().enumerate() {
                 let observer = observer.of_scan(number);
-                scan.turn(job, |scan| scan.decode_band(file, rows, histories, context, observer));
+                scan.turn(job, |scan| scan.decode(file, rows.grid(&scan.layout), histories, context, observer));
             }
             Ok(())
         })
+    }
+
+    /// Starts a pass that goes on with [`begin_span`](Self::begin_span).
+    pub(crate) fn clear(&mut self) {
+        self.scans.clear();
+        self.workers.iter_mut().flat_map(|worker| &mut worker.0).for_each(|history| history.cover(0..0));
+    }
+
+    /// Says that scan `number` will now decode `mcus`, in calls of [`decode_grid`](Self::decode_grid). All AC scans of
+    /// a component must take the same span in turn, as a refinement needs to know what the earlier ones found there.
+    pub(crate) fn begin_span(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
+        let histories = &mut memory::at_least(&mut self.workers, 1, Histories::default)?[0].0;
+        if let Some(history) = self.scans[number].rewind().ac_component().map(|component| &mut histories[component])
+            && history.blocks() != mcus
+        {
+            history.reserve(mcus.len())?;
+            history.cover(mcus);
+        }
+        Ok(())
+    }
+
+    /// Adds what scan `number` has to the grid's blocks, which come next in it.
+    pub(crate) fn decode_grid(&mut self, number: usize, file: &[u8], grid: GridMut<'_>, context: &DecodeContext<'_>) {
+        self.scans[number].rewind().decode(file, grid, &mut self.workers[0], context, Unobserved);
     }
 }

@@ -18,6 +18,7 @@ use crate::base::threads::{self, Turnstile};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::{CursorSnapshot, ScanCursor};
+use crate::entropy::bits::entry_point::EntryPoint;
 use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::entropy::bits::reader::offset_of;
 use crate::planes::grid_mut::GridMut;
@@ -90,7 +91,17 @@ pub(crate) struct SequentialScan {
 impl SequentialScan {
     /// The caller starts the cursor.
     pub(crate) fn start(&mut self, setup: &ScanSetup<'_>, decode_tables: &mut DecodeTables) -> Result<()> {
-        let ScanSetup { shape, precision, .. } = *setup;
+        (self.state.between, self.state.blocks_from_lanes) = Default::default();
+        (self.shape, self.backoff, self.chunks_done) = (setup.shape, LaneBackoff::default(), 0);
+        self.scan_count = setup.scan_count;
+        // Photos take about four bytes a block.
+        self.pace = Pace { bytes: 4, blocks: 1 };
+        self.set_tables(setup, decode_tables)
+    }
+
+    /// Goes on with the decode tables of `setup`, which may skip the AC values of other components than before.
+    pub(crate) fn set_tables(&mut self, setup: &ScanSetup<'_>, decode_tables: &mut DecodeTables) -> Result<()> {
+        let precision = setup.precision;
         self.indices = Default::default();
         for ((indices, tables), skips_ac) in self.indices.iter_mut().zip(setup.tables).zip(setup.skips_ac) {
             let [Some(dc), Some(ac)] = tables else { continue };
@@ -99,11 +110,6 @@ impl SequentialScan {
             indices[0] = decode_tables.add(DecodeSpec { table: dc, alphabet: Alphabet::dc(precision), eob_from })?;
             indices[1] = decode_tables.add(DecodeSpec { table: ac, alphabet, eob_from })?;
         }
-        (self.state.between, self.state.blocks_from_lanes) = Default::default();
-        (self.shape, self.backoff, self.chunks_done) = (shape, LaneBackoff::default(), 0);
-        self.scan_count = setup.scan_count;
-        // Photos take about four bytes a block.
-        self.pace = Pace { bytes: 4, blocks: 1 };
         self.drop_chunk();
         Ok(())
     }
@@ -132,6 +138,17 @@ impl SequentialScan {
     pub(crate) fn return_to(&mut self, snapshot: &ScanSnapshot) {
         self.state.cursor.return_to(&snapshot.cursor);
         self.state.between = snapshot.between;
+        self.drop_chunk();
+    }
+
+    /// Where it stands, which must be between two MCUs.
+    pub(crate) fn entry_point(&self) -> EntryPoint {
+        EntryPoint { position: self.state.cursor.position, predictions: self.state.between.predictions, eob_run: 0 }
+    }
+
+    pub(crate) fn seek(&mut self, mcu: usize, point: EntryPoint) {
+        self.state.cursor.seek(mcu, point.position);
+        self.state.between = BetweenBlocks { unit: 0, predictions: point.predictions };
         self.drop_chunk();
     }
 

@@ -11,8 +11,8 @@ use crate::ffi::status::jpeghuff_status;
 /// allocate the planes that the frame calls for. Any earlier file is closed and any scan dropped, even on failure.
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
-/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
-/// decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
+/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _read_region, _build_index, _check or
+/// _next_segment, or pass the decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
 /// using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.

@@ -5,6 +5,7 @@ mod options;
 mod file;
 mod layout;
 mod push;
+mod region;
 
 mod findings;
 mod tables;

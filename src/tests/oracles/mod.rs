@@ -3,6 +3,7 @@
 pub mod optimize;
 pub mod push;
 pub mod read;
+pub mod regions;
 pub mod scan_calls;
 pub mod tables;
 
@@ -50,7 +51,8 @@ pub struct Target {
     pub large_example: Option<fn(&mut Rng) -> Vec<u8>>,
 }
 
-pub const TARGETS: [Target; 5] = [read::TARGET, push::TARGET, scan_calls::TARGET, tables::TARGET, optimize::TARGET];
+pub const TARGETS: [Target; 6] =
+    [read::TARGET, regions::TARGET, push::TARGET, scan_calls::TARGET, tables::TARGET, optimize::TARGET];
 
 impl Target {
     /// An input is two bytes that seed the generator, and then the bytes to judge.

@@ -8,7 +8,7 @@ use crate::tests::reference::huffman::Lists;
 use crate::tests::reference::image::{self, Image, zigzag};
 use crate::{
     Block, Color, Component, Cpu, Decoder, Departure, Encoder, Frame, Loss, OpenFile, Order, Picture, PlaneMut,
-    Process, Result, SamplePlaneMut, ScanHeader, Table, Tuning,
+    Process, Region, Result, SamplePlaneMut, ScanHeader, Table, Tuning,
 };
 
 /// All that may change how the work is done, and must not change its result.
@@ -191,6 +191,13 @@ pub fn read_by_rows(decoder: &mut Decoder, jpeg: &[u8], rng: &mut Rng) -> Result
         }
         done += got;
     }
+}
+
+/// Reads a region, as a picture of its own.
+pub fn read_region(file: &mut OpenFile, region: Region, order: Order) -> Result<Image> {
+    let (mut image, rows) = (blank_of(&file.frame().of_region(region)?, order), region.height as usize);
+    read_blocks(&mut image, order, rows, 0, |planes| file.read_region(region, planes).map(|()| rows))?;
+    Ok(image)
 }
 
 /// Reads up to `wanted` MCU rows into the image, which has `done` already.

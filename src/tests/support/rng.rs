@@ -24,6 +24,10 @@ impl Rng {
         self.below(odds) == 0
     }
 
+    pub fn pick_mut<'a, T>(&mut self, items: &'a mut [T]) -> &'a mut T {
+        &mut items[self.below(items.len())]
+    }
+
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]
     }
