@@ -141,6 +141,12 @@ static void layouts(void) {
     FIELD(jpeghuff_frame, components, 24, 528);
     FIELD(jpeghuff_frame, reserved, 552, 32);
 
+    EQUAL(sizeof(jpeghuff_region), 16);
+    FIELD(jpeghuff_region, x, 0, 4);
+    FIELD(jpeghuff_region, y, 4, 4);
+    FIELD(jpeghuff_region, width, 8, 4);
+    FIELD(jpeghuff_region, height, 12, 4);
+
     EQUAL(sizeof(jpeghuff_plane), BY_WIDTH(32, 16));
     FIELD(jpeghuff_plane, data, 0, BY_WIDTH(8, 4));
     FIELD(jpeghuff_plane, width, BY_WIDTH(8, 4), BY_WIDTH(8, 4));

@@ -375,6 +375,9 @@ typedef struct jpeghuff_decoder jpeghuff_decoder;
 /// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
 typedef struct jpeghuff_encoder jpeghuff_encoder;
 
+/// Entry points into the scans of one file. It never changes, so any number of threads and decoders may share it.
+typedef struct jpeghuff_index jpeghuff_index;
+
 /// A Huffman table. Whoever receives one frees it with jpeghuff_table_free.
 typedef struct jpeghuff_table jpeghuff_table;
 
@@ -483,6 +486,14 @@ typedef struct jpeghuff_scan_info {
     uint8_t ac_slots[4];
     uint32_t reserved[3];
 } jpeghuff_scan_info;
+
+/// A rectangle in MCUs. An MCU has 8 by 8 pixels, times the largest sampling factors if there are several components.
+typedef struct jpeghuff_region {
+    uint32_t x;
+    uint32_t y;
+    uint32_t width;
+    uint32_t height;
+} jpeghuff_region;
 
 /// One way in which a file departs from T.81 and can still be read in full.
 typedef struct jpeghuff_departure {
@@ -644,8 +655,8 @@ jpeghuff_status jpeghuff_decoder_set_option(jpeghuff_decoder *decoder, uint32_t 
 /// allocate the planes that the frame calls for. Any earlier file is closed and any scan dropped, even on failure.
 ///
 /// The decoder keeps the pointer and makes no copy. The bytes must be there, unchanged, whenever you call
-/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _check or _next_segment, or pass the
-/// decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
+/// jpeghuff_decoder_read_planes, _read_samples, _read_rows, _read_sample_rows, _read_region, _build_index, _check or
+/// _next_segment, or pass the decoder to jpeghuff_encoder_optimize or _copy_metadata. Nothing else looks at them: you may free them and go on
 /// using the decoder.
 ///
 /// Fails with CORRUPT, UNSUPPORTED or LIMIT for what the headers show, and with TRUNCATED if they are cut short.
@@ -758,6 +769,46 @@ jpeghuff_status jpeghuff_decoder_end_push(jpeghuff_decoder *decoder);
 /// Answers NEED_INPUT until this image has ended and the next has begun.
 jpeghuff_status jpeghuff_decoder_next_image(jpeghuff_decoder *decoder,
                                             uint32_t *found);
+
+/// As jpeghuff_decoder_read_planes, for a region: the planes get just what that call has there. Each needs the
+/// component's h_sampling by v_sampling blocks for each MCU, or one block if there is only one component. With an index
+/// it decodes little else. Without one it passes over all that comes before the region's end.
+///
+/// Fails with CORRUPT or TRUNCATED for damage in what it decodes or in the file's markers, and with UNSUPPORTED for a
+/// lossless file. Fails with ARGUMENT if the region is empty or reaches outside the frame, or the planes do not fit.
+jpeghuff_status jpeghuff_decoder_read_region(jpeghuff_decoder *decoder,
+                                             const jpeghuff_region *region,
+                                             const jpeghuff_plane *planes,
+                                             size_t count);
+
+/// Checks the whole open file, and makes its index. Later regions of this open file use it too. Free it with
+/// jpeghuff_index_free.
+///
+/// Fails as jpeghuff_decoder_check does without the salvage option, and with UNSUPPORTED for a lossless file.
+jpeghuff_status jpeghuff_decoder_build_index(jpeghuff_decoder *decoder, jpeghuff_index **index);
+
+/// As jpeghuff_decoder_open, for a file that has an index. It touches only the headers and the ends of the scans, and
+/// jpeghuff_decoder_read_region then only the region. The decoder shares the index, so you may free yours at any time.
+///
+/// Fails with ARGUMENT if the index was made for another file. That test cannot see a change within a scan that keeps
+/// its length; a region is then wrong or fails, but no call reaches outside a buffer.
+jpeghuff_status jpeghuff_decoder_open_indexed(jpeghuff_decoder *decoder,
+                                              const uint8_t *jpeg,
+                                              size_t size,
+                                              const jpeghuff_index *index,
+                                              jpeghuff_frame *frame);
+
+/// Gives the index in the form to save, which is the same on every platform. The index owns the bytes.
+jpeghuff_status jpeghuff_index_bytes(const jpeghuff_index *index, const uint8_t **bytes, size_t *size);
+
+/// Makes an index of a copy of saved bytes. Free it with jpeghuff_index_free.
+///
+/// Fails with TRUNCATED if they are cut short, with CORRUPT if they are damaged or no index, and with UNSUPPORTED if
+/// they are of a later version.
+jpeghuff_status jpeghuff_index_from_bytes(const uint8_t *bytes, size_t size, jpeghuff_index **index);
+
+/// Frees an index. A decoder that uses it keeps its memory until it opens another file.
+void jpeghuff_index_free(jpeghuff_index *index);
 
 /// Lists how the open file departs from T.81, one entry for each kind, in the order of their offsets. Opening finds
 /// those in the headers, and a read adds the rest. `capacity` and `count` are as in jpeghuff_decoder_scans.
