@@ -11,8 +11,11 @@ foreach(name encode_ppm rows_from_pipe scan_calls)
   target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff $<$<BOOL:${UNIX}>:m>)
 endforeach()
 
-foreach(name edit_blocks thumbnail)
+foreach(name edit_blocks thread_pool thumbnail)
   add_executable(${name} ${name}.cpp)
   target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff)
   target_compile_features(${name} PRIVATE cxx_std_17)
 endforeach()
+
+find_package(Threads REQUIRED)
+target_link_libraries(thread_pool PRIVATE Threads::Threads)

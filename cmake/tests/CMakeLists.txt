@@ -12,10 +12,11 @@ add_test(NAME build-programs
   COMMAND "${CMAKE_COMMAND}" --build "${PROJECT_BINARY_DIR}" --config "$<CONFIG>" --target test_programs --parallel ${cores})
 set_tests_properties(build-programs PROPERTIES FIXTURES_SETUP programs)
 
+find_package(Threads REQUIRED)
 function(jpeghuff_add_program_test name sources library)
   add_executable(${name} EXCLUDE_FROM_ALL ${sources})
   add_dependencies(test_programs ${name})
-  target_link_libraries(${name} PRIVATE ${library})
+  target_link_libraries(${name} PRIVATE ${library} Threads::Threads)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED programs)
   if(WIN32)
@@ -65,6 +66,7 @@ endif()
 
 jpeghuff_add_script_test(examples examples.sh "$<TARGET_FILE_DIR:thumbnail>")
 jpeghuff_add_script_test(wrapper-reach wrapper-reach.sh "$<TARGET_FILE:cpp-wrapper>" PROPERTIES FIXTURES_REQUIRED programs)
+jpeghuff_add_script_test(dangling dangling.sh)
 jpeghuff_add_script_test(cargo-call cargo-call.sh)
 
 jpeghuff_add_script_test(install install.sh "$<BOOL:${JPEGHUFF_BUILD_COMMAND}>" PROPERTIES FIXTURES_SETUP prefix)

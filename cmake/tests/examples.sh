@@ -53,6 +53,15 @@ paste <(values gray.pgm) <(values negative.pgm) | awk '($1 + $2 - 256) ^ 2 > 1 {
 cmp <(djpeg gray.jpg) <(djpeg positive.jpg)
 expect_failure "edit_blocks: " "$examples/edit_blocks" original.ppm nothing.jpg
 
+# Three requests share the pool's threads. With no time at all, each is cancelled.
+cp "$SAMPLE" a.jpg
+cp gray.jpg b.jpg
+cp encoded.jpg c.jpg
+"$examples/thread_pool" 600000 {a,b,c}.jpg
+for name in a b c; do cmp <(djpeg "$name.jpg") <(djpeg "$name.jpg.small"); done
+(($(wc -c <a.jpg.small) < $(wc -c <a.jpg)))
+expect_failure "a.jpg: the progress callback cancelled" "$examples/thread_pool" 0 a.jpg
+
 # The size is whole MCUs, so the example and djpeg give the same number of values.
 djpeg -crop 640x480+0+0 -outfile part.ppm "$SAMPLE"
 for form in -baseline -progressive; do

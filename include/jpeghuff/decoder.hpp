@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "callbacks.hpp"
 #include "findings.hpp"
 #include "picture.hpp"
 #include "table.hpp"
@@ -53,7 +54,34 @@ public:
         return *this;
     }
     /// Any option, by its C constant.
-    Decoder &set_option(uint32_t option, uint64_t value) { return call(jpeghuff_decoder_set_option, option, value); }
+    Decoder &set_option(uint32_t option, uint64_t value) {
+        call(jpeghuff_decoder_set_option, option, value);
+        if (option == JPEGHUFF_DECODER_ORDER) order_ = static_cast<Order>(value);
+        if (option == JPEGHUFF_DECODER_DIFFERENCES) gives_differences_ = value != 0;
+        return *this;
+    }
+
+    // Progress, threads and memory
+
+    /// An empty function removes the callback.
+    Decoder &set_progress(ProgressCallback callback) {
+        detail::Callbacks &callbacks = detail::Callbacks::in(callbacks_);
+        callbacks.progress = std::move(callback);
+        return call(jpeghuff_decoder_set_progress, callbacks.progress ? callbacks.report : nullptr, &callbacks);
+    }
+    /// An empty function makes the library start its own threads again.
+    Decoder &set_pool(PoolCallback pool) {
+        detail::Callbacks &callbacks = detail::Callbacks::in(callbacks_);
+        callbacks.pool = std::move(pool);
+        return call(jpeghuff_decoder_set_pool, callbacks.pool ? callbacks.submit : nullptr, &callbacks);
+    }
+    /// With the bytes of a temporary that it has taken over.
+    size_t memory_held() const noexcept { return jpeghuff_decoder_memory_held(get()) + adopted_size_; }
+    Decoder &release_memory() {
+        adopted_.reset();
+        adopted_size_ = 0;
+        return call(jpeghuff_decoder_release_memory);
+    }
 
     // Tables for files that lack them
 
@@ -121,6 +149,7 @@ public:
         const std::optional<Frame> known = try_frame();
         if (!known) return false;
         picture.reshape(*known, std::nullopt, keeps_);
+        label(picture);
         if (picture.is_lossless()) return try_read_samples(picture.raw_samples());
         return try_read_planes(picture.raw_blocks(restate_keeps()));
     }
@@ -128,8 +157,9 @@ public:
     /// than fit at the bottom or when no more have been pushed, and 0 after the last.
     size_t read_rows(Rows &rows) { return now(try_read_rows(rows)); }
     std::optional<size_t> try_read_rows(Rows &rows) {
+        if (!rows.is_lossless() && rows.keeps_ != keeps_) rows.reshape(rows.frame(), rows.mcu_rows(), keeps_);
+        label(rows);
         if (rows.is_lossless()) return try_read_sample_rows(rows.raw_samples(), rows.mcu_rows());
-        if (rows.keeps_ != keeps_) rows.reshape(rows.frame(), rows.mcu_rows(), keeps_);
         return try_read_rows(rows.raw_blocks(restate_keeps()), rows.mcu_rows());
     }
     /// Reads the file, and keeps nothing of the picture.
@@ -203,9 +233,10 @@ public:
     // For calls of the C interface
 
     /// The handle, which stays this object's; null after a move.
-    jpeghuff_decoder *get() const noexcept { return handle_.get(); }
-    /// Throws, with this decoder's message, unless `status` is JPEGHUFF_OK.
+    jpeghuff_decoder *get() const noexcept JPEGHUFF_LIFETIMEBOUND { return handle_.get(); }
+    /// Throws, with this decoder's message, unless `status` is JPEGHUFF_OK. A callback's exception comes first.
     void throw_on_error(jpeghuff_status status) const {
+        detail::Callbacks::rethrow(callbacks_);
         if (status == JPEGHUFF_OK) return;
         detail::throw_on_error(status, jpeghuff_decoder_error(get()), jpeghuff_decoder_error_offset(get()));
     }
@@ -213,11 +244,18 @@ public:
 private:
     friend class Encoder;
 
+    /// Notes in the planes what a read puts there.
+    void label(Planes &planes) const noexcept {
+        planes.set_order(order_);
+        planes.set_holds_differences(gives_differences_);
+    }
+
     /// Keeps the bytes until it is next called.
     template <class Container>
     Bytes adopt(Container jpeg) {
         const auto held = std::make_shared<const Container>(std::move(jpeg));
         adopted_ = held;
+        adopted_size_ = held->size();
         return *held;
     }
 
@@ -229,9 +267,8 @@ private:
 
     /// False for a call that must wait for input. A failure throws.
     bool is_done(jpeghuff_status status) const {
-        if (status == JPEGHUFF_NEED_INPUT) return false;
-        throw_on_error(status);
-        return true;
+        throw_on_error(status == JPEGHUFF_NEED_INPUT ? JPEGHUFF_OK : status);
+        return status == JPEGHUFF_OK;
     }
     /// Calls a C function whose last argument receives its answer, unless it must wait for input.
     template <class Answer, class Function, class... Arguments>
@@ -240,7 +277,7 @@ private:
         if (!is_done(function(get(), arguments..., &result))) return std::nullopt;
         return result;
     }
-    /// The outcome of a try_ call, for a caller who does not wait.
+    /// Turns the outcome of a try_ call into that of its plain form.
     static void now(bool done) { detail::throw_on_error(done ? JPEGHUFF_OK : JPEGHUFF_NEED_INPUT); }
     template <class Answer>
     static Answer now(const std::optional<Answer> &result) {
@@ -248,7 +285,7 @@ private:
         return *result;
     }
 
-    /// The planes were sized by `keeps_`. A C call on get() may have changed the handle's own since.
+    /// Gives `keeps_` to the handle again. The planes were sized by it, and a C call on get() may have set others.
     const Planes::Keeps &restate_keeps() {
         for (uint32_t component = 0; component < keeps_.size(); component++) set_keep(component, keeps_[component]);
         return keeps_;
@@ -266,7 +303,11 @@ private:
 
     detail::Owner<jpeghuff_decoder> handle_;
     Planes::Keeps keeps_{};
+    Order order_ = Order::Natural;
+    bool gives_differences_ = false;
+    std::unique_ptr<detail::Callbacks> callbacks_;
     std::shared_ptr<const void> adopted_;
+    size_t adopted_size_ = 0;
 };
 
 }  // namespace jpeghuff

@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "decoder.hpp"
@@ -50,7 +52,28 @@ public:
     Encoder &set_search_scans(bool on = true) { return set_option(JPEGHUFF_ENCODER_SEARCH_SCANS, on); }
     Encoder &set_max_kept_bytes(uint64_t most) { return set_option(JPEGHUFF_ENCODER_MAX_KEPT_BYTES, most); }
     /// Any option, by its C constant.
-    Encoder &set_option(uint32_t option, uint64_t value) { return call(jpeghuff_encoder_set_option, option, value); }
+    Encoder &set_option(uint32_t option, uint64_t value) {
+        call(jpeghuff_encoder_set_option, option, value);
+        if (option == JPEGHUFF_ENCODER_ORDER) order_ = static_cast<Order>(value);
+        return *this;
+    }
+
+    // Progress, threads and memory
+
+    /// An empty function removes the callback.
+    Encoder &set_progress(ProgressCallback callback) {
+        detail::Callbacks &callbacks = detail::Callbacks::in(callbacks_);
+        callbacks.progress = std::move(callback);
+        return call(jpeghuff_encoder_set_progress, callbacks.progress ? callbacks.report : nullptr, &callbacks);
+    }
+    /// An empty function makes the library start its own threads again.
+    Encoder &set_pool(PoolCallback pool) {
+        detail::Callbacks &callbacks = detail::Callbacks::in(callbacks_);
+        callbacks.pool = std::move(pool);
+        return call(jpeghuff_encoder_set_pool, callbacks.pool ? callbacks.submit : nullptr, &callbacks);
+    }
+    size_t memory_held() const noexcept { return jpeghuff_encoder_memory_held(get()); }
+    Encoder &release_memory() { return call(jpeghuff_encoder_release_memory); }
 
     // What later files carry
 
@@ -77,11 +100,13 @@ public:
 
     // Writing a whole file
 
-    /// Writes a file by the process of the picture's frame. A picture holds no metadata: see copy_metadata.
+    /// Writes a file by the process of the picture's frame, and in the picture's order if it has one. A picture holds no
+    /// metadata: see copy_metadata.
     std::vector<uint8_t> encode(const Picture &picture) { return encode_view(picture).to_vector(); }
     /// The same without a copy.
     Bytes encode_view(const Picture &picture) & {
-        if (picture.is_lossless()) return write_samples(picture.frame(), picture.raw_samples());
+        if (picture.is_lossless()) return write_samples(picture.frame(), samples_of(picture));
+        const InOrderOf scope(*this, picture);
         return write_planes(picture.frame(), picture.raw_blocks());
     }
     /// The same from memory of your own.
@@ -96,7 +121,7 @@ public:
 
     // Writing a whole file into your own buffer
 
-    /// A size that no file of this frame passes.
+    /// The largest size that a file of this frame can have.
     size_t bound(const Frame &frame) const {
         size_t size = 0;
         throw_on_error(jpeghuff_encoder_bound(get(), &frame, &size));
@@ -104,7 +129,8 @@ public:
     }
     /// Returns the part of the buffer that holds the file. Throws BufferTooSmall if it does not fit.
     Bytes encode_into(const Picture &picture, View<uint8_t> buffer) {
-        if (picture.is_lossless()) return write_samples_into(picture.frame(), picture.raw_samples(), buffer);
+        if (picture.is_lossless()) return write_samples_into(picture.frame(), samples_of(picture), buffer);
+        const InOrderOf scope(*this, picture);
         return write_planes_into(picture.frame(), picture.raw_blocks(), buffer);
     }
     Bytes write_planes_into(const Frame &frame, View<const Plane> planes, View<uint8_t> buffer) {
@@ -116,10 +142,18 @@ public:
 
     // Writing a file some rows at a time. It is the output of these calls, joined.
 
-    Bytes begin_file(const Frame &frame) & { return output_of(jpeghuff_encoder_begin_file, &frame); }
+    /// The file keeps the order that the encoder has now. Rows that were read in another order are refused.
+    Bytes begin_file(const Frame &frame) & {
+        order_of_rows_ = order_;
+        return output_of(jpeghuff_encoder_begin_file, &frame);
+    }
     Bytes write_rows(const Rows &rows) & { return write_rows(rows, rows.mcu_rows()); }
     /// Only the first `mcu_rows` of them, as at the bottom of a picture.
-    Bytes write_rows(const Rows &rows, size_t mcu_rows) & { return write_rows(rows.raw_blocks(), mcu_rows); }
+    Bytes write_rows(const Rows &rows, size_t mcu_rows) & {
+        detail::require(rows.order().value_or(order_of_rows_) == order_of_rows_,
+                        "the rows are not in the order that the encoder had when the file began");
+        return write_rows(rows.raw_blocks(), mcu_rows);
+    }
     Bytes write_rows(View<const Plane> planes, size_t mcu_rows) & {
         return output_of(jpeghuff_encoder_write_rows, planes.data(), planes.size(), mcu_rows);
     }
@@ -130,6 +164,8 @@ public:
     /// The same picture and metadata in fewer bytes, or a copy if the file is best left as it is.
     std::vector<uint8_t> optimize(Bytes jpeg) {
         Decoder source;
+        // Opening a large file takes a moment too.
+        if (callbacks_ && callbacks_->progress) source.set_progress([&](double) { return callbacks_->progress(0); });
         return optimize(source, jpeg);
     }
     /// The same, reading with `source` and under its limits.
@@ -173,14 +209,41 @@ public:
     // For calls of the C interface
 
     /// The handle, which stays this object's; null after a move.
-    jpeghuff_encoder *get() const noexcept { return handle_.get(); }
-    /// Throws, with this encoder's message, unless `status` is JPEGHUFF_OK.
+    jpeghuff_encoder *get() const noexcept JPEGHUFF_LIFETIMEBOUND { return handle_.get(); }
+    /// Throws, with this encoder's message, unless `status` is JPEGHUFF_OK. A callback's exception comes first.
     void throw_on_error(jpeghuff_status status) const {
+        detail::Callbacks::rethrow(callbacks_);
         if (status == JPEGHUFF_OK) return;
         detail::throw_on_error(status, jpeghuff_encoder_error(get()), jpeghuff_encoder_error_offset(get()));
     }
 
 private:
+    /// Gives the handle a picture's order for as long as it lives.
+    class InOrderOf {
+    public:
+        InOrderOf(const Encoder &encoder, const Picture &picture) noexcept
+            : encoder_(encoder), order_(picture.order().value_or(encoder.order_)) {
+            set(order_);
+        }
+        InOrderOf(const InOrderOf &) = delete;
+        ~InOrderOf() { set(encoder_.order_); }
+
+    private:
+        void set(Order order) const noexcept {
+            if (order_ == encoder_.order_) return;
+            jpeghuff_encoder_set_option(encoder_.get(), JPEGHUFF_ENCODER_ORDER, detail::constant(order));
+        }
+
+        const Encoder &encoder_;
+        Order order_;
+    };
+
+    static Planes::RawPlanes<SamplePlane> samples_of(const Picture &picture) {
+        detail::require(!picture.holds_differences(), "the picture holds lossless differences, not samples; add the "
+                                                      "predictions, and call set_holds_differences");
+        return picture.raw_samples();
+    }
+
     template <class Function, class... Arguments>
     Encoder &call(Function function, Arguments... arguments) {
         throw_on_error(function(get(), arguments...));
@@ -201,12 +264,14 @@ private:
     Bytes fill(View<uint8_t> buffer, Function function, Inputs... inputs) {
         size_t size = 0;
         const jpeghuff_status status = function(get(), inputs..., buffer.data(), buffer.size(), &size);
-        if (status == JPEGHUFF_ERROR_BUFFER_TOO_SMALL) throw BufferTooSmall(jpeghuff_encoder_error(get()), size);
-        throw_on_error(status);
+        throw_on_error(status == JPEGHUFF_ERROR_BUFFER_TOO_SMALL ? JPEGHUFF_OK : status);
+        if (status != JPEGHUFF_OK) throw BufferTooSmall(jpeghuff_encoder_error(get()), size);
         return {buffer.data(), size};
     }
 
     detail::Owner<jpeghuff_encoder> handle_;
+    Order order_ = Order::Natural, order_of_rows_ = Order::Natural;
+    std::unique_ptr<detail::Callbacks> callbacks_;
 };
 
 }  // namespace jpeghuff

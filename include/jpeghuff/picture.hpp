@@ -25,28 +25,42 @@ using SamplePlane = jpeghuff_sample_plane;
 /// a call for another kind of plane, throws ARGUMENT.
 class Planes {
 public:
-    const Frame &frame() const noexcept { return frame_; }
+    const Frame &frame() const noexcept JPEGHUFF_LIFETIMEBOUND { return frame_; }
     Process process() const noexcept { return static_cast<Process>(frame_.process); }
     Color color() const noexcept { return static_cast<Color>(frame_.color); }
     bool is_lossless() const noexcept { return process() == Process::Lossless; }
     size_t component_count() const noexcept { return planes_.empty() ? 0 : frame_.component_count; }
+
+    /// The order of the values in the blocks and quantisation tables. A decoder sets it, and an encoder obeys it. Planes
+    /// that you fill yourself have none, and are taken to be in the encoder's order.
+    std::optional<Order> order() const noexcept { return order_; }
+    /// Says in which order the values are. It moves none of them.
+    void set_order(std::optional<Order> order) noexcept { order_ = order; }
+    /// Whether the planes hold a lossless file's differences in place of samples. An encoder refuses those.
+    bool holds_differences() const noexcept { return holds_differences_; }
+    /// Pass false once you have added the predictions.
+    void set_holds_differences(bool holds) noexcept { holds_differences_ = holds && is_lossless(); }
 
     /// In blocks or in samples. A plane's rows follow each other without a gap.
     size_t plane_width(size_t component) const { return plane(component).size.width; }
     size_t plane_height(size_t component) const { return plane(component).size.height; }
 
     /// All blocks of a component, those of one row, and the 64 coefficients of one.
-    View<const Block> blocks(size_t component) const {
+    View<const Block> blocks(size_t component) const JPEGHUFF_LIFETIMEBOUND {
         detail::require(!is_lossless(), "a lossless picture has samples, not blocks");
         const Storage &storage = plane(component);
         detail::require(keeps_[component] == Keep::All, "the decoder did not keep this component's blocks");
         return storage.blocks;
     }
-    View<const Block> block_row(size_t component, size_t y) const { return row(blocks(component), component, y); }
-    const int16_t *block(size_t component, size_t x, size_t y) const { return at(block_row(component, y), x).data(); }
+    View<const Block> block_row(size_t component, size_t y) const JPEGHUFF_LIFETIMEBOUND {
+        return row(blocks(component), component, y);
+    }
+    const int16_t *block(size_t component, size_t x, size_t y) const JPEGHUFF_LIFETIMEBOUND {
+        return at(block_row(component, y), x).data();
+    }
 
     /// All values of a component that was read with Keep::Dc, one a block.
-    View<const int16_t> dc_values(size_t component) const {
+    View<const int16_t> dc_values(size_t component) const JPEGHUFF_LIFETIMEBOUND {
         const Storage &storage = plane(component);
         detail::require(!is_lossless() && keeps_[component] == Keep::Dc, "the component was not read with Keep::Dc");
         return storage.dc_values;
@@ -59,19 +73,31 @@ public:
     }
 
     /// All samples of a component, those of one row, and one.
-    View<const uint16_t> samples(size_t component) const {
+    View<const uint16_t> samples(size_t component) const JPEGHUFF_LIFETIMEBOUND {
         detail::require(is_lossless(), "only a lossless picture has samples");
         return plane(component).samples;
     }
-    View<const uint16_t> sample_row(size_t component, size_t y) const { return row(samples(component), component, y); }
-    const uint16_t &sample(size_t component, size_t x, size_t y) const { return at(sample_row(component, y), x); }
+    View<const uint16_t> sample_row(size_t component, size_t y) const JPEGHUFF_LIFETIMEBOUND {
+        return row(samples(component), component, y);
+    }
+    const uint16_t &sample(size_t component, size_t x, size_t y) const JPEGHUFF_LIFETIMEBOUND {
+        return at(sample_row(component, y), x);
+    }
 
-    View<Block> blocks(size_t component) { return writable(view().blocks(component)); }
-    View<Block> block_row(size_t component, size_t y) { return writable(view().block_row(component, y)); }
-    int16_t *block(size_t component, size_t x, size_t y) { return at(block_row(component, y), x).data(); }
-    View<uint16_t> samples(size_t component) { return writable(view().samples(component)); }
-    View<uint16_t> sample_row(size_t component, size_t y) { return writable(view().sample_row(component, y)); }
-    uint16_t &sample(size_t component, size_t x, size_t y) { return at(sample_row(component, y), x); }
+    View<Block> blocks(size_t component) JPEGHUFF_LIFETIMEBOUND { return writable(view().blocks(component)); }
+    View<Block> block_row(size_t component, size_t y) JPEGHUFF_LIFETIMEBOUND {
+        return writable(view().block_row(component, y));
+    }
+    int16_t *block(size_t component, size_t x, size_t y) JPEGHUFF_LIFETIMEBOUND {
+        return at(block_row(component, y), x).data();
+    }
+    View<uint16_t> samples(size_t component) JPEGHUFF_LIFETIMEBOUND { return writable(view().samples(component)); }
+    View<uint16_t> sample_row(size_t component, size_t y) JPEGHUFF_LIFETIMEBOUND {
+        return writable(view().sample_row(component, y));
+    }
+    uint16_t &sample(size_t component, size_t x, size_t y) JPEGHUFF_LIFETIMEBOUND {
+        return at(sample_row(component, y), x);
+    }
 
 protected:
     /// By component. The default is Keep::All.
@@ -83,6 +109,8 @@ protected:
     void reshape(const Frame frame, std::optional<size_t> mcu_rows, const Keeps &keeps = {}) {
         // If an allocation fails, no planes are left.
         frame_ = {};
+        order_.reset();
+        holds_differences_ = false;
         planes_.resize(std::size(frame.components));
         // Asking for the first plane checks the whole frame, its count of components too.
         for (uint32_t c = 0; c == 0 || c < frame.component_count; c++) {
@@ -169,6 +197,8 @@ private:
 
     std::vector<Storage> planes_;
     Keeps keeps_{};
+    std::optional<Order> order_;
+    bool holds_differences_ = false;
 };
 
 /// A frame with its whole planes, each of the size that plane_size gives.
@@ -180,7 +210,7 @@ public:
     explicit Picture(const Frame &frame) { reset(frame); }
 
     /// Takes on another frame, and allocates only if that needs more room than all before it. The values are not
-    /// cleared.
+    /// cleared, but what a decoder said of their order is forgotten.
     void reset(const Frame &frame) { reshape(frame, std::nullopt); }
 
     /// Chooses between the sequential and the progressive process, which have the same planes.
@@ -193,7 +223,7 @@ public:
     }
 
     /// A component's quantisation table. Changing it does not change the blocks.
-    View<uint16_t> quant(size_t component) {
+    View<uint16_t> quant(size_t component) JPEGHUFF_LIFETIMEBOUND {
         detail::require(component < component_count(), "the picture has no such component");
         return frame_.components[component].quant;
     }

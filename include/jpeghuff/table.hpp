@@ -74,7 +74,7 @@ public:
     }
 
     /// The handle, which stays this object's; null after a move.
-    const jpeghuff_table *get() const noexcept { return handle_.get(); }
+    const jpeghuff_table *get() const noexcept JPEGHUFF_LIFETIMEBOUND { return handle_.get(); }
 
 private:
     detail::Owner<jpeghuff_table> handle_;
@@ -97,7 +97,7 @@ public:
     /// A component without tables, for a scan that is only counted.
     Scan &add_component(uint32_t blocks_per_mcu = 1) { return add({nullptr, nullptr, blocks_per_mcu}); }
 
-    const jpeghuff_scan *get() const noexcept { return &scan_; }
+    const jpeghuff_scan *get() const noexcept JPEGHUFF_LIFETIMEBOUND { return &scan_; }
 
 private:
     Scan &add(const jpeghuff_scan_component &component) {

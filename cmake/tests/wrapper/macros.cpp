@@ -1,6 +1,8 @@
 // The wrapper compiles after the macros of <windows.h> and Xlib, and leaves them as they were.
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <functional>
 #include <iterator>
 #include <memory>
 #include <optional>

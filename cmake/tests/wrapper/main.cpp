@@ -3,7 +3,7 @@
 
 #include "support.hpp"
 
-size_t allocations = 0;
+std::atomic<size_t> allocations{0};
 
 void *operator new(size_t size) {
     allocations++;

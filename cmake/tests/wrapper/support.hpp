@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdio>
 #include <cstdlib>
 #include <jpeghuff.hpp>
@@ -61,8 +62,9 @@ bool same(const A &a, const B &b) {
 inline void append(std::vector<uint8_t> &file, Bytes bytes) { file.insert(file.end(), bytes.begin(), bytes.end()); }
 
 /// How often the C++ side has allocated. The library does not go through operator new.
-extern size_t allocations;
+extern std::atomic<size_t> allocations;
 
 void test_basics();
+void test_control();
 void test_reading();
 void test_writing();

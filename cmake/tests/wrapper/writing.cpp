@@ -148,6 +148,48 @@ void metadata_is_carried_over_or_stripped() {
     EXPECT(encoder.unstripped_size() == 7);
 }
 
+void a_picture_is_written_in_its_own_order() {
+    Picture original(make_frame(8, 8, {{}}, Color::Gray));
+    original.block(0, 0, 0)[8] = 5;
+    original.quant(0)[8] = 7;
+    const auto jpeg = Encoder().encode(original);
+    std::vector<uint8_t> buffer(jpeg.size());
+    for (Order read : {Order::Natural, Order::Zigzag}) {
+        const Picture picture = Decoder().set_order(read).decode(jpeg);
+        EXPECT(picture.order() == read && picture.block(0, 0, 0)[read == Order::Zigzag ? 2 : 8] == 5);
+        for (Order option : {Order::Natural, Order::Zigzag}) {
+            Encoder encoder;
+            EXPECT(encoder.set_order(option).encode(picture) == jpeg && same(encoder.encode_into(picture, buffer), jpeg));
+            EXPECT_ERROR(BUFFER_TOO_SMALL, encoder.encode_into(picture, {}));
+            // The option is back in force for a picture that has no order.
+            EXPECT((encoder.encode(original) == jpeg) == (option == Order::Natural));
+        }
+    }
+}
+
+void rows_must_have_the_order_of_their_file() {
+    const auto jpeg = Encoder().encode(make_picture());
+    Decoder decoder;
+    Rows rows(decoder.set_order(Order::Zigzag).open(jpeg));
+    decoder.read_rows(rows);
+    Encoder encoder;
+    encoder.begin_file(rows.frame());
+    EXPECT_ERROR(ARGUMENT, encoder.set_order(Order::Zigzag).write_rows(rows));
+    encoder.begin_file(rows.frame());
+    encoder.set_order(Order::Natural).write_rows(rows);
+}
+
+void differences_are_not_written_as_samples() {
+    const auto jpeg = Encoder().encode(Picture(test_frame(JPEGHUFF_PROCESS_LOSSLESS, 16)));
+    Picture picture = Decoder().set_differences().decode(jpeg);
+    Encoder encoder;
+    EXPECT(picture.holds_differences() && picture.sample(0, 0, 0) == 32768);
+    EXPECT_ERROR(ARGUMENT, encoder.encode(picture));
+    EXPECT_ERROR(ARGUMENT, encoder.encode_into(picture, {}));
+    picture.set_holds_differences(false);
+    EXPECT(Decoder().decode(encoder.encode(picture)).sample(0, 0, 0) == 32768);
+}
+
 }  // namespace
 
 void test_writing() {
@@ -160,4 +202,7 @@ void test_writing() {
     held_rows_give_a_progressive_file();
     a_file_goes_into_the_callers_buffer();
     metadata_is_carried_over_or_stripped();
+    a_picture_is_written_in_its_own_order();
+    rows_must_have_the_order_of_their_file();
+    differences_are_not_written_as_samples();
 }
