@@ -22,9 +22,9 @@
  *   struct's `component_count` are ignored.
  *
  * Failure
- * - JPEGHUFF_ERROR_ARGUMENT answers any other null pointer, a misaligned one, a size too large for
- *   memory, an unknown constant, a `reserved` field in use, and a call made out of order.
- * - JPEGHUFF_ERROR_MEMORY answers the failure of any allocation whose size depends on the input.
+ * - A call fails with JPEGHUFF_ERROR_ARGUMENT for any other null pointer, a misaligned one, a size too
+ *   large for memory, an unknown constant, a `reserved` field in use, or if it is out of order.
+ * - It fails with JPEGHUFF_ERROR_MEMORY if an allocation fails whose size depends on the input.
  * - A call that fails leaves its outputs as they were, unless it says otherwise here. Planes and
  *   blocks are the exception: they may be partly written.
  * - No call unwinds or jumps out. None prints, except that Rust writes its own report to standard
@@ -32,13 +32,14 @@
  *
  * Ownership and threads
  * - Only one thread may use a context at a time, even through the functions that take it as const.
- *   Contexts share nothing: the library's only global state is the CPU level that it detected.
- * - A context stays usable after any failure. It holds on to its buffers, and allocates again only
- *   for an image that needs more room than all before it.
+ *   Contexts share nothing, so each thread may have its own.
+ * - A context stays usable after any failure. It keeps its buffers until its _release_memory function
+ *   is called, and allocates again only for an image that needs more room than all before it.
+ * - A call uses at most 20 KB of stack in an optimised build, apart from your callbacks.
  * - A table never changes, so any number of threads may use it at once. A context copies the tables
  *   that it is given; you may free yours as soon as the call returns.
- * - An encoder owns the bytes that it returns. They stay valid until you free it, or next call one
- *   of its functions that return bytes.
+ * - An encoder owns the bytes that it returns. They stay valid until you free it, release its
+ *   memory, or next call one of its functions that return bytes.
  * - The strings of jpeghuff_version and the _message functions are static.
  */
 
@@ -219,7 +220,8 @@
 /// not depend on it.
 #define JPEGHUFF_ENCODER_THREADS 0
 
-/// Encoder option: a JPEGHUFF_ORDER_ constant, for the blocks and quantisation tables that you give.
+/// Encoder option: a JPEGHUFF_ORDER_ constant, for the blocks and quantisation tables that you give. A file in rows
+/// keeps the order, and every other option but THREADS, that was set when it began.
 #define JPEGHUFF_ENCODER_ORDER 1
 
 /// Encoder option: a JPEGHUFF_TABLES_ constant, for files written from planes.
@@ -254,7 +256,7 @@
 /// stream of their own. Optimal Huffman tables still go into each file. Default 0.
 #define JPEGHUFF_ENCODER_ABBREVIATED 10
 
-/// Encoder option: 1 makes a file in rows the very file that jpeghuff_encoder_write_planes writes: with the tables of
+/// Encoder option: 1 gives a file in rows the same bytes as jpeghuff_encoder_write_planes would: with the tables of
 /// the TABLES option, and progressive or in several scans if the frame is. Where that needs the whole picture, the
 /// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
 #define JPEGHUFF_ENCODER_HOLD_ROWS 11
@@ -269,8 +271,8 @@
 /// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
 #define JPEGHUFF_ENCODER_RESTART_ROWS 13
 
-/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would search
-/// out for it, with the EFFORT option, unless a script is set. Default 0.
+/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would choose
+/// for it, with the EFFORT option, unless a script is set. Default 0.
 #define JPEGHUFF_ENCODER_SEARCH_SCANS 14
 
 /// Encoder option: the most bytes of symbols that jpeghuff_encoder_write_planes keeps between counting and writing them,
@@ -284,7 +286,8 @@
 /// Tables: those of T.81 Annex K, which save a pass over the picture.
 #define JPEGHUFF_TABLES_STANDARD 1
 
-/// Restart interval: write no markers, yet do not recode a file merely to remove its own. The default.
+/// Restart interval: the default. Like 0, it writes no markers. Unlike 0, it lets jpeghuff_encoder_optimize leave a file
+/// with markers as it is, if recoding would not make it smaller.
 #define JPEGHUFF_RESTART_AUTO 65536
 
 /// Mode: sequential or progressive, whichever is smaller. The default.
@@ -343,7 +346,7 @@
 typedef enum jpeghuff_status {
     /// Success.
     JPEGHUFF_OK = 0,
-    /// The call goes against this header.
+    /// An argument is invalid, or the call is out of order.
     JPEGHUFF_ERROR_ARGUMENT = 1,
     /// The lists or counts that you gave describe no usable JPEG code.
     JPEGHUFF_ERROR_TABLE = 2,
@@ -372,7 +375,7 @@ typedef enum jpeghuff_status {
 /// The context for reading: options, tables, the open file, a scan under way, and working memory.
 typedef struct jpeghuff_decoder jpeghuff_decoder;
 
-/// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
+/// The context for writing: options, the segments and tables that you gave, a scan or file under way, and the output.
 typedef struct jpeghuff_encoder jpeghuff_encoder;
 
 /// Entry points into the scans of one file. It never changes, so any number of threads and decoders may share it.
@@ -395,7 +398,7 @@ typedef struct jpeghuff_component {
     uint16_t quant[64];
 } jpeghuff_component;
 
-/// What a picture is, apart from its coefficients or samples.
+/// A picture's size, process, colour and components: all but its coefficients or samples.
 typedef struct jpeghuff_frame {
     /// In pixels, 1 to 65535.
     uint32_t width;
@@ -569,7 +572,7 @@ extern "C" {
 /// the header.
 const char *jpeghuff_version(void);
 
-/// A few words on any status, known or not; never null. A context's _error function has the details.
+/// A short description of a status; never null, even for an unknown one. A context's _error function has the details.
 const char *jpeghuff_status_message(int32_t status);
 
 /// Makes the example table of T.81 Annex K that `which`, a JPEGHUFF_TABLE_ constant, names.
@@ -960,9 +963,9 @@ jpeghuff_status jpeghuff_encoder_write_tables(jpeghuff_encoder *encoder,
                                               const uint8_t **bytes,
                                               size_t *size);
 
-/// Gives a size that no file of this frame passes, with the present options, segments and script. It allows for the
-/// longest codes and for stuffing after every byte, so it is over three times the planes. Pages of the buffer that a
-/// file does not reach are never touched.
+/// Gives the largest size that a file of this frame can have, with the present options, segments and script. It allows
+/// for the longest codes and for stuffing after every byte, so it is over three times the planes. A buffer of that size
+/// costs little, as the pages that the file does not reach are never touched.
 ///
 /// Fails as jpeghuff_encoder_write_planes does for the frame, and with MEMORY if the size does not fit a size_t.
 jpeghuff_status jpeghuff_encoder_bound(const jpeghuff_encoder *encoder, const jpeghuff_frame *frame, size_t *size);
@@ -1057,8 +1060,8 @@ jpeghuff_status jpeghuff_encoder_clear_tables(jpeghuff_encoder *encoder);
 
 /// Gives the scans, which are copied, for each later progressive file from planes. They may stop before every bit of
 /// every coefficient is sent. A `count` of 0 brings back the default script. While the LIKE_LIBJPEG option is set,
-/// the scans may instead all be sequential, with `ss` 0 and `se` 63. They then share out the components of each later
-/// sequential file.
+/// the scans may instead all be sequential, with `ss` 0 and `se` 63. They then say which components go into which scan
+/// of each later sequential file.
 ///
 /// Fails with ARGUMENT if the scans break the rules of T.81 G.1.1.1, and then keeps the old script. Whether they suit
 /// the frame is checked when a file is written.
@@ -1084,7 +1087,7 @@ jpeghuff_status jpeghuff_encoder_write_blocks(jpeghuff_encoder *encoder,
 /// Ends the scan, and returns what remains of it, the last byte filled up with 1 bits.
 jpeghuff_status jpeghuff_encoder_end_scan(jpeghuff_encoder *encoder, const uint8_t **bytes, size_t *size);
 
-/// Tallies the symbols of the scan's next `count` blocks, and codes nothing. For optimal tables, count a scan, pass its
+/// Counts the symbols of the scan's next `count` blocks, and codes nothing. For optimal tables, count a scan, pass its
 /// jpeghuff_encoder_counts to jpeghuff_table_from_counts, and begin the scan again with those tables.
 ///
 /// Fails with UNENCODABLE, naming the block, for a coefficient beyond the precision.

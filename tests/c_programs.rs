@@ -31,7 +31,10 @@ fn with_the_shared_library() {
     let shared = library(env::consts::DLL_EXTENSION);
     symlink(&shared, folder.path().join(SONAME)).unwrap();
     let rpath = ["-Xlinker", "-rpath", "-Xlinker"].map(OsStr::new);
-    run_programs(folder.path(), &[&[shared.as_os_str()], &rpath[..], &[folder.path().as_os_str()]].concat());
+    run_programs(
+        folder.path(),
+        &[&[shared.as_os_str()], &rpath[..], &[folder.path().as_os_str(), "-lpthread".as_ref()]].concat(),
+    );
 }
 
 #[test]

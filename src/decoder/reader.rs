@@ -251,6 +251,7 @@ impl FileReader {
                     false => self.scans.decode(source!(self, input, frame, control), target, observer),
                 };
                 let concluded = decoded
+                    .and_then(|()| control.report(1, 1))
                     .and_then(|()| self.conclude(input, frame, mcu_rows.end..frame.mcu_rows(), control.part(1.0, 1.0)));
                 (concluded.map(|()| mcu_rows.len()), mcu_rows.end >= frame.mcu_rows())
             }

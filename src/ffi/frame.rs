@@ -42,7 +42,7 @@ pub struct jpeghuff_component {
     pub quant: [u16; 64],
 }
 
-/// What a picture is, apart from its coefficients or samples.
+/// A picture's size, process, colour and components: all but its coefficients or samples.
 #[repr(C)]
 pub struct jpeghuff_frame {
     /// In pixels, 1 to 65535.

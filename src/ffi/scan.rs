@@ -59,10 +59,10 @@ pub(super) unsafe fn with_scan(
     require_unused("scan->reserved", &scan.reserved)?;
     let given = in_use("scan->component_count", &scan.components, scan.component_count)?;
     let mut components = [ScanComponent::new(None, None, 0); 4];
-    for (member, component) in given.iter().enumerate() {
+    for (index, component) in given.iter().enumerate() {
         let (dc, ac) = (optional_table("a DC table", component.dc)?, optional_table("an AC table", component.ac)?);
-        components[member] =
-            ScanComponent { keep: keeps[member], ..ScanComponent::new(dc, ac, component.blocks_per_mcu) };
+        components[index] =
+            ScanComponent { keep: keeps[index], ..ScanComponent::new(dc, ac, component.blocks_per_mcu) };
     }
     let precision = narrow("scan->precision", scan.precision)?;
     let restart_interval = narrow("scan->restart_interval", scan.restart_interval)?;

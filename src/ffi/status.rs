@@ -10,7 +10,7 @@ use jpeghuff_status::*;
 pub enum jpeghuff_status {
     /// Success.
     JPEGHUFF_OK = 0,
-    /// The call goes against this header.
+    /// An argument is invalid, or the call is out of order.
     JPEGHUFF_ERROR_ARGUMENT = 1,
     /// The lists or counts that you gave describe no usable JPEG code.
     JPEGHUFF_ERROR_TABLE = 2,
@@ -59,7 +59,7 @@ pub extern "C" fn jpeghuff_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
-/// A few words on any status, known or not; never null. A context's _error function has the details.
+/// A short description of a status; never null, even for an unknown one. A context's _error function has the details.
 #[unsafe(no_mangle)]
 pub extern "C" fn jpeghuff_status_message(status: i32) -> *const c_char {
     let known = MESSAGES.iter().find(|(known, _)| *known as i32 == status);

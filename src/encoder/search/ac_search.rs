@@ -77,13 +77,8 @@ enum Way {
     Split(u8),
 }
 
-/// The cheapest way to every goal of one component.
-struct Ways {
-    /// By `Al`, and a band's first and last cell.
-    steps: [[[Way; MAX_CELLS]; MAX_CELLS]; MAX_AL as usize + 1],
-    /// What the way to bring all cells to bit 0 saves over one scan.
-    saved_bits: u64,
-}
+/// The cheapest way to every goal of one component: by `Al`, and a band's first and last cell.
+struct Ways([[[Way; MAX_CELLS]; MAX_CELLS]; MAX_AL as usize + 1]);
 
 #[derive(Default)]
 pub(super) struct AcSearch {
@@ -202,10 +197,11 @@ impl AcSearch {
             return memory::push(&mut self.scans, all.scan(component, cuts, 0)).map(|()| 0);
         };
         let costs = &mut self.costs[component * KINDS..];
-        let ways = Ways::cheapest(cuts.cells(), top_al, |kind, first, last| {
+        let mut ways = Ways([[[Way::FirstScan; _]; _]; _]);
+        let saved_bits = ways.find_cheapest(cuts.cells(), top_al, |kind, first, last| {
             unlocked(&mut costs[kind.number()])[first][last] + penalty
         });
-        ways.list_scans(all, component, cuts, &mut self.scans).map(|()| ways.saved_bits)
+        ways.list_scans(all, component, cuts, &mut self.scans).map(|()| saved_bits)
     }
 }
 
@@ -216,11 +212,16 @@ impl Goal {
 }
 
 impl Ways {
-    /// `cost_of` takes a kind of scan, and its band's first and last cell.
-    fn cheapest(cells: usize, top_al: u8, mut cost_of: impl FnMut(ScanKind, usize, usize) -> u64) -> Self {
-        let mut steps = [[[Way::FirstScan; MAX_CELLS]; MAX_CELLS]; MAX_AL as usize + 1];
+    /// `cost_of` takes a kind of scan, and its band's first and last cell. Returns the bits that the way to bring all
+    /// cells to bit 0 saves over one scan.
+    fn find_cheapest(
+        &mut self,
+        cells: usize,
+        top_al: u8,
+        mut cost_of: impl FnMut(ScanKind, usize, usize) -> u64,
+    ) -> u64 {
         // An entry holds the cost at `Al + 1` until it is replaced; narrower bands are replaced first.
-        let mut least = BandCosts::default();
+        let mut least = [[0; MAX_CELLS]; MAX_CELLS];
         for al in (0..=top_al).rev() {
             for (first, last) in
                 (0..cells).flat_map(|width| (0..cells - width).map(move |first| (first, first + width)))
@@ -234,14 +235,14 @@ impl Ways {
                     .into_iter()
                     .chain(splits)
                     .fold(whole, |best, other| if other.0 < best.0 { other } else { best });
-                (least[first][last], steps[usize::from(al)][first][last]) = best;
+                (least[first][last], self.0[usize::from(al)][first][last]) = best;
             }
         }
-        Self { steps, saved_bits: cost_of(ScanKind::first(0), 0, cells - 1) - least[0][cells - 1] }
+        cost_of(ScanKind::first(0), 0, cells - 1) - least[0][cells - 1]
     }
 
     fn list_scans(&self, goal: Goal, component: usize, cuts: Cuts, scans: &mut Vec<ScanHeader>) -> Result<()> {
-        match self.steps[usize::from(goal.al)][goal.first][goal.last] {
+        match self.0[usize::from(goal.al)][goal.first][goal.last] {
             Way::FirstScan => memory::push(scans, goal.scan(component, cuts, 0)),
             Way::Refinement => {
                 self.list_scans(Goal { al: goal.al + 1, ..goal }, component, cuts, scans)?;

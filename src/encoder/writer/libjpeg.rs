@@ -5,7 +5,7 @@
 
 use super::headers::Headers;
 use super::plan::{ScanPlan, alphabet};
-use super::tables::ScanCodes;
+use super::tables::{ScanCodes, add_optimal_table};
 use crate::base::error::Result;
 use crate::syntax::color::Color;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
@@ -106,7 +106,7 @@ impl Headers for LibjpegHeaders<'_> {
     }
 
     fn open_scan(&self, frame: &Frame, plan: &ScanPlan, codes: ScanCodes<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let (header, ScanCodes { counts, codebook, .. }) = (&plan.header, codes);
+        let (header, ScanCodes { counts, codebook, optimal_tables }) = (&plan.header, codes);
         let mut named_slots = [[0; 2]; MAX_COMPONENTS];
         for (in_scan, component) in header.indices().enumerate() {
             for class in Class::BOTH.into_iter().filter(|&class| header.uses(class)) {
@@ -118,14 +118,13 @@ impl Headers for LibjpegHeaders<'_> {
                 if sharers.clone().next() != Some(in_scan) {
                     continue;
                 }
-                let optimal;
                 let (table, is_written) = match self.fixed[class as usize][component] {
                     Some(table) => {
                         (table, self.abbreviated || plan.earlier.components().any(|earlier| slots[earlier] == slot))
                     }
                     None => {
-                        optimal = Table::from_counts(&counts.summed(sharers.clone(), class), Build::AnnexK)?;
-                        (&optimal, false)
+                        let build = |counts: &_| Table::from_counts(counts, Build::AnnexK);
+                        (add_optimal_table(optimal_tables, (class, slot), counts, sharers.clone(), build)?, false)
                     }
                 };
                 sharers.for_each(|in_scan| codebook.add(in_scan, class, table, alphabet(frame, header, class)));

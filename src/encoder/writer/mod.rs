@@ -134,6 +134,7 @@ impl Writer {
             let counts = if is_counted { &self.passes.counts()[number] } else { &TokenCounts::ZERO };
             output.stuffer = Stuffer::default();
             output.bytes.clear();
+            self.optimal_tables.clear();
             let codes = ScanCodes { counts, codebook, optimal_tables: &mut self.optimal_tables };
             headers.open_scan(frame, &plans[number], codes, if number == 0 { out } else { &mut output.bytes })?;
         }

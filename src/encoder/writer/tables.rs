@@ -119,12 +119,11 @@ impl<'a> FixedTables<'a> {
                 false => self.dct_groups(class, without_table[class as usize], cost_of),
             }
         });
-        optimal_tables.clear();
         for (class, slot) in in_dht_order().filter(|&(class, slot)| groups[class as usize][slot] != 0) {
             let components = components_of(groups[class as usize][slot]);
-            let table = Table::for_file(&counts.summed(components.clone(), class))?;
-            components.for_each(|in_scan| assign(in_scan, class, slot as u8, &table));
-            memory::push(optimal_tables, (class, slot as u8, table))?;
+            let table =
+                add_optimal_table(optimal_tables, (class, slot as u8), counts, components.clone(), Table::for_file)?;
+            components.for_each(|in_scan| assign(in_scan, class, slot as u8, table));
         }
         if header.refines() {
             codebook.add_corrections();
@@ -142,6 +141,19 @@ impl<'a> FixedTables<'a> {
         by_slot[first_free..].iter_mut().zip(groups).for_each(|(slot, group)| *slot = group);
         by_slot
     }
+}
+
+/// Builds a table for some components of a scan. Not inlined, so that it is no part of the caller's frame.
+#[inline(never)]
+pub(super) fn add_optimal_table<'a>(
+    tables: &'a mut OptimalTables,
+    (class, slot): (Class, u8),
+    counts: &TokenCounts,
+    components: impl Iterator<Item = usize> + Clone,
+    build: fn(&[u64; 256]) -> Result<Table>,
+) -> Result<&'a Table> {
+    memory::push(tables, (class, slot, build(&counts.summed(components, class))?))?;
+    Ok(&tables[tables.len() - 1].2)
 }
 
 /// The bits of a group's symbols and of its table. Not inlined, so that the counts are no part of the caller's frame.

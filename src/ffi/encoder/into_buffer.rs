@@ -29,9 +29,9 @@ impl jpeghuff_encoder {
     }
 }
 
-/// Gives a size that no file of this frame passes, with the present options, segments and script. It allows for the
-/// longest codes and for stuffing after every byte, so it is over three times the planes. Pages of the buffer that a
-/// file does not reach are never touched.
+/// Gives the largest size that a file of this frame can have, with the present options, segments and script. It allows
+/// for the longest codes and for stuffing after every byte, so it is over three times the planes. A buffer of that size
+/// costs little, as the pages that the file does not reach are never touched.
 ///
 /// Fails as jpeghuff_encoder_write_planes does for the frame, and with MEMORY if the size does not fit a size_t.
 #[unsafe(no_mangle)]

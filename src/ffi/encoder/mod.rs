@@ -19,7 +19,7 @@ use super::status::jpeghuff_status;
 use crate::Encoder;
 use crate::recode::optimize::Verdict;
 
-/// The context for writing: options, what later files are to carry, a scan or file under way, and the output.
+/// The context for writing: options, the segments and tables that you gave, a scan or file under way, and the output.
 pub struct jpeghuff_encoder {
     pub(super) core: Encoder,
     /// Of the last optimisation, if that succeeded.
@@ -37,7 +37,7 @@ impl Context for jpeghuff_encoder {
     }
 }
 
-/// For one step of a scan, or of a file in rows. Any failure ends it, also one that the core never hears of.
+/// For one step of a scan, or of a file in rows. Any failure ends it, also that of an argument's check here.
 unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Encoder) -> CallResult) -> jpeghuff_status {
     guard_context(encoder, |encoder| body(&mut encoder.core).inspect_err(|_| encoder.core.abandon_scan()))
 }

@@ -10,7 +10,8 @@ use crate::{Effort, Mode, Strip, Tables};
 /// Encoder option: the most threads that a call may use, yours included; 0 for one a core. Default 1. The bytes do
 /// not depend on it.
 pub const JPEGHUFF_ENCODER_THREADS: u32 = 0;
-/// Encoder option: a JPEGHUFF_ORDER_ constant, for the blocks and quantisation tables that you give.
+/// Encoder option: a JPEGHUFF_ORDER_ constant, for the blocks and quantisation tables that you give. A file in rows
+/// keeps the order, and every other option but THREADS, that was set when it began.
 pub const JPEGHUFF_ENCODER_ORDER: u32 = 1;
 /// Encoder option: a JPEGHUFF_TABLES_ constant, for files written from planes.
 pub const JPEGHUFF_ENCODER_TABLES: u32 = 2;
@@ -35,7 +36,7 @@ pub const JPEGHUFF_ENCODER_POINT_TRANSFORM: u32 = 9;
 /// Encoder option: 1 leaves out of files written from planes the tables that jpeghuff_encoder_write_tables puts in a
 /// stream of their own. Optimal Huffman tables still go into each file. Default 0.
 pub const JPEGHUFF_ENCODER_ABBREVIATED: u32 = 10;
-/// Encoder option: 1 makes a file in rows the very file that jpeghuff_encoder_write_planes writes: with the tables of
+/// Encoder option: 1 gives a file in rows the same bytes as jpeghuff_encoder_write_planes would: with the tables of
 /// the TABLES option, and progressive or in several scans if the frame is. Where that needs the whole picture, the
 /// encoder holds its symbols, 4 bytes each, and jpeghuff_encoder_end_file returns all the scans. Default 0.
 pub const JPEGHUFF_ENCODER_HOLD_ROWS: u32 = 11;
@@ -47,8 +48,8 @@ pub const JPEGHUFF_ENCODER_LIKE_LIBJPEG: u32 = 12;
 /// Encoder option: the restart interval of a file from planes or rows, in rows of each scan's MCUs, up to 65535. An
 /// interval of over 65535 MCUs is cut to that. The default, 0, leaves the interval to RESTART_INTERVAL.
 pub const JPEGHUFF_ENCODER_RESTART_ROWS: u32 = 13;
-/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would search
-/// out for it, with the EFFORT option, unless a script is set. Default 0.
+/// Encoder option: 1 gives a progressive file from planes or rows the scans that jpeghuff_encoder_optimize would choose
+/// for it, with the EFFORT option, unless a script is set. Default 0.
 pub const JPEGHUFF_ENCODER_SEARCH_SCANS: u32 = 14;
 /// Encoder option: the most bytes of symbols that jpeghuff_encoder_write_planes keeps between counting and writing them,
 /// for optimal tables. The rest of the planes is read a second time, which is slower and gives the same file. The
@@ -60,7 +61,8 @@ pub const JPEGHUFF_TABLES_OPTIMAL: u32 = 0;
 /// Tables: those of T.81 Annex K, which save a pass over the picture.
 pub const JPEGHUFF_TABLES_STANDARD: u32 = 1;
 
-/// Restart interval: write no markers, yet do not recode a file merely to remove its own. The default.
+/// Restart interval: the default. Like 0, it writes no markers. Unlike 0, it lets jpeghuff_encoder_optimize leave a file
+/// with markers as it is, if recoding would not make it smaller.
 pub const JPEGHUFF_RESTART_AUTO: u32 = 65536;
 
 /// Mode: sequential or progressive, whichever is smaller. The default.

@@ -62,8 +62,8 @@ pub unsafe extern "C" fn jpeghuff_encoder_clear_tables(encoder: *mut jpeghuff_en
 
 /// Gives the scans, which are copied, for each later progressive file from planes. They may stop before every bit of
 /// every coefficient is sent. A `count` of 0 brings back the default script. While the LIKE_LIBJPEG option is set,
-/// the scans may instead all be sequential, with `ss` 0 and `se` 63. They then share out the components of each later
-/// sequential file.
+/// the scans may instead all be sequential, with `ss` 0 and `se` 63. They then say which components go into which scan
+/// of each later sequential file.
 ///
 /// Fails with ARGUMENT if the scans break the rules of T.81 G.1.1.1, and then keeps the old script. Whether they suit
 /// the frame is checked when a file is written.

@@ -49,7 +49,7 @@ pub unsafe extern "C" fn jpeghuff_encoder_end_scan(
     guard_step(encoder, |core| BytesOutput::new("bytes", bytes, size)?.set(core.end_scan()?))
 }
 
-/// Tallies the symbols of the scan's next `count` blocks, and codes nothing. For optimal tables, count a scan, pass its
+/// Counts the symbols of the scan's next `count` blocks, and codes nothing. For optimal tables, count a scan, pass its
 /// jpeghuff_encoder_counts to jpeghuff_table_from_counts, and begin the scan again with those tables.
 ///
 /// Fails with UNENCODABLE, naming the block, for a coefficient beyond the precision.
