@@ -9,7 +9,7 @@ use std::process::{self, Child, ChildStdout, Command, Stdio};
 use anyhow::{Context, Result};
 
 use crate::photos::Photos;
-use crate::race::{AVX2, Contender, PORTABLE};
+use crate::race::{AGAIN, AVX2, Contender, PORTABLE};
 
 pub struct LevelWorker {
     name: &'static str,
@@ -18,12 +18,13 @@ pub struct LevelWorker {
 }
 
 impl LevelWorker {
-    /// One for each level that this CPU has.
+    /// One for each level that this CPU has, and one that is not capped.
     pub fn start_all(row: &str, photos: &Photos) -> Result<Vec<Self>> {
-        let levels = has_avx2().then_some((AVX2, "avx2")).into_iter().chain([(PORTABLE, "portable")]);
-        let start = |(name, level)| {
+        let levels =
+            has_avx2().then_some((AVX2, Some("avx2"))).into_iter().chain([(PORTABLE, Some("portable")), (AGAIN, None)]);
+        let start = |(name, level): (&'static str, Option<&str>)| {
             let mut command = Command::new(std::env::current_exe()?);
-            command.env("JPEGHUFF_CPU", level).args(["--worker", row]).args(photos.arguments());
+            command.envs(level.map(|level| ("JPEGHUFF_CPU", level))).args(["--worker", row]).args(photos.arguments());
             let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
             let answers = BufReader::new(child.stdout.take().context("no pipe")?);
             Ok(Self { name, child, answers })

@@ -21,7 +21,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use crate::photos::{PhotoChoice, Photos};
-use crate::sections::{memory, optimizer, out_of_step, scale, small_files, speed, spread};
+use crate::sections::{memory, optimizer, out_of_step, regions, scale, small_files, speed, spread};
 
 /// Times jpeghuff beside other JPEG libraries, and checks that their results are equal.
 #[derive(Parser)]
@@ -72,6 +72,7 @@ type Section = fn(&BenchRun) -> Result<String>;
 
 const SECTIONS: &[(&str, Section)] = &[
     ("spread", spread::measure),
+    ("regions", regions::measure),
     ("optimize", optimizer::measure),
     ("small-files", small_files::measure),
     ("out-of-step", out_of_step::measure),

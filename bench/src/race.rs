@@ -6,6 +6,8 @@ use anyhow::{Context, Result, ensure};
 
 pub const OURS: &str = "jpeghuff";
 pub const TWO_THREADS: &str = "jpeghuff, 2 threads";
+/// The same code as [`OURS`], in a process of its own. How far the two differ is noise.
+pub const AGAIN: &str = "jpeghuff, again";
 pub const AVX2: &str = "jpeghuff, AVX2";
 pub const PORTABLE: &str = "jpeghuff, portable";
 /// jpeghuff on the whole file or planes, in a row that times a way of doing it in parts.

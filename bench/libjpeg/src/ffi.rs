@@ -99,6 +99,7 @@ pub type Write = unsafe extern "C" fn(PeerFile, &WriteOptions, &mut PeerOutput, 
 pub type Compress =
     unsafe extern "C" fn(&Shape, *const u16, &WriteOptions, Option<&LosslessOptions>, &mut PeerOutput, &mut Message);
 pub type Decompress = unsafe extern "C" fn(*const u8, usize, &Shape, *mut u16, &mut Message);
+pub type DecompressPart = unsafe extern "C" fn(*const u8, usize, u32, u32, &Shape, *mut u8, &mut Message);
 
 /// `JMSG_LENGTH_MAX` bytes.
 pub type Message = [u8; 200];

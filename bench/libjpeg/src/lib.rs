@@ -26,6 +26,7 @@ pub struct Libjpeg {
     write: ffi::Write,
     compress: Option<ffi::Compress>,
     decompress: Option<ffi::Decompress>,
+    decompress_part: Option<ffi::DecompressPart>,
     _object: libloading::Library,
 }
 
@@ -43,6 +44,7 @@ impl Libjpeg {
                 write: *object.get(b"peer_write")?,
                 compress: object.get(b"peer_compress").ok().map(|symbol| *symbol),
                 decompress: object.get(b"peer_decompress").ok().map(|symbol| *symbol),
+                decompress_part: object.get(b"peer_decompress_part").ok().map(|symbol| *symbol),
                 _object: object,
             })
         };
@@ -89,6 +91,17 @@ impl Libjpeg {
         ffi::checked(self.name, |message| unsafe {
             decompress(jpeg.as_ptr(), jpeg.len(), &shape, samples.as_mut_ptr(), message)
         })
+    }
+
+    /// The same for a part of an 8-bit picture, whose corner lies on the grid of MCUs.
+    pub fn decompress_part(&self, jpeg: &[u8], (x, y): (u32, u32), part: Shape) -> Result<Vec<u8>> {
+        let decompress = self.decompress_part.context("only libjpeg-turbo gives samples")?;
+        let mut samples = vec![0; part.sample_count()];
+        // SAFETY: the samples fit the part, and rows of another length are refused.
+        ffi::checked(self.name, |message| unsafe {
+            decompress(jpeg.as_ptr(), jpeg.len(), x, y, &part, samples.as_mut_ptr(), message)
+        })?;
+        Ok(samples)
     }
 
     /// The buffer never grows during the call, so that the library's time holds no copying.

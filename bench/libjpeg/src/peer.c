@@ -239,4 +239,28 @@ void peer_decompress(const uint8_t *jpeg, size_t size, const shape *expected, ui
     jpeg_destroy_decompress(&info);
 }
 
+/* The same for the part of an 8-bit picture whose corner is (x, y), on the grid of MCUs: by a crop and a skip. */
+void peer_decompress_part(const uint8_t *jpeg, size_t size, uint32_t x, uint32_t y, const shape *part, uint8_t *samples,
+                          char *message) {
+    struct jpeg_decompress_struct info = {0};
+    errors own;
+    info.err = catch_errors(&own, message);
+    if (!setjmp(own.escape)) {
+        jpeg_create_decompress(&info);
+        jpeg_mem_src(&info, jpeg, size);
+        jpeg_read_header(&info, TRUE);
+        info.out_color_space = info.jpeg_color_space;
+        info.do_fancy_upsampling = FALSE;
+        jpeg_start_decompress(&info);
+        JDIMENSION left = x, width = part->width;
+        jpeg_crop_scanline(&info, &left, &width);
+        if (width != part->width || (uint32_t)info.output_components != part->components)
+            ERREXIT(&info, JERR_BAD_CROP_SPEC);
+        jpeg_skip_scanlines(&info, y);
+        for (size_t row = 0; row < part->height; row++)
+            jpeg_read_scanlines(&info, &(JSAMPROW){samples + row * width * part->components}, 1);
+    }
+    jpeg_destroy_decompress(&info);
+}
+
 #endif

@@ -19,7 +19,8 @@ use crate::table::megabytes;
 const CACHE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/photos");
 
 const TILE: &str = "256x256+256+128";
-const SMALLEST_WITH_TILE: (u32, u32) = (512, 384);
+const SMALL: (u32, u32) = (500, 375);
+const MIN_SIZE: (u32, u32) = (512, 384);
 
 /// What `jpegtran` makes of a photo. No form has metadata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,12 +29,14 @@ pub enum Form {
     Restart,
     Progressive,
     Tile,
+    /// Scaled down and cropped to the size of a training set's pictures, and coded anew.
+    Small,
 }
 
 impl Form {
     fn flags(self) -> &'static [&'static str] {
         match self {
-            Form::Sequential => &[],
+            Form::Sequential | Form::Small => &[],
             Form::Restart => &["-restart", "1"],
             Form::Progressive => &["-progressive"],
             Form::Tile => &["-crop", TILE],
@@ -74,7 +77,7 @@ impl Original {
         let frame = *Decoder::new().open(&jpeg)?.frame();
         let is_common = frame.precision() == 8 && matches!(frame.color(), Color::Gray | Color::YCbCr);
         ensure!(is_common, "not every peer takes it, as it is not 8-bit grey or YCbCr");
-        let (width, height) = SMALLEST_WITH_TILE;
+        let (width, height) = MIN_SIZE;
         ensure!(frame.width() >= width && frame.height() >= height, "it is smaller than {width}x{height}");
 
         let mut hasher = DefaultHasher::new();
@@ -88,12 +91,24 @@ impl Original {
         let cached = Path::new(CACHE).join(format!("{:016x}-{form:?}.jpg", self.hash));
         if !cached.exists() {
             let mut jpegtran = Command::new(libjpeg::JPEGTRAN);
-            let jpeg = output_of(jpegtran.args(["-copy", "none"]).args(form.flags()).arg(&self.path))?;
+            let jpeg = match form {
+                Form::Small => self.scaled_down()?,
+                _ => output_of(jpegtran.args(["-copy", "none"]).args(form.flags()).arg(&self.path))?,
+            };
             let partial = tempfile::NamedTempFile::new_in(CACHE)?;
             fs::write(&partial, jpeg)?;
             partial.persist(&cached)?;
         }
         Ok(fs::read(cached)?)
+    }
+
+    fn scaled_down(&self) -> Result<Vec<u8>> {
+        let tool = |name: &str| Command::new(Path::new(libjpeg::JPEGTRAN).with_file_name(name));
+        let ((width, height), pixels) = (SMALL, tempfile::NamedTempFile::new_in(CACHE)?);
+        let eighths = (8 * width).div_ceil(self.frame.width()).max((8 * height).div_ceil(self.frame.height()));
+        let flags = ["-scale".to_owned(), format!("{eighths}/8"), "-crop".to_owned(), format!("{width}x{height}+0+0")];
+        fs::write(&pixels, output_of(tool("djpeg").args(flags).arg(&self.path))?)?;
+        output_of(tool("cjpeg").args(["-quality", "90"]).arg(pixels.path()))
     }
 }
 

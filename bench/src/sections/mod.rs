@@ -3,6 +3,7 @@
 pub mod memory;
 pub mod optimizer;
 pub mod out_of_step;
+pub mod regions;
 pub mod scale;
 pub mod small_files;
 pub mod speed;

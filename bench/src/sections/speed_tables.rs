@@ -2,12 +2,12 @@
 
 use super::speed::Measured;
 use crate::PagePart;
-use crate::race::{AVX2, OTHER_BUILD, OURS, PORTABLE, Score, TURBO, TWO_THREADS, WHOLE};
+use crate::race::{AGAIN, AVX2, OTHER_BUILD, OURS, PORTABLE, Score, TURBO, TWO_THREADS, WHOLE};
 use crate::table::{MarkdownTable, figure, megabytes};
 
 /// Each way to run jpeghuff: its heading, and its contender.
-const SETTINGS: [(&str, &str); 4] =
-    [("One thread", OURS), ("Two threads", TWO_THREADS), ("AVX2", AVX2), ("Portable", PORTABLE)];
+const SETTINGS: [(&str, &str); 5] =
+    [("One thread", OURS), ("Again", AGAIN), ("Two threads", TWO_THREADS), ("AVX2", AVX2), ("Portable", PORTABLE)];
 
 const PREDICTED_CORES: f64 = 16.0;
 
@@ -71,7 +71,7 @@ fn peers(row: &Measured) -> impl Iterator<Item = Score> {
 
 fn least_gain(rows: &[&Measured]) -> MarkdownTable {
     let mut table = MarkdownTable::new(["Least gain", "Row", "Fastest peer", "Speed over it"]);
-    for (setting, ours) in SETTINGS {
+    for (setting, ours) in SETTINGS.into_iter().filter(|&(_, ours)| ours != AGAIN) {
         let gain = |row: &&Measured| {
             let peer = peers(row).min_by(|a, b| a.seconds.total_cmp(&b.seconds))?.name;
             Some((row.scores.speed_over(ours, peer)?, row.name, peer))
@@ -88,8 +88,8 @@ fn least_gain(rows: &[&Measured]) -> MarkdownTable {
 fn serial_share(rows: &[&Measured]) -> MarkdownTable {
     let prediction = format!("Predicted for {PREDICTED_CORES} cores");
     let mut table = MarkdownTable::new(["Speed over one thread", "Two threads", "Serial share", &prediction]);
-    // Tiles stay on one thread.
-    for row in rows.iter().filter(|row| !row.name.ends_with("tiles")) {
+    // These stay on one thread.
+    for row in rows.iter().filter(|row| !row.name.ends_with("tiles") && !row.name.ends_with("small")) {
         let Some(speedup) = row.scores.speed_over(TWO_THREADS, OURS) else { continue };
         // The Karp-Flatt metric for two processors, put into Amdahl's law.
         let share = (2.0 / speedup - 1.0).clamp(0.0, 1.0);
