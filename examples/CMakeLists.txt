@@ -11,7 +11,11 @@ foreach(name encode_ppm rows_from_pipe scan_calls)
   target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff $<$<BOOL:${UNIX}>:m>)
 endforeach()
 
-foreach(name edit_blocks thread_pool thumbnail)
+# This one maps its file, as POSIX does it.
+if(UNIX)
+  set(posix_examples serve_tiles)
+endif()
+foreach(name edit_blocks thread_pool thumbnail ${posix_examples})
   add_executable(${name} ${name}.cpp)
   target_link_libraries(${name} PRIVATE jpeghuff::jpeghuff)
   target_compile_features(${name} PRIVATE cxx_std_17)

@@ -28,7 +28,7 @@ endfunction()
 file(GLOB c_tests CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/c_tests/*.c")
 if(WIN32)
   # This one needs mmap and fork.
-  list(FILTER c_tests EXCLUDE REGEX "/guard_pages\\.c$")
+  list(FILTER c_tests EXCLUDE REGEX "/(guard_pages|regions)\\.c$")
 endif()
 foreach(source IN LISTS c_tests)
   cmake_path(GET source STEM name)

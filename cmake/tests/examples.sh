@@ -75,3 +75,14 @@ head -c -2000 whole.jpg >cut.jpg
 if "$examples/rows_from_pipe" <cut.jpg >top.pgm 2>cut.log; then fail "a cut file should fail"; fi
 grep -F "rows_from_pipe: " cut.log
 (($(wc -c <top.pgm) > 80 * 60 / 2))
+
+# A tile has the pixels of that part of the picture, the first time and with the saved index.
+for form in -optimize -progressive; do
+    jpegtran "$form" -crop 600x500+0+0 -outfile large.jpg "$SAMPLE"
+    for index in made saved; do
+        "$examples/serve_tiles" large.jpg 2 1 >"$index.jpg"
+        cmp <(djpeg -nosmooth "$index.jpg") <(djpeg -nosmooth -crop 88x244+512+256 large.jpg)
+    done
+    [[ -s large.jpg.index ]]
+done
+expect_failure "no such tile" "$examples/serve_tiles" large.jpg 3 0

@@ -11,6 +11,7 @@
 
 #include "callbacks.hpp"
 #include "findings.hpp"
+#include "index.hpp"
 #include "picture.hpp"
 #include "table.hpp"
 
@@ -104,6 +105,16 @@ public:
     Frame open(Container &&jpeg) {
         return open(adopt(std::move(jpeg)));
     }
+    /// The same for a file that has an index, which the decoder shares. It does not walk the scans.
+    Frame open_indexed(Bytes jpeg, const Index &index) {
+        Frame result;
+        call(jpeghuff_decoder_open_indexed, jpeg.data(), jpeg.size(), index.get(), &result);
+        return result;
+    }
+    template <class Container, detail::IfTemporary<Container> = true>
+    Frame open_indexed(Container &&jpeg, const Index &index) {
+        return open_indexed(adopt(std::move(jpeg)), index);
+    }
 
     /// Opens a file of any process and reads all of it. It stays the open file.
     Picture decode(Bytes jpeg) {
@@ -162,6 +173,15 @@ public:
         if (rows.is_lossless()) return try_read_sample_rows(rows.raw_samples(), rows.mcu_rows());
         return try_read_rows(rows.raw_blocks(restate_keeps()), rows.mcu_rows());
     }
+    /// Fits the picture to the region, and reads into it.
+    void read_region(const Region &region, Picture &picture) {
+        const Frame whole = frame();
+        if (whole.process == JPEGHUFF_PROCESS_LOSSLESS) return read_region(region, View<const Plane>());
+        picture.reshape(frame_of_region(whole, region), std::nullopt, keeps_);
+        label(picture);
+        read_region(region, picture.raw_blocks(restate_keeps()));
+    }
+    Index build_index() { return Index(now(answer<jpeghuff_index *>(jpeghuff_decoder_build_index))); }
     /// Reads the file, and keeps nothing of the picture.
     void check() { now(try_check()); }
     [[nodiscard]] bool try_check() { return is_done(jpeghuff_decoder_check(get())); }
@@ -171,6 +191,9 @@ public:
     void read_planes(View<const Plane> planes) { now(try_read_planes(planes)); }
     [[nodiscard]] bool try_read_planes(View<const Plane> planes) {
         return is_done(jpeghuff_decoder_read_planes(get(), planes.data(), planes.size()));
+    }
+    void read_region(const Region &region, View<const Plane> planes) {
+        call(jpeghuff_decoder_read_region, &region, planes.data(), planes.size());
     }
     void read_samples(View<const SamplePlane> planes) { now(try_read_samples(planes)); }
     [[nodiscard]] bool try_read_samples(View<const SamplePlane> planes) {

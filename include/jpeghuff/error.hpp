@@ -53,6 +53,7 @@ inline void require(bool condition, const char *message) {
 
 struct Free {
     void operator()(jpeghuff_table *table) const noexcept { jpeghuff_table_free(table); }
+    void operator()(jpeghuff_index *index) const noexcept { jpeghuff_index_free(index); }
     void operator()(jpeghuff_decoder *decoder) const noexcept { jpeghuff_decoder_free(decoder); }
     void operator()(jpeghuff_encoder *encoder) const noexcept { jpeghuff_encoder_free(encoder); }
 };

@@ -1,8 +1,8 @@
 //! Regions of 256 by 256 pixels, with an index and without, beside a whole decode and libjpeg-turbo's crop and skip.
 
 use anyhow::{Context, Result, ensure};
-use jpeghuff::{Decoder, Encoder, Frame, Index, Picture, PlaneMut, Process, Region};
-use libjpeg::Shape;
+use jpeghuff::{Decoder, Encoder, Frame, Index, Picture, PlaneMut, Region};
+use libjpeg::{Coding, Shape};
 
 use crate::BenchRun;
 use crate::photos::{Form, Photo};
@@ -14,7 +14,9 @@ use crate::work::{files, mosaic};
 const ROUNDS: usize = 3;
 const SIDE: u32 = 256;
 /// So many regions lie along the picture's diagonal.
-const REGIONS: u32 = 8;
+const REGIONS: u32 = 16;
+/// The same for those contenders that decode all that comes before a region.
+const SLOW_REGIONS: u32 = 2;
 
 const BUILD: &str = "building the index";
 const INDEXED: &str = "a region of an open file";
@@ -36,9 +38,10 @@ struct Totals {
 impl Totals {
     fn add(&mut self, photo: &Photo) -> Result<()> {
         let (frame, index) = (photo.picture.frame(), Decoder::new().open(&photo.jpeg)?.build_index()?);
-        let regions = &regions_of(frame);
-        let ours = [INDEXED, REOPENED, UNINDEXED].map(|name| reader(name, photo, &index, regions));
-        let others = [files::our_decoder(WHOLE, 1, photo), Ok(builder(photo, &index)), peer(photo, regions)];
+        let [regions, few] = &[REGIONS, SLOW_REGIONS].map(|count| regions_of(frame, count));
+        let ours = [(INDEXED, regions), (REOPENED, regions), (UNINDEXED, few)]
+            .map(|(name, regions)| reader(name, photo, &index, regions));
+        let others = [files::our_decoder(WHOLE, 1, photo), Ok(builder(photo, &index)), peer(photo, few)];
         let before = [WHOLE, INDEXED].map(|name| self.seconds(name));
         self.scores.race(ROUNDS, others.into_iter().chain(ours).collect::<Result<_>>()?)?;
         let part = f64::from(REGIONS * SIDE * SIDE) / f64::from(frame.width()) / f64::from(frame.height());
@@ -55,7 +58,8 @@ impl Totals {
     }
 
     fn milliseconds_a_region(&self, name: &str) -> f64 {
-        1e3 * self.seconds(name) / f64::from(self.pictures * REGIONS)
+        let regions = if matches!(name, UNINDEXED | TURBO) { SLOW_REGIONS } else { REGIONS };
+        1e3 * self.seconds(name) / f64::from(self.pictures * regions)
     }
 }
 
@@ -65,8 +69,7 @@ pub fn measure(run: &BenchRun) -> Result<String> {
     run.photos.for_each(Form::Progressive, |photo| columns[3].add(photo))?;
     for (size, mut photo) in mosaic::pair(&run.photos)?.into_iter().enumerate() {
         columns[1 + size].add(&photo)?;
-        photo.picture.set_process(Process::Progressive)?;
-        photo.jpeg = Encoder::new().write_picture(&photo.picture)?.to_vec();
+        libjpeg::TURBO.read(&photo.jpeg)?.write(Coding::Progressive.into(), &mut photo.jpeg)?;
         columns[4 + size].add(&photo)?;
     }
 
@@ -82,16 +85,18 @@ pub fn measure(run: &BenchRun) -> Result<String> {
     row("Open and a region, ms", 3, &|totals| totals.milliseconds_a_region(REOPENED));
     row("The same with no index, ms", 1, &|totals| totals.milliseconds_a_region(UNINDEXED));
     row("libjpeg-turbo, ms", 1, &|totals| totals.milliseconds_a_region(TURBO));
-    row("Speed over it, with the index", 0, &|totals| totals.seconds(TURBO) / totals.seconds(REOPENED));
+    row("Speed over it, with the index", 0, &|totals| {
+        totals.milliseconds_a_region(TURBO) / totals.milliseconds_a_region(REOPENED)
+    });
     Ok(table.markdown())
 }
 
-fn regions_of(frame: &Frame) -> Vec<Region> {
+fn regions_of(frame: &Frame, count: u32) -> Vec<Region> {
     let (mcu_width, mcu_height) = frame.mcu_size();
     let (width, height) = (SIDE / mcu_width, SIDE / mcu_height);
     let (last_x, last_y) = (frame.width() / mcu_width - width, frame.height() / mcu_height - height);
-    let at = |step: u32, last: u32| last * (2 * step + 1) / (2 * REGIONS);
-    (0..REGIONS).map(|step| Region { x: at(step, last_x), y: at(step, last_y), width, height }).collect()
+    let at = |step: u32, last: u32| last * (2 * step + 1) / (2 * count);
+    (0..count).map(|step| Region { x: at(step, last_x), y: at(step, last_y), width, height }).collect()
 }
 
 /// What a region must hold.

@@ -115,6 +115,27 @@ void departures_and_losses_are_listed() {
     EXPECT(losses.size() == 1 && losses[0].first_mcu + losses[0].mcu_count == 25);
 }
 
+void regions_are_read_with_a_saved_index() {
+    const Picture whole = make_picture();
+    const auto jpeg = Encoder().encode(whole);
+    Decoder decoder;
+    const Frame frame = decoder.open(jpeg);
+    const Index built = decoder.build_index();
+    const std::vector<uint8_t> saved = built.bytes().to_vector();
+    EXPECT_ERROR(TRUNCATED, Index::from_bytes(Bytes(saved).subview(0, saved.size() - 1)));
+    EXPECT_ERROR(ARGUMENT, decoder.open_indexed(Encoder().set_restart_interval(1).encode(whole), built));
+
+    decoder.open_indexed(jpeg, Index::from_bytes(saved));
+    const PlaneSize mcu = mcu_size(frame);
+    const auto last_column = static_cast<uint32_t>((frame.width - 1) / mcu.width);
+    Picture part;
+    decoder.read_region({last_column, 1, 1, 2}, part);
+    EXPECT(part.frame().width == frame.width - last_column * mcu.width && part.frame().height == 2 * mcu.height);
+    const int16_t *wanted = whole.block(0, last_column * mcu.width / 8, mcu.height / 8);
+    EXPECT(std::equal(wanted, wanted + 64, part.block(0, 0, 0)));
+    EXPECT_ERROR(ARGUMENT, decoder.read_region({last_column, 0, 2, 1}, part));
+}
+
 void options_take_effect() {
     Picture picture = make_picture();
     picture.set_process(Process::Progressive);
@@ -206,6 +227,7 @@ void test_reading() {
     planes_may_be_the_callers();
     segments_and_scans_are_ranges();
     departures_and_losses_are_listed();
+    regions_are_read_with_a_saved_index();
     options_take_effect();
     lossless_rows_are_samples_or_differences();
     less_is_kept();
