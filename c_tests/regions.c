@@ -1,4 +1,5 @@
 /* Regions, and the index that leads to them. */
+#define _DEFAULT_SOURCE
 #include "support/guarded.h"
 #include "support/picture.h"
 

@@ -26,7 +26,7 @@ namespace detail {
 /// Runs a task of the C interface exactly once, whatever a pool does with it.
 class OwnedTask {
 public:
-    OwnedTask(jpeghuff_task run, void *argument) noexcept : run_(run), argument_(argument) {}
+    OwnedTask(jpeghuff_task task, void *argument) noexcept : run_(task), argument_(argument) {}
     OwnedTask(OwnedTask &&other) noexcept : run_(other.run_), argument_(other.argument_.exchange(nullptr)) {}
     ~OwnedTask() { run(); }
 

@@ -64,6 +64,11 @@ impl<'a> Input<'a> {
         Some(Marker { offset: found.offset + skipped, ..found })
     }
 
+    /// The markers at or after `from`, as if none had a segment. Nothing past the last one given is touched.
+    pub(super) fn markers(self, mut from: usize) -> impl Iterator<Item = Marker> {
+        std::iter::from_fn(move || self.next_marker(from).inspect(|found| from = found.end()))
+    }
+
     pub(super) fn segment(&self, marker: Marker) -> Result<Segment<'a>> {
         Segment::after(marker, self.rest(marker.end()))
     }

@@ -203,9 +203,7 @@ impl ParseCall<'_> {
         loop {
             self.control.report(from, length)?;
             let end = from.saturating_add(BYTES_PER_REPORT);
-            let piece = self.input.cut(end);
-            let mut markers = std::iter::successors(piece.next_marker(from), |found| piece.next_marker(found.end()));
-            match markers.find(|found| is_wanted(found.code)) {
+            match self.input.cut(end).markers(from).find(|found| is_wanted(found.code)) {
                 // A marker may start in the piece's last byte.
                 None if end < length => from = end - 1,
                 found => return Ok(found),
