@@ -29,7 +29,7 @@ inline PlaneSize mcu_size(const Frame &frame) {
 inline Frame frame_of_region(Frame frame, const Region &region) {
     const auto cut = [](uint64_t whole, uint64_t mcu, uint64_t first, uint64_t count) {
         detail::require(count != 0 && (first + count - 1) * mcu < whole, "the region is empty or outside the frame");
-        return static_cast<uint32_t>(std::min(count * mcu, whole - first * mcu));
+        return static_cast<uint32_t>(std::min<uint64_t>(count * mcu, whole - first * mcu));
     };
     frame.width = cut(frame.width, mcu_size(frame).width, region.x, region.width);
     frame.height = cut(frame.height, mcu_size(frame).height, region.y, region.height);
