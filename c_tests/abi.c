@@ -111,6 +111,21 @@ static void constants(void) {
     EQUAL(JPEGHUFF_STRIP_NONE, 0);
     EQUAL(JPEGHUFF_STRIP_SAFE, 1);
     EQUAL(JPEGHUFF_STRIP_ALL, 2);
+    EQUAL(JPEGHUFF_STRIP_LOCATION, 3);
+
+    EQUAL(JPEGHUFF_TURN_NONE, 0);
+    EQUAL(JPEGHUFF_TURN_FLIP_HORIZONTAL, 1);
+    EQUAL(JPEGHUFF_TURN_ROTATE_180, 2);
+    EQUAL(JPEGHUFF_TURN_FLIP_VERTICAL, 3);
+    EQUAL(JPEGHUFF_TURN_TRANSPOSE, 4);
+    EQUAL(JPEGHUFF_TURN_ROTATE_90, 5);
+    EQUAL(JPEGHUFF_TURN_TRANSVERSE, 6);
+    EQUAL(JPEGHUFF_TURN_ROTATE_270, 7);
+    EQUAL(JPEGHUFF_DROPPED_THUMBNAIL, 1);
+    EQUAL(JPEGHUFF_DROPPED_GAIN_MAP, 2);
+    EQUAL(JPEGHUFF_DROPPED_OTHER_IMAGE, 4);
+    EQUAL(JPEGHUFF_DROPPED_CLIP, 8);
+    EQUAL(JPEGHUFF_DROPPED_UNKNOWN_DATA, 16);
 
     EQUAL(JPEGHUFF_LEFT_NONE, 0);
     EQUAL(JPEGHUFF_LEFT_NOT_SMALLER, 1);
@@ -199,6 +214,30 @@ static void layouts(void) {
     FIELD(jpeghuff_loss, first_row, BY_WIDTH(32, 24), 4);
     FIELD(jpeghuff_loss, row_count, BY_WIDTH(36, 28), 4);
     FIELD(jpeghuff_loss, reserved, BY_WIDTH(40, 32), 16);
+
+    EQUAL(sizeof(jpeghuff_rectangle), 16);
+    FIELD(jpeghuff_rectangle, x, 0, 4);
+    FIELD(jpeghuff_rectangle, y, 4, 4);
+    FIELD(jpeghuff_rectangle, width, 8, 4);
+    FIELD(jpeghuff_rectangle, height, 12, 4);
+
+    EQUAL(sizeof(jpeghuff_transform), 64);
+    FIELD(jpeghuff_transform, auto_orient, 0, 4);
+    FIELD(jpeghuff_transform, grayscale, 4, 4);
+    FIELD(jpeghuff_transform, turn, 8, 4);
+    FIELD(jpeghuff_transform, trim, 12, 4);
+    FIELD(jpeghuff_transform, crop, 16, 16);
+    FIELD(jpeghuff_transform, reserved, 32, 32);
+
+    EQUAL(sizeof(jpeghuff_report), 72);
+    FIELD(jpeghuff_report, unread_size, 0, 8);
+    FIELD(jpeghuff_report, transformed, 8, 4);
+    FIELD(jpeghuff_report, turn, 12, 4);
+    FIELD(jpeghuff_report, trimmed_columns, 16, 4);
+    FIELD(jpeghuff_report, trimmed_rows, 20, 4);
+    FIELD(jpeghuff_report, rectangle, 24, 16);
+    FIELD(jpeghuff_report, dropped, 40, 4);
+    FIELD(jpeghuff_report, reserved, 44, 28);
 
     EQUAL(sizeof(jpeghuff_scan_component), BY_WIDTH(24, 12));
     FIELD(jpeghuff_scan_component, dc, 0, BY_WIDTH(8, 4));

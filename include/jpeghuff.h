@@ -320,7 +320,11 @@
 /// after an image that has no EOI stays.
 #define JPEGHUFF_STRIP_ALL 2
 
-/// Why a file was left as it is: it was not; it was recoded.
+/// Strip: overwrite the GPS directory of Exif and the places in XMP and IPTC, in embedded images too, and keep all else.
+/// jpeghuff_encoder_report tells how much was kept unread.
+#define JPEGHUFF_STRIP_LOCATION 3
+
+/// Not left: the file was recoded.
 #define JPEGHUFF_LEFT_NONE 0
 
 /// Left: recoding would save nothing.
@@ -329,7 +333,7 @@
 /// Left: recoding would break the signature of its Content Credentials (C2PA).
 #define JPEGHUFF_LEFT_CONTENT_CREDENTIALS 2
 
-/// Left: a scan has bytes to spare that are not padding, and recoding would erase that sign of damage.
+/// Left: a scan has surplus bytes that are not padding, and recoding would erase that sign of damage.
 #define JPEGHUFF_LEFT_SURPLUS_BYTES 3
 
 /// Left: its progressive scans stop early, and viewers would show a recoded file differently.
@@ -341,6 +345,45 @@
 /// Left: its lossless samples wrap around, and would have to be predicted anew, as its restart markers go. They may
 /// stem from a maker's own prediction, which that would break.
 #define JPEGHUFF_LEFT_SAMPLES_WRAP 6
+
+/// Turn: none. Each turn is 1 less than the Exif orientation that it undoes.
+#define JPEGHUFF_TURN_NONE 0
+
+/// Turn: exchange left and right.
+#define JPEGHUFF_TURN_FLIP_HORIZONTAL 1
+
+/// Turn: by 180 degrees.
+#define JPEGHUFF_TURN_ROTATE_180 2
+
+/// Turn: exchange top and bottom.
+#define JPEGHUFF_TURN_FLIP_VERTICAL 3
+
+/// Turn: mirror in the diagonal through the top left corner.
+#define JPEGHUFF_TURN_TRANSPOSE 4
+
+/// Turn: by 90 degrees, clockwise.
+#define JPEGHUFF_TURN_ROTATE_90 5
+
+/// Turn: mirror in the diagonal through the top right corner.
+#define JPEGHUFF_TURN_TRANSVERSE 6
+
+/// Turn: by 270 degrees, clockwise.
+#define JPEGHUFF_TURN_ROTATE_270 7
+
+/// Dropped by a transform, as a bit: a thumbnail. It alone is dropped without the FORCE option.
+#define JPEGHUFF_DROPPED_THUMBNAIL 1
+
+/// Dropped: the gain map of an HDR photo.
+#define JPEGHUFF_DROPPED_GAIN_MAP 2
+
+/// Dropped: a preview, a depth map or another image.
+#define JPEGHUFF_DROPPED_OTHER_IMAGE 4
+
+/// Dropped: the clip of a motion photo.
+#define JPEGHUFF_DROPPED_CLIP 8
+
+/// Dropped: data of an unknown form after the image.
+#define JPEGHUFF_DROPPED_UNKNOWN_DATA 16
 
 /// How a call ended. These numbers are fixed for good.
 typedef enum jpeghuff_status {
@@ -547,6 +590,49 @@ typedef struct jpeghuff_scan {
     jpeghuff_scan_component components[4];
     uint32_t reserved[8];
 } jpeghuff_scan;
+
+/// A part of a picture, in pixels from its top left corner.
+typedef struct jpeghuff_rectangle {
+    uint32_t x;
+    uint32_t y;
+    uint32_t width;
+    uint32_t height;
+} jpeghuff_rectangle;
+
+/// What to do to a picture, in the order of the fields. All zeros do nothing.
+typedef struct jpeghuff_transform {
+    /// 1 turns it upright, by the orientation in Exif or else XMP, and sets both to 1.
+    uint32_t auto_orient;
+    /// 1 keeps only the luminance. An MCU then has 8 by 8 pixels.
+    uint32_t grayscale;
+    /// A JPEGHUFF_TURN_ constant.
+    uint32_t turn;
+    /// 1 drops the pixels of a partial MCU that would land on the top or left edge. With 0, such a file fails.
+    uint32_t trim;
+    /// The part of the result to keep, or all zeros. Its corner moves up and left to the grid of MCUs, and its size
+    /// grows by as much.
+    jpeghuff_rectangle crop;
+    uint32_t reserved[8];
+} jpeghuff_transform;
+
+/// What became of a file.
+typedef struct jpeghuff_report {
+    /// How many bytes of metadata JPEGHUFF_STRIP_LOCATION has kept and did not understand, such as a camera's maker
+    /// note. Those after the image are counted by jpeghuff_encoder_unstripped_size.
+    uint64_t unread_size;
+    /// 1 if a transform had something to change. Otherwise the fields below are 0.
+    uint32_t transformed;
+    /// The JPEGHUFF_TURN_ constant that does what the orientation and the requested turn did together.
+    uint32_t turn;
+    /// The pixels that were trimmed off the left and top edges of the turned picture.
+    uint32_t trimmed_columns;
+    uint32_t trimmed_rows;
+    /// What the new file has of the turned and trimmed picture: all of it, unless it was cropped.
+    jpeghuff_rectangle rectangle;
+    /// The JPEGHUFF_DROPPED_ bits of the parts that could not follow the picture.
+    uint32_t dropped;
+    uint32_t reserved[7];
+} jpeghuff_report;
 
 /// A progress callback. `share` is how much of the call is done: it runs from 0 to 1, and never falls within a call.
 /// Return 0 to go on, or anything else to cancel the call.
@@ -1008,7 +1094,7 @@ jpeghuff_status jpeghuff_encoder_copy_metadata(jpeghuff_encoder *encoder, jpeghu
 /// A strip never makes the file larger, nor does a mode that it is already in: its own scans stay if they are smaller.
 ///
 /// Some files are better left as they are. The call then succeeds and returns a copy, which the encoder owns as usual;
-/// jpeghuff_encoder_left_reason tells why. The open file may be the very bytes that this encoder last returned.
+/// jpeghuff_encoder_left_reason tells why. The open file may be the bytes that this encoder last returned.
 ///
 /// The file is held to the limits of `source`, but is never salvaged: damage fails as CORRUPT or TRUNCATED. Fails with
 /// UNENCODABLE if a mode, restart interval, predictor or strip that you set cannot be obeyed. The text of every failure
@@ -1018,16 +1104,19 @@ jpeghuff_status jpeghuff_encoder_optimize(jpeghuff_encoder *encoder,
                                           const uint8_t **jpeg,
                                           size_t *size);
 
-/// Gives the JPEGHUFF_LEFT_ constant for the encoder's last jpeghuff_encoder_optimize. Later versions may add reasons.
+/// Gives the JPEGHUFF_LEFT_ constant for the encoder's last jpeghuff_encoder_optimize or _transform.
+/// Later versions may add reasons.
 ///
 /// Fails with ARGUMENT if there was none, or it failed.
 jpeghuff_status jpeghuff_encoder_left_reason(const jpeghuff_encoder *encoder, uint32_t *reason);
 
-/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize has kept without
-/// looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a strip.
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has kept
+/// without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a
+/// strip.
 ///
 /// Fails with ARGUMENT if there was no such call, or it failed.
-jpeghuff_status jpeghuff_encoder_unstripped_size(const jpeghuff_encoder *encoder, size_t *size);
+jpeghuff_status jpeghuff_encoder_unstripped_size(const jpeghuff_encoder *encoder,
+                                                 size_t *size);
 
 /// A sentence on a JPEGHUFF_LEFT_ constant, known or not; never null.
 const char *jpeghuff_left_message(uint32_t reason);
@@ -1101,6 +1190,24 @@ jpeghuff_status jpeghuff_encoder_counts(const jpeghuff_encoder *encoder,
                                         uint32_t component,
                                         uint64_t dc[256],
                                         uint64_t ac[256]);
+
+/// Turns, crops or greys the file that is open in `source`, with no pixel decoded, and codes it as
+/// jpeghuff_encoder_optimize would, with the same options. Its metadata, thumbnail and gain map follow the picture. A
+/// file with nothing to change is just optimised. Each call allocates, for the picture and for the metadata.
+///
+/// Fails as jpeghuff_encoder_optimize does, though damage outside a small crop may go unseen. Also with UNENCODABLE
+/// if pixels or a part of the file would be lost without `trim` or the FORCE option, with ARGUMENT for a crop outside
+/// the picture, and with UNSUPPORTED for a lossless file.
+jpeghuff_status jpeghuff_encoder_transform(jpeghuff_encoder *encoder,
+                                           jpeghuff_decoder *source,
+                                           const jpeghuff_transform *transform,
+                                           const uint8_t **jpeg,
+                                           size_t *size);
+
+/// Tells what the encoder's last jpeghuff_encoder_transform or _optimize has done.
+///
+/// Fails with ARGUMENT if there was none, or it failed.
+jpeghuff_status jpeghuff_encoder_report(const jpeghuff_encoder *encoder, jpeghuff_report *report);
 
 /// Makes each later long call of the decoder call `callback(user, share)`, at least once for every 5 ms of work: those
 /// that open, push, read or check. A call that is soon done may never call it. A null `callback` removes it.

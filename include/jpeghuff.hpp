@@ -12,7 +12,7 @@
 #ifndef JPEGHUFF_HPP
 #define JPEGHUFF_HPP
 
-// Xlib defines None as a macro, and two of the enums have that name.
+// Xlib defines None as a macro, and some of the enums have that name.
 #pragma push_macro("None")
 #undef None
 #include "jpeghuff.h"

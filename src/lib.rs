@@ -9,6 +9,7 @@
 //! | Read one as its bytes arrive | [`Decoder::begin_push`] |
 //! | Write a file | [`Encoder::write_planes`], [`Encoder::write_samples`], [`Encoder::begin_file`] |
 //! | Make a file smaller | [`Encoder::optimize`] |
+//! | Turn or crop a file, or remove its location | [`Encoder::transform`] |
 //! | Code a scan for a container of your own | [`Encoder::begin_scan`], [`Decoder::begin_scan`] |
 //! | Build a table | [`Table`] |
 //!
@@ -51,11 +52,11 @@ pub use base::error::{Error, ErrorKind, Limit, Result};
 pub use base::{simd::Cpu, tuning::Tuning};
 pub use decoder::{Decoder, DecoderOptions, Index, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
 pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Tables};
-pub use metadata::Strip;
+pub use metadata::{Dropped, Strip};
 pub use planes::blocks::{Plane, PlaneMut};
 pub use planes::picture::Picture;
 pub use planes::samples::{SamplePlane, SamplePlaneMut};
-pub use recode::{LeftReason, Optimized};
+pub use recode::{LeftReason, Optimized, Rectangle, Transform, Transformed, Turn};
 pub use syntax::color::Color;
 pub use syntax::departure::{Departure, DepartureKind};
 pub use syntax::frame::{Component, Frame, Process};

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "decoder.hpp"
+#include "transform.hpp"
 
 namespace jpeghuff {
 
@@ -188,6 +189,25 @@ public:
         size_t size = 0;
         throw_on_error(jpeghuff_encoder_unstripped_size(get(), &size));
         return size;
+    }
+
+    // Transforming
+
+    /// Turns, crops or greys a file, and optimises it. Its metadata, thumbnail and gain map follow the picture.
+    std::vector<uint8_t> transform(Bytes jpeg, const Transform &how) {
+        Decoder source;
+        source.open(jpeg);
+        return transform_view(source, how).to_vector();
+    }
+    /// The same for the file that is open in `source`, under its limits, and without a copy.
+    Bytes transform_view(Decoder &source, const Transform &how) & {
+        const jpeghuff_transform raw = how.get();
+        return output_of(jpeghuff_encoder_transform, source.get(), &raw);
+    }
+    Report report() const {
+        Report result{};
+        throw_on_error(jpeghuff_encoder_report(get(), &result));
+        return result;
     }
 
     // Writing or counting a scan without its file

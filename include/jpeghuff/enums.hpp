@@ -83,6 +83,7 @@ enum class Strip : uint32_t {
     None = JPEGHUFF_STRIP_NONE,
     Safe = JPEGHUFF_STRIP_SAFE,
     All = JPEGHUFF_STRIP_ALL,
+    Location = JPEGHUFF_STRIP_LOCATION,
 };
 
 /// Why the optimiser left a file as it is. Later versions may add reasons.

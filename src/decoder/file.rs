@@ -231,6 +231,10 @@ impl<'a> OpenFile<'a> {
         self.reader.structure.segments_from(self.input, offset)
     }
 
+    pub(crate) fn options(&self) -> &super::options::DecoderOptions {
+        &self.reader.options
+    }
+
     pub(crate) fn bytes(&self) -> &'a [u8] {
         self.input.bytes
     }

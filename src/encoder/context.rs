@@ -186,11 +186,6 @@ impl Encoder {
         self.hooks.clone().call(self.options.threads, self.tuning, |control| body(self, control))
     }
 
-    /// For callers that do not go through [`controlled`](Self::controlled) yet.
-    pub(crate) fn workers(&self) -> Control<'static> {
-        Control::new(self.options.threads, self.tuning)
-    }
-
     /// Drops a scan, or a file written in rows, that is under way.
     pub(crate) fn abandon_scan(&mut self) {
         self.scan_writer.abandon();

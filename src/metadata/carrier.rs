@@ -1,12 +1,16 @@
 //! Carries all that is not the picture over to a recoded file: APPn and COM segments, stray bytes and the trailer.
 
-use super::file::{MARKER_SIZE, OldFile, SEGMENT_HEADER_SIZE, is_padding};
+use super::changes::Dropped;
+use super::edits::Edits;
+use super::file::{MARKER_SIZE, OldFile, SEGMENT_HEADER_SIZE, is_padding, payloads};
 use super::kind::Kind;
+use super::location::{self, Unread};
 use super::stray::{Followed, with_stray_bytes};
 use super::strip::Strip;
 use super::{exif, jfif, mpf, offsets, vivid, xmp};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::memory::append;
+use crate::base::threads::Control;
 use crate::syntax::color::Color;
 use crate::syntax::marker::{EOI, SOI, SOS, Segment};
 use crate::syntax::write;
@@ -16,6 +20,7 @@ use crate::syntax::write;
 pub(crate) struct Carrier<'a> {
     source: OldFile<'a>,
     strip: Strip,
+    edits: Edits,
     keeps_trailer: bool,
     keeps_jfif: bool,
     keeps_xmp_orientation: bool,
@@ -29,15 +34,14 @@ impl<'a> Carrier<'a> {
     pub(crate) fn new(source: OldFile<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone, strip: Strip) -> Self {
         // Without an EOI, the trailer might still be a part of the picture, so it is never deleted.
         let may_be_picture = !source.has_eoi && !is_padding(source.trailer());
-        let has_orientation =
-            |segment: Segment<'_>| Kind::of(&segment) == Kind::Exif && exif::has_orientation(segment.data);
         Carrier {
             source,
             strip,
+            edits: Edits::default(),
             keeps_trailer: !source.trailer().is_empty() && (strip != Strip::All || may_be_picture),
             keeps_jfif: strip != Strip::All || jfif::decides_color(segments.clone()),
             keeps_xmp_orientation: strip == Strip::Safe
-                && !segments.take_while(|segment| segment.marker != SOS).any(has_orientation),
+                && !payloads(segments, Kind::Exif).any(|tiff| exif::orientation(tiff).is_some()),
             index: None,
             frame_start: 0,
         }
@@ -45,15 +49,35 @@ impl<'a> Carrier<'a> {
 
     /// Whether something that stays holds an offset which would go stale, and which we cannot correct.
     pub(crate) fn has_file_offsets(&self, segments: impl Iterator<Item = Segment<'a>> + Clone) -> bool {
-        (self.strip == Strip::None && offsets::are_in_segments(self.source, segments.clone()))
+        (self.strip.keeps_segments() && offsets::are_in_segments(self.source, segments.clone()))
             || (self.keeps_trailer && offsets::are_in_trailer(self.source))
             || (self.keeps_trailer && self.strip != Strip::All && vivid::has_unknown_offsets(self.source, segments))
     }
 
-    /// How many bytes a strip keeps without looking into them.
-    pub(crate) fn unstripped_size(&self) -> usize {
-        let trailer = self.source.trailer();
-        if self.strip != Strip::None && self.keeps_trailer && !is_padding(trailer) { trailer.len() } else { 0 }
+    pub(crate) fn keeps_trailer(&self) -> bool {
+        self.keeps_trailer
+    }
+
+    /// Has the metadata follow a transform. Call it before [`start`](Self::start).
+    pub(crate) fn set_edits(&mut self, edits: Edits) {
+        self.keeps_trailer &= !edits.gone.everything;
+        self.edits = edits;
+    }
+
+    pub(crate) fn dropped(&self) -> Dropped {
+        self.edits.dropped
+    }
+
+    /// Erases the location from the finished `file`, if that is asked for, and tells what a strip has kept unread.
+    pub(crate) fn finish_strip(&self, file: &mut [u8]) -> Result<Unread> {
+        let trailer_size =
+            self.edits.trailer.new_pieces(self.source).filter(|_| self.keeps_trailer).map(<[u8]>::len).sum();
+        let (image, trailer) = file.split_at_mut(file.len().saturating_sub(trailer_size));
+        match self.strip {
+            Strip::Location => location::erase(image, trailer),
+            Strip::Safe | Strip::All if !is_padding(trailer) => Ok(Unread { in_trailer: trailer_size, in_segments: 0 }),
+            _ => Ok(Unread::default()),
+        }
     }
 
     /// Replaces `out` with SOI and what stays of the metadata before the first scan, in its order.
@@ -64,7 +88,7 @@ impl<'a> Carrier<'a> {
     ) -> Result<()> {
         self.write_head(None, segments.clone(), out)?;
         let starts_with_exif = out.get(MARKER_SIZE + 1) == Some(&jfif::APP1);
-        if self.strip != Strip::None && !starts_with_exif && jfif::must_replace_exif(segments.clone()) {
+        if !self.strip.keeps_segments() && !starts_with_exif && jfif::must_replace_exif(segments.clone()) {
             self.write_head(Some(Color::YCbCr), segments, out)?;
         }
         self.frame_start = out.len();
@@ -87,7 +111,7 @@ impl<'a> Carrier<'a> {
         let head = with_stray_bytes(self.source, segments).take_while(|followed| followed.segment.marker != SOS);
         for Followed { segment, stray_bytes } in head.filter(|followed| is_carried(&followed.segment)) {
             self.write_kept(&segment, out)?;
-            if self.strip == Strip::None {
+            if self.strip.keeps_segments() {
                 append(out, stray_bytes)?;
             }
         }
@@ -100,9 +124,10 @@ impl<'a> Carrier<'a> {
         &mut self,
         segments: impl Iterator<Item = Segment<'a>> + Clone,
         surplus: &[u8],
+        control: Control<'_>,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        if self.strip == Strip::None && self.source.has_stray_bytes {
+        if self.strip.keeps_segments() && self.source.has_stray_bytes {
             self.insert_other_stray_bytes(segments.clone(), out)?;
         }
         // Viewers ignore a colour or an orientation that comes after a scan, and would obey it before one.
@@ -110,7 +135,7 @@ impl<'a> Carrier<'a> {
             with_stray_bytes(self.source, segments.clone()).skip_while(|followed| followed.segment.marker != SOS);
         for Followed { segment, stray_bytes } in late.filter(|followed| followed.segment.is_metadata()) {
             self.write_kept(&segment, out)?;
-            if self.strip == Strip::None {
+            if self.strip.keeps_segments() {
                 append(out, stray_bytes)?;
             }
         }
@@ -119,12 +144,14 @@ impl<'a> Carrier<'a> {
             append(out, surplus)?;
         }
         write::marker(out, EOI)?;
+        let (source, trailer, new_size) = (self.source, &self.edits.trailer, out.len());
+        let moved = |offset: u64| trailer.moved(source.image_size, offset);
         if let Some(index) = &self.index {
-            index.correct(self.source.image_size, out);
+            index.correct(source.image_size, out, self.edits.picture.is_some(), moved);
         }
-        let (old_size, new_size) = (self.source.image_size, out.len());
-        vivid::correct(segments, out, |start| Some(new_size + start.checked_sub(old_size)?));
-        if self.keeps_trailer { append(out, self.source.trailer()) } else { Ok(()) }
+        vivid::correct(segments, out, |start| new_size.checked_add(moved(start as u64)?.try_into().ok()?));
+        trailer.new_pieces(source).filter(|_| self.keeps_trailer).try_for_each(|piece| control.append(out, piece))?;
+        self.edits.apply_to_photoshop(&mut out[..new_size])
     }
 
     /// Stray bytes stay behind their segment, but tables and headers are written anew. Those that followed one go
@@ -152,13 +179,18 @@ impl<'a> Carrier<'a> {
     /// Appends what stays of a segment, if it is APPn or COM.
     fn write_kept(&mut self, segment: &Segment<'_>, out: &mut Vec<u8>) -> Result<()> {
         let (kind, start) = (Kind::of(segment), out.len());
+        if !segment.is_metadata() {
+            return Ok(());
+        }
+        let mut edited = Vec::new();
+        let Some(data) = self.edits.apply(segment, &mut edited)? else { return Ok(()) };
         append(out, &[0xFF, segment.marker, 0, 0])?;
-        if !segment.is_metadata() || !self.write_data(kind, segment.data, out)? {
+        if !self.write_data(kind, data, out)? {
             out.truncate(start);
             return Ok(());
         }
-        // No data grows past a segment's limit: it is a part of the source's, or a small Exif.
-        let length = (out.len() - start - MARKER_SIZE) as u16;
+        let length = u16::try_from(out.len() - start - MARKER_SIZE)
+            .map_err(|_| Error::unencodable("the XMP segment is full, and has no room for the new sizes"))?;
         out[start + MARKER_SIZE..start + SEGMENT_HEADER_SIZE].copy_from_slice(&length.to_be_bytes());
         if kind == Kind::MultiPicture && self.index.is_none() {
             self.index = mpf::Index::find(segment, start + SEGMENT_HEADER_SIZE);
@@ -169,7 +201,9 @@ impl<'a> Carrier<'a> {
     /// Appends what stays of a segment's data, and tells whether the segment stays at all.
     fn write_data(&self, kind: Kind, data: &[u8], out: &mut Vec<u8>) -> Result<bool> {
         match (self.strip, kind) {
-            (Strip::None, _) | (_, Kind::Adobe) | (Strip::Safe, Kind::IccProfile) => append(out, data)?,
+            (Strip::None | Strip::Location, _) | (_, Kind::Adobe) | (Strip::Safe, Kind::IccProfile) => {
+                append(out, data)?
+            }
             (_, Kind::Jfif) if self.keeps_jfif => jfif::write_without_thumbnail(data, out)?,
             (Strip::Safe, Kind::MultiPicture | Kind::GainMap | Kind::HdrVivid) if self.keeps_trailer => {
                 append(out, data)?

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::syntax::marker::{self, EOI, SOI, SOS, Segment};
+use super::kind::Kind;
+use crate::syntax::marker::{self, DQT, EOI, SOI, SOS, Segment};
 
 pub(super) const MARKER_SIZE: usize = 2;
 /// The marker and the length field.
@@ -36,19 +37,49 @@ pub(super) fn early_segments<'a>(
     segments.take_while(|segment| segment.marker != SOS)
 }
 
+/// The data after the signature of each segment of this kind that viewers obey: those before the first scan.
+pub(super) fn payloads<'a>(
+    segments: impl Iterator<Item = Segment<'a>> + Clone,
+    kind: Kind,
+) -> impl Iterator<Item = &'a [u8]> {
+    early_segments(segments)
+        .filter(move |segment| Kind::of(segment) == kind)
+        .map(move |segment| &segment.data[kind.signature_size()..])
+}
+
 /// The APPn and COM segments that follow the first scan.
 pub(super) fn late_segments<'a>(segments: impl Iterator<Item = Segment<'a>>) -> impl Iterator<Item = Segment<'a>> {
     segments.skip_while(|segment| segment.marker != SOS).filter(Segment::is_metadata)
 }
 
 /// The segments of the image at the start of `bytes`, found by their markers alone.
-pub(super) fn segments_of(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
+pub(crate) fn segments_of(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
     let mut offset = MARKER_SIZE;
     std::iter::from_fn(move || {
         let found = marker::markers(bytes, offset)
             .take_while(|found| !matches!(found.code, SOI | EOI))
             .find(|found| !marker::stands_alone(found.code))?;
         Segment::after(found, &bytes[found.end()..]).ok().inspect(|segment| offset = segment.end())
+    })
+}
+
+/// The size through EOI of the image at the start of `bytes`. As an error, where its segments end without one.
+pub(super) fn image_size(bytes: &[u8]) -> Result<usize, usize> {
+    let end = segments_of(bytes).last().map_or(MARKER_SIZE, |last| last.end());
+    let next = marker::markers(bytes, end).find(|found| marker::restart_number(found.code).is_none());
+    next.filter(|found| found.code == EOI).map(|found| found.end()).ok_or(end)
+}
+
+/// Where the first JPEG starts in data of an unknown form. Its first segment must be Exif or end at a marker, so chance
+/// makes only one in some 10 GB.
+pub(super) fn find_jpeg(bytes: &[u8]) -> Option<usize> {
+    (0..bytes.len()).find(|&start| match bytes[start..] {
+        [0xFF, SOI, 0xFF, 0xE1, _, _, b'E', b'x', b'i', b'f', ..] => true,
+        [first, SOI, _, marker, high, low, ..] if (first == 0xFF || marker == DQT) && starts_jpeg(&bytes[start..]) => {
+            let end = start + 2 * MARKER_SIZE + usize::from(u16::from_be_bytes([high, low]));
+            matches!(bytes.get(end..), Some([0xFF, 0xC0..=0xFF, ..]))
+        }
+        _ => false,
     })
 }
 

@@ -18,6 +18,12 @@ pub(super) fn without_mark_of_further_images(data: &[u8]) -> &[u8] {
     if data.get(FIELDS_SIZE..) == Some(b"\0\0AMPF") { &data[..MIN_SIZE] } else { data }
 }
 
+pub(super) fn swap_densities(data: &mut [u8]) {
+    if let Some(densities) = data.get_mut(FIELDS_SIZE - 4..FIELDS_SIZE) {
+        densities.rotate_left(2);
+    }
+}
+
 pub(super) fn write_without_thumbnail(data: &[u8], out: &mut Vec<u8>) -> Result<()> {
     match data.split_at_checked(FIELDS_SIZE) {
         None | Some((_, [] | [_] | b"\0\0AMPF")) => append(out, data),

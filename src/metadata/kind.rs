@@ -4,14 +4,21 @@ use crate::syntax::marker::Segment;
 
 pub(super) const EXIF_SIGNATURE: &[u8] = b"Exif\0\0";
 pub(super) const XMP_SIGNATURE: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
+pub(super) const EXTENDED_XMP_SIGNATURE: &[u8] = b"http://ns.adobe.com/xmp/extension/\0";
+pub(super) const PHOTOSHOP_SIGNATURE: &[u8] = b"Photoshop 3.0\0";
 pub(super) const MPF_SIGNATURE: &[u8] = b"MPF\0";
 
 /// What a segment holds, as far as recoding has to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Jfif,
+    JfifThumbnail,
     Exif,
     Xmp,
+    /// A piece of an XMP packet that is too large for one segment.
+    ExtendedXmp,
+    /// A piece of Photoshop's resources, which include IPTC.
+    Photoshop,
     IccProfile,
     MultiPicture,
     /// Says how to apply a gain map: ISO 21496-1, or Apple's gain curve.
@@ -26,15 +33,18 @@ pub(super) enum Kind {
 /// The n of APPn, the start of the data, and what the two mean.
 const SIGNATURES: &[(u8, &[u8], Kind)] = &[
     (0, b"JFIF\0", Kind::Jfif),
+    (0, b"JFXX\0", Kind::JfifThumbnail),
     (1, EXIF_SIGNATURE, Kind::Exif),
     // Some cameras pad the signature with FF.
     (1, b"Exif\0\xFF", Kind::Exif),
     (1, XMP_SIGNATURE, Kind::Xmp),
+    (1, EXTENDED_XMP_SIGNATURE, Kind::ExtendedXmp),
     (2, b"ICC_PROFILE\0", Kind::IccProfile),
     (2, MPF_SIGNATURE, Kind::MultiPicture),
     (2, b"urn:iso:std:iso:ts:21496:-1\0", Kind::GainMap),
     (8, b"ITUT35", Kind::HdrVivid),
     (10, b"AROT\0", Kind::GainMap),
+    (13, PHOTOSHOP_SIGNATURE, Kind::Photoshop),
     (14, b"Adobe", Kind::Adobe),
 ];
 
@@ -47,6 +57,11 @@ impl Kind {
         let known =
             SIGNATURES.iter().find(|(n, signature, _)| *n == application && segment.data.starts_with(signature));
         known.map_or(Kind::Other, |&(_, _, kind)| kind)
+    }
+
+    /// For the kinds whose signatures all have one size.
+    pub(super) fn signature_size(self) -> usize {
+        SIGNATURES.iter().find(|(_, _, kind)| *kind == self).map_or(0, |(_, signature, _)| signature.len())
     }
 }
 

@@ -1,26 +1,34 @@
 //! All that a file holds beside its picture: Exif, XMP and the other APPn segments, and the *trailer*, which is the data
 //! after the first image. This layer works on bytes, and knows neither the decoder nor the encoder.
 
-mod announcements;
 mod carrier;
+mod changes;
+mod edits;
 mod exif;
 mod file;
 mod jfif;
 mod kind;
+mod location;
 mod mpf;
 mod offsets;
-mod properties;
+mod photoshop;
+mod pieces;
 mod stray;
 mod strip;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod trailer;
 mod vivid;
-mod xml;
 mod xmp;
 
-pub(crate) use announcements::copy_without_trailer;
 pub(crate) use carrier::Carrier;
-pub(crate) use file::OldFile;
+pub use changes::Dropped;
+pub(crate) use changes::{EmbeddedImage, NewPicture};
+pub(crate) use edits::{Edits, copy_without_trailer};
+pub(crate) use file::{OldFile, segments_of};
+pub(crate) use location::Unread;
 pub use strip::Strip;
-pub(crate) use xmp::has_content_credentials;
+pub(crate) use survey::{InnerPictures, Orientation, has_content_credentials, thumbnail};
+pub(crate) use trailer::{Content, Fate, Trailer};

@@ -35,8 +35,6 @@ const NOTE_SIGNATURE_SIZES: [usize; 3] = [0, 8, 10];
 const MAX_NOTE_HEADER_SIZE: usize = 32;
 /// An offset in a guessed directory counts up to so many bytes into the trailer, after any padding.
 const MAX_GUESSED_DISTANCE: usize = 256;
-/// The maker notes of Apple's and Google's phones, which refer to nothing outside themselves.
-const SELF_CONTAINED_NOTES: [&[u8]; 2] = [exif::APPLE_SIGNATURE, b"HDRP"];
 /// How the things start that follow an image, JPEGs and clips aside.
 const SIGNATURES: [&[u8]; 8] =
     [b"II*\0", b"MM\0*", b"AXS!", b"AXS*", b"CANON OPTIONAL DATA", b"LEICA", b"RIFF", b"PK\x01\x02"];
@@ -153,9 +151,7 @@ impl<'a> MovingBytes<'a> {
     /// `tiff` is the Exif data from its TIFF header on.
     fn is_reached_from_exif(&self, tiff: Range<usize>) -> bool {
         let bytes = &self.file[tiff.clone()];
-        let note = exif::maker_note_range(bytes).map(|note| tiff.start + note.start..tiff.start + note.end);
-        let note =
-            note.filter(|note| !SELF_CONTAINED_NOTES.iter().any(|name| self.file[note.start..].starts_with(name)));
+        let note = exif::unknown_maker_note(bytes).map(|note| tiff.start + note.start..tiff.start + note.end);
         let [first, second, third] = NOTE_SIGNATURE_SIZES.map(|size| note.as_ref().map_or(0, |note| note.start + size));
         let note_origins = [tiff.start, 0, first, second, third];
 

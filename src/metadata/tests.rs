@@ -5,6 +5,7 @@ use super::file::segments_of as segments;
 use super::kind::XMP_SIGNATURE;
 use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 use super::*;
+use crate::base::threads::Control;
 
 type Part = (u8, Vec<u8>);
 
@@ -37,7 +38,7 @@ fn carry(parts: &[Part], trailer: &[u8], strip: Strip, new_scan_size: usize) -> 
     let mut carrier = Carrier::new(source(&old, trailer), segments(&old), strip);
     carrier.start(segments(&old), &mut out).unwrap();
     out.resize(out.len() + new_scan_size, 0);
-    carrier.finish(segments(&old), &[], &mut out).unwrap();
+    carrier.finish(segments(&old), &[], Control::new(1, Default::default()), &mut out).unwrap();
     out
 }
 

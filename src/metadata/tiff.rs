@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+/// The byte order, the number 42, and the offset of the first directory.
+const HEADER_SIZE: usize = 8;
 /// A directory is the count of its entries, the entries, and the offset of the next directory.
 const COUNT_SIZE: usize = 2;
 /// An entry is a tag, a field type, a count of values, and the values or their offset.
@@ -12,6 +14,7 @@ const MAX_PLAUSIBLE_ENTRIES: usize = 512;
 const INLINE_SIZE: usize = 4;
 /// Bytes a value for the field types 1 to 13.
 const TYPE_SIZES: [usize; 13] = [1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4];
+const SHORT: u16 = 3;
 pub(super) const LONG: u16 = 4;
 pub(super) const UNDEFINED: u16 = 7;
 /// The field type of a directory's offset.
@@ -122,22 +125,39 @@ impl<'a> Directory<'a> {
         self.offset + COUNT_SIZE + number * ENTRY_SIZE
     }
 
+    /// The count, the entries and the offset of the next directory, as far as they lie within the bytes.
+    fn table(&self) -> Range<usize> {
+        let start = self.offset.min(self.bytes.len());
+        start..self.bytes.len().min(start + COUNT_SIZE + self.count() * ENTRY_SIZE + size_of::<u32>())
+    }
+
+    fn entry(&self, number: usize) -> Option<DirectoryEntry> {
+        let entry = self.bytes.get(self.entry_offset(number)..self.entry_offset(number + 1))?;
+        Some(DirectoryEntry {
+            tag: self.order.read_u16(entry)?,
+            field_type: self.order.read_u16(&entry[2..])?,
+            count: self.order.read_u32(&entry[4..])?,
+            value_or_offset: self.order.read_u32(&entry[8..])?,
+            inline_offset: self.entry_offset(number + 1) - INLINE_SIZE,
+        })
+    }
+
     /// As many as lie within the bytes.
     pub(super) fn entries(self) -> impl Iterator<Item = DirectoryEntry> {
-        (0..self.count()).map_while(move |number| {
-            let entry = self.bytes.get(self.entry_offset(number)..self.entry_offset(number + 1))?;
-            Some(DirectoryEntry {
-                tag: self.order.read_u16(entry)?,
-                field_type: self.order.read_u16(&entry[2..])?,
-                count: self.order.read_u32(&entry[4..])?,
-                value_or_offset: self.order.read_u32(&entry[8..])?,
-                inline_offset: self.entry_offset(number + 1) - INLINE_SIZE,
-            })
-        })
+        (0..self.count()).map_while(move |number| self.entry(number))
     }
 
     pub(super) fn next_offset(&self) -> Option<u32> {
         self.order.read_u32(self.bytes.get(self.offset..)?.get(COUNT_SIZE + self.count() * ENTRY_SIZE..)?)
+    }
+
+    pub(super) fn next(self) -> Option<Directory<'a>> {
+        self.other_at(self.next_offset()?).filter(Directory::starts_plausibly)
+    }
+
+    fn other_at(self, offset: u32) -> Option<Directory<'a>> {
+        let offset = offset as usize;
+        (offset >= HEADER_SIZE && offset != self.offset).then_some(Directory { offset, ..self })
     }
 
     /// This directory and all that it leads to, each once.
@@ -162,7 +182,7 @@ impl<'a> Directory<'a> {
         offsets.into_iter().take(count).map(move |offset| Directory { offset, ..self })
     }
 
-    fn starts_plausibly(&self) -> bool {
+    pub(super) fn starts_plausibly(&self) -> bool {
         (1..=MAX_PLAUSIBLE_ENTRIES).contains(&self.count())
             && self.entries().next().is_some_and(|entry| type_size(entry.field_type).is_some())
     }
@@ -196,8 +216,12 @@ impl<'a> Directory<'a> {
 
     /// Where the value with this tag stands, as far as it lies within the bytes. Some makers overstate its size.
     pub(super) fn value_range(&self, tag: u16) -> Option<Range<usize>> {
-        let entry = self.entries().find(|entry| entry.tag == tag).filter(DirectoryEntry::is_out_of_line)?;
-        let start = entry.value_or_offset as usize;
+        self.range_of(&self.entries().find(|entry| entry.tag == tag)?)
+    }
+
+    fn range_of(&self, entry: &DirectoryEntry) -> Option<Range<usize>> {
+        let start =
+            Some(entry.value_or_offset as usize).filter(|&start| entry.is_out_of_line() && start >= HEADER_SIZE)?;
         Some(start..start + entry.value_size()?.min(self.bytes.len().checked_sub(start)?))
     }
 
@@ -207,33 +231,103 @@ impl<'a> Directory<'a> {
 
     /// The directory that the field with this tag points at.
     pub(super) fn child(&self, tag: u16) -> Option<Directory<'a>> {
-        Some(Directory { offset: self.order.read_u32(self.field(tag)?.value)? as usize, ..*self })
+        self.other_at(self.order.read_u32(self.field(tag)?.value)?)
+    }
+
+    /// The values of a BYTE, SHORT or LONG field.
+    pub(super) fn numbers(self, tag: u16) -> impl Iterator<Item = u32> {
+        let field = self.field(tag).and_then(|field| Some(field.value.chunks(type_size(field.field_type)?)));
+        field.into_iter().flatten().filter_map(move |value| match value {
+            &[byte] => Some(byte.into()),
+            [_, _] => self.order.read_u16(value).map(u32::from),
+            _ => self.order.read_u32(value),
+        })
+    }
+
+    pub(super) fn number(self, tag: u16) -> Option<u32> {
+        self.numbers(tag).next()
     }
 }
 
 /// A directory that is edited in place. No value of another field moves.
 pub(super) struct DirectoryMut<'a> {
-    pub(super) bytes: &'a mut [u8],
-    pub(super) order: ByteOrder,
-    pub(super) offset: usize,
+    bytes: &'a mut [u8],
+    order: ByteOrder,
+    offset: usize,
 }
 
-impl DirectoryMut<'_> {
-    fn view(&self) -> Directory<'_> {
+impl<'a> DirectoryMut<'a> {
+    /// The directory to which `follow` leads from the first one of `bytes`.
+    pub(super) fn find(
+        bytes: &'a mut [u8],
+        follow: impl FnOnce(Directory<'_>) -> Option<Directory<'_>>,
+    ) -> Option<Self> {
+        let Directory { order, offset, .. } = follow(Directory::first(bytes)?)?;
+        Some(DirectoryMut { bytes, order, offset })
+    }
+
+    pub(super) fn view(&self) -> Directory<'_> {
         Directory { bytes: self.bytes, order: self.order, offset: self.offset }
+    }
+
+    fn entry_offset(&self, tag: u16) -> Option<usize> {
+        self.view().entries().position(|entry| entry.tag == tag).map(|number| self.view().entry_offset(number))
+    }
+
+    /// Makes an existing field one number. It stays a SHORT if it is one and the number fits.
+    pub(super) fn set_number(&mut self, tag: u16, number: u32) {
+        let Some(start) = self.entry_offset(tag) else { return };
+        let (order, entry) = (self.order, &mut self.bytes[start..][..ENTRY_SIZE]);
+        let short = u16::try_from(number).ok().filter(|_| order.read_u16(&entry[2..]) == Some(SHORT));
+        entry[2..4].copy_from_slice(&order.u16_bytes(if short.is_some() { SHORT } else { LONG }));
+        entry[4..8].copy_from_slice(&order.u32_bytes(1));
+        match short {
+            Some(short) => entry[8..10].copy_from_slice(&order.u16_bytes(short)),
+            None => entry[8..].copy_from_slice(&order.u32_bytes(number)),
+        }
+    }
+
+    /// Cuts a long UNDEFINED value to `size` bytes, and zeroes the rest.
+    pub(super) fn shorten(&mut self, tag: u16, size: usize) {
+        let (Some(start), Some(value)) = (self.entry_offset(tag), self.view().value_range(tag)) else { return };
+        self.bytes[value].iter_mut().skip(size).for_each(|byte| *byte = 0);
+        self.bytes[start + 4..start + 8].copy_from_slice(&self.order.u32_bytes(size as u32));
+    }
+
+    /// Lets two fields exchange their values, by exchanging all of their entries but the tags.
+    pub(super) fn swap(&mut self, tags: [u16; 2]) {
+        if let [Some(first), Some(second)] = tags.map(|tag| self.entry_offset(tag)) {
+            (size_of::<u16>()..ENTRY_SIZE).for_each(|index| self.bytes.swap(first + index, second + index));
+        }
+    }
+
+    /// Takes the next directory out of the chain.
+    pub(super) fn unlink_next(&mut self) {
+        let Some(next) = self.view().next() else { return };
+        let after_next = next.next().filter(|after| after.offset != next.offset).map_or(0, |after| after.offset);
+        let link = self.view().entry_offset(self.view().count());
+        self.bytes[link..][..size_of::<u32>()].copy_from_slice(&self.order.u32_bytes(after_next as u32));
     }
 
     /// Removes the first entry with this tag, and zeroes its value. Tells whether there was one.
     pub(super) fn remove(&mut self, tag: u16) -> bool {
-        let view = self.view();
-        let Some(number) = view.entries().position(|entry| entry.tag == tag) else { return false };
-        let (count, start, value) = (view.count(), view.entry_offset(number), view.value_range(tag));
-        let end = (view.entry_offset(count) + size_of::<u32>()).min(self.bytes.len());
+        let Some(start) = self.entry_offset(tag) else { return false };
+        let (count, value, end) = (self.view().count(), self.view().value_range(tag), self.view().table().end);
         self.bytes.copy_within(start + ENTRY_SIZE..end, start);
         self.bytes[end - ENTRY_SIZE..end].fill(0);
         self.bytes[value.unwrap_or_default()].fill(0);
         self.bytes[self.offset..][..COUNT_SIZE].copy_from_slice(&self.order.u16_bytes(count as u16 - 1));
         true
+    }
+
+    /// Zeroes the directory and all its values.
+    pub(super) fn erase(self) {
+        let table = self.view().table();
+        for number in 0..self.view().count().min(MAX_PLAUSIBLE_ENTRIES) {
+            let value = self.view().entry(number).and_then(|entry| self.view().range_of(&entry));
+            self.bytes[value.unwrap_or_default()].fill(0);
+        }
+        self.bytes[table].fill(0);
     }
 }
 

@@ -7,14 +7,15 @@ use super::supply::DecodedRows;
 use crate::base::block::Order;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::memory;
+use crate::base::threads::Control;
 use crate::decoder::OpenFile;
-use crate::encoder::Mode;
 use crate::encoder::search::{Saving, ScanRequest, ScanSearch};
 use crate::encoder::source_buffers::FrameBuffers;
 use crate::encoder::writer::plan::{ScanPlan, WHOLE_BLOCKS, make_plans, scans_of_all};
 use crate::encoder::writer::sources::{BlockBands, RowSupply, SampleBands};
 use crate::encoder::writer::tables::FixedTables;
 use crate::encoder::writer::{self, Writer};
+use crate::encoder::{Effort, Mode};
 use crate::planes::rows::DcEdge;
 use crate::planes::samples::{SamplePlane, SamplePlaneMut};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
@@ -35,58 +36,76 @@ const FILE_BYTES_PER_MARGIN_BYTE: u64 = 500;
 /// Without a search, only a file below this is also tried as sequential; a larger one is hardly ever smaller so.
 const SMALL_FILE_BYTES: u64 = 64 << 10;
 
-/// A file, and what is asked for it.
+/// A file, what is asked for it, and what writing it takes.
 pub(super) struct Task<'a, 'file> {
     pub(super) file: &'a mut OpenFile<'file>,
     pub(super) request: Request,
+    pub(super) control: Control<'a>,
+    pub(super) buffers: &'a mut FrameBuffers,
     pub(super) writer: &'a mut Writer,
 }
 
-/// Appends the tables, the frame header and the scans.
-pub(super) fn write(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
-    let (frame, request) = (*task.file.frame(), task.request);
+/// Appends the tables, the frame header and the scans of the file's own picture.
+pub(super) fn write(task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
+    let frame = &task.file.frame().clone();
     if frame.is_lossless() {
-        return write_lossless(buffers, task, out);
+        return write_lossless(task, out);
     }
-    let coded_bytes = task.file.scans().map(|scan| scan.size as u64).sum();
-    let is_held = frame.plane_bytes() <= request.workers.tuning.piece(MAX_PLANE_BYTES_TO_HOLD, 0) as u64;
-    let supply: &mut dyn RowSupply = if is_held {
-        let mut rows = buffers.planes.rows(&frame, 0..frame.mcu_rows())?;
-        task.file.rewind()?;
-        task.file.decode_rows(&mut rows)?;
+    let Task { file, request, control, buffers, writer } = task;
+    let (coded_bytes, FrameBuffers { plans, search, planes, alternative, .. }) = (coded_bytes(file), &mut **buffers);
+    let supply: &mut dyn RowSupply = if is_small(frame, *control) {
+        let mut rows = planes.rows(frame, 0..frame.mcu_rows())?;
+        file.rewind()?;
+        file.decode_rows(&mut rows)?;
         &mut rows.finished(DcEdge::default())
     } else {
-        &mut DecodedRows::new(task.file)
+        &mut DecodedRows::new(file)
     };
-    let mut blocks = Blocks { frame, coded_bytes, supply, request, writer: task.writer, plans: &mut buffers.plans };
-    if request.mode == Mode::Sequential || frame.has_equal_ids() {
-        return blocks.write_sequential(out);
-    }
-    let start = out.len();
-    let saving = blocks.write_progressive(&mut buffers.search, out)?;
-    let progressive_bytes = (out.len() - start) as u64;
-    if request.mode == Mode::Smallest && blocks.sequential_may_be_smaller(progressive_bytes, saving) {
-        buffers.alternative.clear();
-        match blocks.write_sequential(&mut buffers.alternative) {
-            Ok(()) if buffers.alternative.len() as u64 <= progressive_bytes => {
-                out.truncate(start);
-                memory::append(out, &buffers.alternative)?;
-            }
-            Err(error) if error.kind() != ErrorKind::Unencodable => return Err(error),
-            _ => {}
-        }
-    }
-    Ok(())
+    let has_few_tokens = coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
+    Blocks { frame, coded_bytes, has_few_tokens, supply, request: *request, writer, plans }.write(
+        search,
+        alternative,
+        *control,
+        out,
+    )
+}
+
+/// The same for a picture that was made from the file's. Its `supply` is quick, so no tokens are kept of a large one.
+pub(super) fn write_other_picture(
+    task: &mut Task<'_, '_>,
+    frame: &Frame,
+    supply: &mut dyn RowSupply,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let Task { file, request, control, buffers, writer } = task;
+    let coded_bytes = coded_bytes(file).saturating_mul(frame.data_units()) / file.frame().data_units();
+    let FrameBuffers { plans, search, alternative, .. } = &mut **buffers;
+    Blocks { frame, coded_bytes, has_few_tokens: false, supply, request: *request, writer, plans }.write(
+        search,
+        alternative,
+        *control,
+        out,
+    )
+}
+
+fn coded_bytes(file: &OpenFile<'_>) -> u64 {
+    file.scans().map(|scan| scan.size as u64).sum()
+}
+
+fn is_small(frame: &Frame, control: Control<'_>) -> bool {
+    frame.plane_bytes() <= control.tuning.piece(MAX_PLANE_BYTES_TO_HOLD, 0) as u64
 }
 
 /// Keeps the file's scans with their predictors and point transforms. Readers of raw formats count on the
 /// interleaving, and most of them, like DICOM's usual syntax, allow predictor 1 alone.
-fn write_lossless(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
-    let (frame, restart_interval, workers) = (*task.file.frame(), task.request.interval(), task.request.workers);
-    let planes = read_in_whole_mcus(task.file, &mut buffers.samples)?;
+#[inline(never)]
+fn write_lossless(task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
+    let (frame, restart_interval, scan_count) =
+        (*task.file.frame(), task.request.interval(), task.file.scans().count());
+    let planes = read_in_whole_mcus(task.file, &mut task.buffers.samples, task.control.part(0.0, 0.4))?;
     let (planes, tables) = (&planes[..frame.components().len()], FixedTables::none(&frame));
     writer::frame_header(out, &frame, &tables, restart_interval, false)?;
-    for old in task.file.scans().map(|scan| scan.header) {
+    for (number, old) in task.file.scans().map(|scan| scan.header).enumerate() {
         let in_order = frame.component_indices().filter(|&index| old.indices().any(|in_scan| in_scan == index));
         let predictor = if task.request.predictor == 0 { old.ss() } else { task.request.predictor };
         let header = ScanHeader::of(in_order, predictor, 0, 0, old.al());
@@ -94,14 +113,9 @@ fn write_lossless(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut
         let plan =
             ScanPlan::new(&frame, header, restart_interval).map_err(|error| Error::unencodable(error.to_string()))?;
         let plans = [plan];
-        let source = SampleBands::new(&frame, &plans, planes, workers.tuning);
-        task.writer.scans(
-            &mut source.with_differences(task.request.keeps_differences(task.file)),
-            &tables,
-            false,
-            workers,
-            out,
-        )?;
+        let source = SampleBands::new(&frame, &plans, planes, task.control.tuning);
+        let mut source = source.with_differences(task.request.keeps_differences(task.file));
+        task.writer.scans(&mut source, &tables, false, task.control.part(0.4, 1.0).step(number, scan_count), out)?;
     }
     Ok(())
 }
@@ -109,6 +123,7 @@ fn write_lossless(buffers: &mut FrameBuffers, task: &mut Task<'_, '_>, out: &mut
 fn read_in_whole_mcus<'a>(
     file: &mut OpenFile<'_>,
     buffers: &'a mut [Vec<u16>; MAX_COMPONENTS],
+    control: Control<'_>,
 ) -> Result<[SamplePlane<'a>; MAX_COMPONENTS]> {
     let frame = *file.frame();
     let sizes = frame.component_indices().map(|component| frame.in_whole_mcus(component));
@@ -121,7 +136,7 @@ fn read_in_whole_mcus<'a>(
         }
         *target = SamplePlaneMut::new(Cell::from_mut(&mut buffer[..]).as_slice_of_cells(), width, height, width, 1)?;
     }
-    file.read_samples(&mut targets[..sizes.len()])?;
+    file.read_samples_under(&mut targets[..sizes.len()], control)?;
     let mut planes = [SamplePlane::EMPTY; MAX_COMPONENTS];
     for ((plane, buffer), (width, height)) in planes.iter_mut().zip(buffers).zip(sizes) {
         *plane = SamplePlane::new(buffer, width, height, width, 1)?;
@@ -131,9 +146,12 @@ fn read_in_whole_mcus<'a>(
 
 /// The blocks of a DCT frame, and all that writing them takes.
 struct Blocks<'a> {
-    /// The source's frame, and the size of its scans.
-    frame: Frame,
+    /// It has the source's process.
+    frame: &'a Frame,
+    /// What these blocks take in the source's scans.
     coded_bytes: u64,
+    /// Whether the progressive form may keep its tokens between the passes.
+    has_few_tokens: bool,
     supply: &'a mut dyn RowSupply,
     request: Request,
     writer: &'a mut Writer,
@@ -141,29 +159,68 @@ struct Blocks<'a> {
 }
 
 impl Blocks<'_> {
-    fn write_progressive(&mut self, search: &mut ScanSearch, out: &mut Vec<u8>) -> Result<Option<Saving>> {
-        let (frame, Request { effort, workers, .. }) = (&self.frame.with_process(Process::Progressive)?, self.request);
-        let request =
-            ScanRequest { frame, order: Order::Zigzag, effort, restart_interval: self.request.interval(), workers };
+    fn write(
+        &mut self,
+        search: &mut ScanSearch,
+        alternative: &mut Vec<u8>,
+        control: Control<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if self.request.mode == Mode::Sequential || self.frame.has_equal_ids() {
+            return self.write_sequential(control, out);
+        }
+        // The sequential form is seldom tried, so it gets little of the progress.
+        let start = out.len();
+        let saving = self.write_progressive(search, control.part(0.0, 0.95), out)?;
+        let progressive_bytes = (out.len() - start) as u64;
+        if self.request.mode == Mode::Smallest && self.sequential_may_be_smaller(progressive_bytes, saving) {
+            alternative.clear();
+            match self.write_sequential(control.part(0.95, 1.0), alternative) {
+                Ok(()) if alternative.len() as u64 <= progressive_bytes => {
+                    out.truncate(start);
+                    control.append(out, alternative)?;
+                }
+                Err(error) if error.kind() != ErrorKind::Unencodable => return Err(error),
+                _ => {}
+            }
+        }
+        control.report(1, 1)
+    }
+
+    #[inline(never)]
+    fn write_progressive(
+        &mut self,
+        search: &mut ScanSearch,
+        control: Control<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<Saving>> {
+        let (frame, effort) = (&self.frame.with_process(Process::Progressive)?, self.request.effort);
+        let share_of_search = match effort {
+            Effort::Fast => 0.0,
+            Effort::Default => 0.25,
+            Effort::Max => 0.8,
+        };
+        let (restart_interval, workers) = (self.request.interval(), control.part(0.0, share_of_search));
+        let request = ScanRequest { frame, order: Order::Zigzag, effort, restart_interval, workers };
         let saving = search.plan(request, self.supply, self.writer, self.plans)?;
-        let has_few_tokens = self.coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
-        self.write_scans(frame, has_few_tokens, out).map(|()| saving)
+        self.write_scans(frame, self.has_few_tokens, control.part(share_of_search, 1.0), out).map(|()| saving)
     }
 
     /// It keeps no tokens of a large picture, so its memory is little more than the two files.
-    fn write_sequential(&mut self, out: &mut Vec<u8>) -> Result<()> {
+    #[inline(never)]
+    fn write_sequential(&mut self, control: Control<'_>, out: &mut Vec<u8>) -> Result<()> {
         let frame = self.frame.with_process(Process::Sequential)?;
         make_plans(self.plans, &frame, scans_of_all(&frame, WHOLE_BLOCKS, false), self.request.interval())?;
-        self.write_scans(&frame, false, out)
+        self.write_scans(&frame, false, control, out)
     }
 
-    /// The tokens of a picture that is held are always kept.
-    fn write_scans(&mut self, frame: &Frame, keep_tokens: bool, out: &mut Vec<u8>) -> Result<()> {
-        let (tables, workers, keep_tokens) =
-            (FixedTables::none(frame), self.request.workers, keep_tokens || self.supply.holds_all());
+    /// The tokens of a small picture are always kept.
+    #[inline(never)]
+    fn write_scans(&mut self, frame: &Frame, keep_tokens: bool, control: Control<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let tables = FixedTables::none(frame);
         writer::frame_header(out, frame, &tables, self.request.interval(), false)?;
-        let mut source = BlockBands::new(frame, self.plans, self.supply, Order::Zigzag, workers.tuning);
-        self.writer.scans(&mut source, &tables, keep_tokens, workers, out)
+        let mut source = BlockBands::new(frame, self.plans, self.supply, Order::Zigzag, control.tuning);
+        self.writer.scans(&mut source, &tables, keep_tokens || is_small(frame, control), control, out)
     }
 
     fn sequential_may_be_smaller(&self, progressive_bytes: u64, saving: Option<Saving>) -> bool {

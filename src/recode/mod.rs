@@ -1,10 +1,15 @@
-//! From one file to another, with a decoder and an encoder: the optimiser, and copying metadata.
+//! From one file to another, with a decoder and an encoder: the optimiser, transforms, and copying metadata.
 
+mod calls;
 mod copy_metadata;
 mod frame;
-pub(crate) mod optimize;
-mod outcome;
+mod left_reason;
+mod optimize;
+mod protection;
 mod request;
 mod supply;
+mod transform;
 
-pub use outcome::{LeftReason, Optimized};
+pub use calls::Optimized;
+pub use left_reason::LeftReason;
+pub use transform::{Rectangle, Transform, Transformed, Turn};

@@ -1,31 +1,34 @@
-//! What the options ask of the optimiser, for one file.
+//! What the options ask for one file.
 
 use crate::base::error::{Error, Result, require};
 use crate::decoder::OpenFile;
-use crate::encoder::writer::Workers;
 use crate::encoder::writer::plan::check_ids_for_progressive;
-use crate::encoder::{Effort, Mode};
+use crate::encoder::{Effort, EncoderOptions, Mode};
 use crate::metadata::Strip;
 use crate::syntax::frame::Process;
 use crate::syntax::progression::PREDICTORS;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Request {
-    pub(crate) mode: Mode,
-    pub(crate) effort: Effort,
-    pub(crate) strip: Strip,
-    pub(crate) force: bool,
+pub(super) struct Request {
+    pub(super) mode: Mode,
+    pub(super) effort: Effort,
+    pub(super) strip: Strip,
+    pub(super) force: bool,
     /// Recodes what can be read of a damaged file. No reason to leave it counts then.
-    pub(crate) salvage: bool,
-    pub(crate) restart_interval: Option<u16>,
-    /// The interval to write if none is asked for. The optimiser sets it.
-    pub(crate) own_interval: u16,
+    pub(super) salvage: bool,
+    pub(super) restart_interval: Option<u16>,
+    /// The interval to write if none is asked for.
+    pub(super) own_interval: u16,
     /// For a lossless file; 0 keeps that of each scan.
-    pub(crate) predictor: u8,
-    pub(crate) workers: Workers,
+    pub(super) predictor: u8,
 }
 
 impl Request {
+    pub(super) fn new(options: &EncoderOptions, file: &OpenFile<'_>, salvage: bool) -> Self {
+        let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = *options;
+        Self { mode, effort, strip, force, salvage, restart_interval, own_interval: interval_to_keep(file), predictor }
+    }
+
     /// The restart interval to write.
     pub(super) fn interval(&self) -> u16 {
         self.restart_interval.unwrap_or(self.own_interval)
@@ -70,4 +73,16 @@ impl Request {
     pub(super) fn is_explicit(&self, file: &OpenFile<'_>) -> bool {
         self.mode != Mode::Smallest || self.strip != Strip::None || self.needs_new_scans(file)
     }
+}
+
+/// Dropping a lossless file's restart markers means predicting it anew. That is safe where all readers predict alike:
+/// in other than subsampled raw frames, and with the predictors that halve nothing, and so do not depend on the
+/// samples' sign.
+fn interval_to_keep(file: &OpenFile<'_>) -> u16 {
+    const FIRST_HALVING_PREDICTOR: u8 = 5;
+    let (frame, interval) = (file.frame(), file.scans().next().map_or(0, |scan| scan.restart_interval));
+    let is_subsampled_raw = frame.mcu_pixels() != (1, 1) && frame.precision() > 8;
+    let is_disputed = frame.is_lossless()
+        && (is_subsampled_raw || file.scans().any(|scan| scan.header.ss() >= FIRST_HALVING_PREDICTOR));
+    if is_disputed && file.scans().all(|scan| scan.restart_interval == interval) { interval } else { 0 }
 }

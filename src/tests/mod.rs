@@ -22,6 +22,7 @@ mod lanes_at_work;
 #[cfg(unix)]
 mod like_libjpeg;
 mod limits;
+mod location;
 mod lossless_lanes;
 mod lossless_slots;
 mod optimize;
@@ -35,6 +36,8 @@ mod scan_calls;
 mod seams;
 mod tables;
 mod threads_at_work;
+mod transform;
+mod transform_metadata;
 mod unencodable;
 
 use proptest::prelude::{Strategy, any};

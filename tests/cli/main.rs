@@ -16,6 +16,7 @@ mod runner;
 mod salvage;
 mod sandbox;
 mod table;
+mod transform;
 mod usage;
 #[cfg(windows)]
 mod windows;

@@ -121,13 +121,13 @@ fn json_has_these_fields() {
     let lines = sandbox.run("optimize a.jpg b.jpg -o out --json").exits(1).json();
     let optimized = json!({
         "path": "a.jpg", "status": "optimized", "error": null, "reason": null,
-        "unstripped_size": 0, "other_links": 0, "damage": null, "losses": [],
+        "unstripped_size": 0, "unread_size": 0, "transform": null, "other_links": 0, "damage": null, "losses": [],
         "output": std::path::Path::new("out").join("a.jpg"), "input_size": photo(1).len(), "output_size": sandbox.read("out/a.jpg").len(),
     });
     let error = Decoder::new().open(&cut_photo()).and_then(|mut file| file.check()).unwrap_err();
     let failed = json!({
         "path": "b.jpg", "status": "failed", "reason": null, "output": null, "input_size": null, "output_size": null,
-        "unstripped_size": null, "other_links": null, "damage": null, "losses": [],
+        "unstripped_size": null, "unread_size": null, "transform": null, "other_links": null, "damage": null, "losses": [],
         "error": { "kind": "truncated", "message": error.to_string(), "offset": 2000 },
     });
     assert_eq!(lines, [optimized, failed]);

@@ -17,4 +17,5 @@ int main() {
     test_basics();
     test_reading();
     test_writing();
+    test_transform();
 }

@@ -68,3 +68,4 @@ void test_basics();
 void test_control();
 void test_reading();
 void test_writing();
+void test_transform();

@@ -1,20 +1,20 @@
 //! Standard output, standard error and the progress bar. All printing goes through here.
 
 use std::borrow::Cow;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
 
 use crate::errors::FileError;
-use crate::progress::ProgressBar;
+use crate::progress::Progress;
 use crate::text;
 
 #[derive(Default)]
 pub struct Console {
     /// Standard output carries a picture, so reports go to standard error.
     pub reports_to_stderr: bool,
-    progress: Option<ProgressBar>,
+    pub progress: Progress,
     is_closed: bool,
     has_failed: bool,
 }
@@ -48,7 +48,7 @@ impl Console {
         }
         let to_stderr = self.reports_to_stderr;
         let written =
-            self.without_progress(|| if to_stderr { io::stderr().write_all(bytes) } else { write_stdout(bytes) });
+            self.progress.without(|| if to_stderr { io::stderr().write_all(bytes) } else { write_stdout(bytes) });
         self.note_write(written);
     }
 
@@ -95,33 +95,11 @@ impl Console {
     /// Prints to standard error, and leaves the exit status as it is.
     pub fn warn(&mut self, message: &str) {
         // There is nowhere left to tell of a failure here.
-        let _ = self.without_progress(|| io::stderr().write_all(format!("jpeghuff: {message}\n").as_bytes()));
+        let _ = self.progress.without(|| io::stderr().write_all(format!("jpeghuff: {message}\n").as_bytes()));
     }
 
     pub fn file_error(&mut self, path: &Path, failure: &FileError) {
         self.error(&format!("{}: {}", text::name(path), failure.message));
-    }
-
-    /// Shows a bar if there are several files and someone to see it.
-    pub fn start_progress(&mut self, files: usize) {
-        if files > 1 && io::stderr().is_terminal() {
-            self.progress = Some(ProgressBar::start(files));
-        }
-    }
-
-    pub fn advance_progress(&mut self) {
-        self.progress.iter_mut().for_each(ProgressBar::advance);
-    }
-
-    pub fn end_progress(&mut self) {
-        self.progress.take().iter().for_each(ProgressBar::erase);
-    }
-
-    fn without_progress<T>(&mut self, print: impl FnOnce() -> T) -> T {
-        self.progress.iter().for_each(ProgressBar::erase);
-        let result = print();
-        self.progress.iter_mut().for_each(ProgressBar::draw);
-        result
     }
 }
 

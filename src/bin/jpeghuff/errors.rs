@@ -65,7 +65,10 @@ impl From<jpeghuff::Error> for FileError {
             Some(Limit::Pixels) => message.replace("max_pixels", "--max-pixels"),
             Some(Limit::Scans) => message.replace("max_scans", "--max-scans"),
             Some(Limit::Memory) => message.replace("max_memory", "--max-memory"),
-            _ => message.replace("; force ", "; --force ").replace("old_dng", "--old-dng"),
+            _ => message
+                .replace("; force ", "; --force ")
+                .replace("; trim ", "; --trim ")
+                .replace("old_dng", "--old-dng"),
         };
         FileError { kind, message, offset: error.offset() }
     }

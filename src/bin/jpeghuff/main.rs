@@ -12,8 +12,8 @@ mod inspect;
 mod limits;
 mod losses;
 mod manual;
-mod optimize;
 mod progress;
+mod recode;
 mod safe_write;
 mod source;
 mod symbols;
@@ -35,13 +35,14 @@ const EXAMPLES: &str = "\
 Examples:
   jpeghuff optimize photo.jpg -o small.jpg
   jpeghuff optimize -r photos --in-place
+  jpeghuff transform --auto-orient --strip location -r uploads --in-place
   jpeghuff inspect photo.jpg --heatmap bits.png
   jpeghuff check -r photos
   jpeghuff table 0.3 0.25 0.2 0.15 0.1
 
 Exit status: 0 when all went well, 1 when a file failed, 2 for wrong usage.";
 
-/// Shrinks, checks and explains JPEG files without changing a pixel
+/// Shrinks, turns, checks and explains JPEG files, with no loss of quality
 #[derive(Parser)]
 #[command(name = "jpeghuff", bin_name = "jpeghuff", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Cli {
@@ -51,7 +52,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Optimize(optimize::OptimizeArgs),
+    Optimize(recode::OptimizeArgs),
+    Transform(recode::TransformArgs),
     Inspect(inspect::InspectArgs),
     Check(check::CheckArgs),
     Table(table::TableArgs),
@@ -76,7 +78,8 @@ fn main() -> ExitCode {
     safe_write::fail_writes_past_the_size_limit();
     let mut console = Console::default();
     let outcome = match Cli::try_parse_from(arguments()).map(|cli| cli.command) {
-        Ok(Command::Optimize(args)) => optimize::run(&args, &mut console),
+        Ok(Command::Optimize(args)) => recode::run(args.settings(), &mut console),
+        Ok(Command::Transform(args)) => recode::run(args.settings(), &mut console),
         Ok(Command::Inspect(args)) => inspect::run(&args, &mut console),
         Ok(Command::Check(args)) => check::run(&args, &mut console),
         Ok(Command::Table(args)) => table::run(&args, &mut console),

@@ -30,9 +30,6 @@ use plan::{ScanPlan, Scans};
 use sources::{BandSource, SampleBands};
 use tables::{OptimalTables, ScanCodes};
 
-/// For callers that have no pool and no callback to pass on yet.
-pub(crate) type Workers = Control<'static>;
-
 /// About how much of the work on scans with optimal tables is the counting pass.
 const SHARE_OF_COUNTING: f32 = 0.6;
 

@@ -8,6 +8,7 @@ mod metadata;
 mod optimize;
 mod presets;
 mod scan;
+mod transform;
 
 use std::ffi::c_char;
 
@@ -16,14 +17,13 @@ use super::guard::{Context, guard, guard_context};
 use super::last_error::LastError;
 use super::pointers::{OutPointer, free_handle, input, new_handle};
 use super::status::jpeghuff_status;
-use crate::Encoder;
-use crate::recode::optimize::Verdict;
+use crate::{Encoder, Optimized};
 
 /// The context for writing: options, the segments and tables that you gave, a scan or file under way, and the output.
 pub struct jpeghuff_encoder {
     pub(super) core: Encoder,
-    /// Of the last optimisation, if that succeeded.
-    verdict: Option<Verdict>,
+    /// Of the last optimisation or transform, without its bytes, if that succeeded.
+    last_result: Option<Optimized<'static>>,
     last_error: LastError,
 }
 
@@ -46,7 +46,7 @@ unsafe fn guard_step(encoder: *mut jpeghuff_encoder, body: impl FnOnce(&mut Enco
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_encoder_new(encoder: *mut *mut jpeghuff_encoder) -> jpeghuff_status {
     guard(|| {
-        let fresh = jpeghuff_encoder { core: Encoder::new(), verdict: None, last_error: LastError::NONE };
+        let fresh = jpeghuff_encoder { core: Encoder::new(), last_result: None, last_error: LastError::NONE };
         OutPointer::new("encoder", encoder)?.set(new_handle(fresh)?)
     })
 }

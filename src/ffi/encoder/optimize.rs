@@ -3,21 +3,20 @@
 use std::ffi::c_char;
 
 use super::jpeghuff_encoder;
-use crate::LeftReason;
 use crate::ffi::call_error::CallError;
 use crate::ffi::decoder::jpeghuff_decoder;
 use crate::ffi::guard::guard_context;
 use crate::ffi::pointers::{BytesOutput, OutPointer, handle};
 use crate::ffi::status::jpeghuff_status;
-use crate::recode::optimize::Verdict;
+use crate::{LeftReason, Optimized};
 
-/// Why a file was left as it is: it was not; it was recoded.
+/// Not left: the file was recoded.
 pub const JPEGHUFF_LEFT_NONE: u32 = 0;
 /// Left: recoding would save nothing.
 pub const JPEGHUFF_LEFT_NOT_SMALLER: u32 = 1;
 /// Left: recoding would break the signature of its Content Credentials (C2PA).
 pub const JPEGHUFF_LEFT_CONTENT_CREDENTIALS: u32 = 2;
-/// Left: a scan has bytes to spare that are not padding, and recoding would erase that sign of damage.
+/// Left: a scan has surplus bytes that are not padding, and recoding would erase that sign of damage.
 pub const JPEGHUFF_LEFT_SURPLUS_BYTES: u32 = 3;
 /// Left: its progressive scans stop early, and viewers would show a recoded file differently.
 pub const JPEGHUFF_LEFT_UNFINISHED_SCANS: u32 = 4;
@@ -43,7 +42,7 @@ fn constant(reason: LeftReason) -> u32 {
 /// A strip never makes the file larger, nor does a mode that it is already in: its own scans stay if they are smaller.
 ///
 /// Some files are better left as they are. The call then succeeds and returns a copy, which the encoder owns as usual;
-/// jpeghuff_encoder_left_reason tells why. The open file may be the very bytes that this encoder last returned.
+/// jpeghuff_encoder_left_reason tells why. The open file may be the bytes that this encoder last returned.
 ///
 /// The file is held to the limits of `source`, but is never salvaged: damage fails as CORRUPT or TRUNCATED. Fails with
 /// UNENCODABLE if a mode, restart interval, predictor or strip that you set cannot be obeyed. The text of every failure
@@ -56,15 +55,16 @@ pub unsafe extern "C" fn jpeghuff_encoder_optimize(
     size: *mut usize,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        encoder.verdict = None;
+        encoder.last_result = None;
         let jpeg = BytesOutput::new("jpeg", jpeg, size)?;
         let optimized = encoder.core.optimize(&handle("source", source)?.file()?)?;
-        encoder.verdict = Some(Verdict { left: optimized.left, unstripped_size: optimized.unstripped_size });
+        encoder.last_result = Some(Optimized { jpeg: &[], ..optimized });
         jpeg.set(optimized.jpeg)
     })
 }
 
-/// Gives the JPEGHUFF_LEFT_ constant for the encoder's last jpeghuff_encoder_optimize. Later versions may add reasons.
+/// Gives the JPEGHUFF_LEFT_ constant for the encoder's last jpeghuff_encoder_optimize or _transform.
+/// Later versions may add reasons.
 ///
 /// Fails with ARGUMENT if there was none, or it failed.
 #[unsafe(no_mangle)]
@@ -73,12 +73,13 @@ pub unsafe extern "C" fn jpeghuff_encoder_left_reason(
     reason: *mut u32,
 ) -> jpeghuff_status {
     guard_context(encoder, |encoder| {
-        OutPointer::new("reason", reason)?.set(encoder.last_verdict()?.left.map_or(JPEGHUFF_LEFT_NONE, constant))
+        OutPointer::new("reason", reason)?.set(encoder.last_result()?.left.map_or(JPEGHUFF_LEFT_NONE, constant))
     })
 }
 
-/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize has kept without
-/// looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a strip.
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has kept
+/// without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a
+/// strip.
 ///
 /// Fails with ARGUMENT if there was no such call, or it failed.
 #[unsafe(no_mangle)]
@@ -86,12 +87,12 @@ pub unsafe extern "C" fn jpeghuff_encoder_unstripped_size(
     encoder: *const jpeghuff_encoder,
     size: *mut usize,
 ) -> jpeghuff_status {
-    guard_context(encoder, |encoder| OutPointer::new("size", size)?.set(encoder.last_verdict()?.unstripped_size))
+    guard_context(encoder, |encoder| OutPointer::new("size", size)?.set(encoder.last_result()?.unstripped_size))
 }
 
 impl jpeghuff_encoder {
-    fn last_verdict(&self) -> Result<Verdict, CallError> {
-        self.verdict
+    pub(super) fn last_result(&self) -> Result<Optimized<'static>, CallError> {
+        self.last_result
             .ok_or(CallError::Argument { name: "jpeghuff_encoder_optimize", fault: "failed, or was never called" })
     }
 }

@@ -88,6 +88,9 @@ pub const JPEGHUFF_STRIP_SAFE: u32 = 1;
 /// Strip: keep only what a decoder needs. Orientation, resolution, colour profile, gain map and clip are lost. Data
 /// after an image that has no EOI stays.
 pub const JPEGHUFF_STRIP_ALL: u32 = 2;
+/// Strip: overwrite the GPS directory of Exif and the places in XMP and IPTC, in embedded images too, and keep all else.
+/// jpeghuff_encoder_report tells how much was kept unread.
+pub const JPEGHUFF_STRIP_LOCATION: u32 = 3;
 
 const TABLES: [(u32, Tables); 2] =
     [(JPEGHUFF_TABLES_OPTIMAL, Tables::Optimal), (JPEGHUFF_TABLES_STANDARD, Tables::Standard)];
@@ -101,8 +104,12 @@ const EFFORTS: [(u32, Effort); 3] = [
     (JPEGHUFF_EFFORT_FAST, Effort::Fast),
     (JPEGHUFF_EFFORT_MAX, Effort::Max),
 ];
-const STRIPS: [(u32, Strip); 3] =
-    [(JPEGHUFF_STRIP_NONE, Strip::None), (JPEGHUFF_STRIP_SAFE, Strip::Safe), (JPEGHUFF_STRIP_ALL, Strip::All)];
+const STRIPS: [(u32, Strip); 4] = [
+    (JPEGHUFF_STRIP_NONE, Strip::None),
+    (JPEGHUFF_STRIP_SAFE, Strip::Safe),
+    (JPEGHUFF_STRIP_ALL, Strip::All),
+    (JPEGHUFF_STRIP_LOCATION, Strip::Location),
+];
 
 fn restart_interval(value: u64) -> CallResult<Option<u16>> {
     (value != u64::from(JPEGHUFF_RESTART_AUTO)).then(|| narrow("the restart interval", value)).transpose()

@@ -1,18 +1,24 @@
-//! Optimising: damage is refused, nothing is lost, and the bytes are the same on every path.
+//! Optimising and transforming: damage is refused, nothing is lost, and the bytes are the same on every path.
 
 use super::{LARGE_INPUT, Target, large_file, max_pixels, setups_for};
-use crate::tests::reference::image::{PROCESSES, Process};
+use crate::tests::reference::image::{Image, PROCESSES, Process};
 use crate::tests::reference::marker::{APP0, SOS};
 use crate::tests::reference::read::{Contents, read};
+use crate::tests::reference::transform::transformed;
 use crate::tests::reference::write::Style;
 use crate::tests::support::generate::{GRAY, any_file, photo, usual_file};
 use crate::tests::support::library::{Setup, assert_same_image, assert_same_items};
-use crate::tests::support::{metadata, rng::Rng};
-use crate::{Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Result, Strip};
+use crate::tests::support::{metadata, phone::Phone, rng::Rng};
+use crate::{
+    Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Rectangle, Result, Strip, Transform, Transformed, Turn,
+};
 
 pub const TARGET: Target = Target { name: "optimize", check, example, large_example: Some(large_file) };
 
 fn example(rng: &mut Rng) -> Vec<u8> {
+    if rng.one_in(4) {
+        return Phone::any(rng).bytes();
+    }
     let (process, size) = (rng.pick(&PROCESSES), (rng.within(1..=5), rng.within(1..=5)));
     let mut file = any_file(rng, process, size).0;
     let big_endian = rng.one_in(2);
@@ -47,10 +53,64 @@ pub fn optimize(setup: &Setup, jpeg: &[u8], choose: impl Fn(&mut EncoderOptions)
     Ok((optimized.jpeg.to_vec(), optimized.left))
 }
 
+pub fn transform(
+    setup: &Setup,
+    jpeg: &[u8],
+    how: &Transform,
+    choose: impl Fn(&mut EncoderOptions),
+) -> Result<(Vec<u8>, Option<Transformed>)> {
+    let (mut decoder, mut encoder) = (setup.decoder(), setup.encoder());
+    choose(encoder.options_mut());
+    let options = decoder.options_mut();
+    (options.max_pixels, options.max_scans) = (max_pixels(jpeg) as u64, u64::MAX);
+    let result = encoder.transform(&decoder.open(jpeg)?, how)?;
+    Ok((result.jpeg.to_vec(), result.transformed))
+}
+
 pub fn check(rng: &mut Rng, jpeg: &[u8]) {
+    check_optimize(rng, jpeg);
+    if rng.one_in(2) {
+        check_transform(rng, jpeg);
+    }
+}
+
+fn check_transform(rng: &mut Rng, jpeg: &[u8]) {
+    let mut number = |least: usize| rng.within(least..=24) as u32;
+    let crop = Rectangle { x: number(0), y: number(0), width: number(1), height: number(1) };
+    let how = Transform {
+        auto_orient: rng.one_in(2),
+        turn: rng.pick(&Turn::ALL),
+        trim: !rng.one_in(4),
+        crop: rng.pick(&[None, None, Some(crop), Some(Rectangle { x: 0, y: 0, ..crop })]),
+        grayscale: rng.one_in(5),
+    };
+    let (strip, force) = (rng.pick(&[Strip::None, Strip::Location, Strip::Safe, Strip::All]), rng.one_in(2));
+    let choose =
+        |options: &mut EncoderOptions| (options.strip, options.force, options.effort) = (strip, force, Effort::Fast);
+    let answer = transform(&Setup::plain(), jpeg, &how, choose);
+    let setups = setups_for(rng, jpeg);
+    let other = rng.pick(&setups);
+    assert!(transform(&other, jpeg, &how, choose) == answer, "another answer with {other:?}");
+
+    match (answer, read(jpeg, max_pixels(jpeg))) {
+        (Ok(_), Err(fault)) => assert!(how.crop.is_some(), "transformed, but the reference finds {fault}"),
+        (Err(_), Err(_)) | (Ok((_, None)), _) => {}
+        (Err(error), Ok(_)) => {
+            let kinds = [ErrorKind::Unencodable, ErrorKind::Argument, ErrorKind::Unsupported, ErrorKind::Limit];
+            assert!(kinds.contains(&error.kind()), "a sound file fails: {error}");
+        }
+        (Ok((output, Some(done))), Ok(before)) => {
+            let after = read(&output, max_pixels(jpeg)).expect("the reference reads the output").image;
+            let wanted = transformed(&before.image, &Transform { turn: done.turn, ..how });
+            assert_same_image(&after.visible(), &Image { process: after.process, ..wanted }, how);
+        }
+    }
+}
+
+fn check_optimize(rng: &mut Rng, jpeg: &[u8]) {
     let mode = rng.pick(&[Mode::Smallest, Mode::Smallest, Mode::Sequential, Mode::Progressive]);
     let effort = rng.pick(&[Effort::Default, Effort::Fast, Effort::Fast, Effort::Default, Effort::Fast, Effort::Max]);
-    let strip = rng.pick(&[Strip::None, Strip::None, Strip::Safe, Strip::Safe, Strip::All]);
+    let strip = rng.pick(&[Strip::None, Strip::None, Strip::Safe, Strip::Safe, Strip::All, Strip::Location]);
     let (restart_interval, force) = (rng.pick(&[None, None, None, Some(0), Some(3)]), rng.one_in(2));
     let choose = |options: &mut EncoderOptions| {
         (options.mode, options.effort, options.strip) = (mode, effort, strip);
@@ -87,7 +147,7 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
                 assert!(effort == Effort::Max || after.script.len() <= 32);
                 assert!(!after.tables.iter().any(|table| table.lists.has_all_ones_code()));
                 // Surplus bytes may be the start of the data after the image, so they stay wherever that does.
-                let keeps_odd_bytes = strip == Strip::None || after.end < output.len();
+                let keeps_odd_bytes = strip.keeps_segments() || after.end < output.len();
                 assert!(after.tidy || (!before.tidy && keeps_odd_bytes), "the new scans end untidily");
             }
             if strip == Strip::None {

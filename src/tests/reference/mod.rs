@@ -10,6 +10,7 @@ pub mod lossless;
 pub mod progressive;
 pub mod read;
 pub mod sequential;
+pub mod transform;
 pub mod write;
 
 /// Why the reference refuses its input.

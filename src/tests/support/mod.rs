@@ -3,6 +3,7 @@
 pub mod generate;
 pub mod library;
 pub mod metadata;
+pub mod phone;
 pub mod rng;
 pub mod scan_layout;
 pub mod tables;

@@ -11,6 +11,7 @@ use crate::errors::{FileError, UsageError};
 use crate::inputs::{InputFile, Selection};
 use crate::limits::Limits;
 use crate::losses;
+use crate::progress::Progress;
 use crate::source::OpenInput;
 use crate::text::{self, counted, grouped};
 use images::InMemory;
@@ -45,14 +46,16 @@ pub struct CheckArgs {
 pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     let inputs = args.selection.collect(None)?;
     if !args.batch.quiet {
-        console.start_progress(inputs.len());
+        console.progress = Progress::start(inputs.iter().map(|input| input.size));
     }
+    let progress = console.progress.clone();
     let (mut whole, mut damaged, mut failed) = (0_u64, 0_u64, 0_u64);
     let cost = |input: &InputFile| input.size.saturating_mul(MEMORY_PER_BYTE);
     JobBatch { jobs: &inputs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
         |shares: ThreadShares| {
+            let progress = &progress;
             move |input: &InputFile| {
-                check(input, args, shares.threads_each)
+                check(input, args, shares.threads_each, progress)
                     .unwrap_or_else(|failure| CheckReport { failure: Some(failure), ..CheckReport::default() })
             }
         },
@@ -63,14 +66,13 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
                 Some(_) => ("failed", &mut failed),
             };
             *count += 1;
-            console.advance_progress();
             match args.batch.json {
                 true => console.json_file(&input.path, status, findings.failure.as_ref(), &findings),
                 false => print(input, &findings, args.batch.quiet, console),
             }
         },
     );
-    console.end_progress();
+    drop((progress, std::mem::take(&mut console.progress)));
     match inputs.len() {
         _ if args.batch.json || args.batch.quiet => {}
         0 => console.line("No JPEG files found."),
@@ -84,8 +86,9 @@ pub fn run(args: &CheckArgs, console: &mut Console) -> Result<(), UsageError> {
     Ok(())
 }
 
-fn check(input: &InputFile, args: &CheckArgs, threads: usize) -> Result<CheckReport, FileError> {
-    let (limits, strict) = (&args.limits, args.strict);
+fn check(input: &InputFile, args: &CheckArgs, threads: usize, progress: &Progress) -> Result<CheckReport, FileError> {
+    let (limits, strict, mut decoder) = (&args.limits, args.strict, args.limits.decoder(threads));
+    decoder.set_progress(progress.for_file());
     let mut input = OpenInput::new(input, limits)?;
     if !input.is_regular_file() {
         let start = input.read_up_to(MIN_STREAMED_SIZE)?;
@@ -94,7 +97,7 @@ fn check(input: &InputFile, args: &CheckArgs, threads: usize) -> Result<CheckRep
         }
     }
     let bytes = &input.read_all()?.bytes;
-    images::check_all(&mut InMemory { bytes, decoder: limits.decoder(threads), strict }, strict)
+    images::check_all(&mut InMemory { bytes, decoder, strict }, strict)
 }
 
 fn print(input: &InputFile, findings: &CheckReport, quiet: bool, console: &mut Console) {

@@ -1,10 +1,13 @@
 //! Compares what two files hold besides the picture: metadata, stray bytes and the data after the image.
 
-use jpeghuff::{DepartureKind, OpenFile, Segment, Strip};
+use jpeghuff::{Decoder, DepartureKind, Dropped, OpenFile, Segment, Strip};
 
 const SOI_SIZE: usize = 2;
 const EOI: &[u8] = &[0xFF, 0xD9];
 const SOS: u8 = 0xDA;
+const APP1: u8 = 0xE1;
+/// No more are decoded, as a forged index could list the same one many times.
+const MAX_INDEXED_IMAGES: usize = 16;
 
 pub struct OtherBytes<'a> {
     metadata: Vec<Segment<'a>>,
@@ -12,6 +15,8 @@ pub struct OtherBytes<'a> {
     stray: [usize; 256],
     has_eoi: bool,
     trailer: &'a [u8],
+    /// The images that a Multi-Picture index lists, each to the end of the file.
+    indexed_images: Vec<&'a [u8]>,
 }
 
 impl<'a> OtherBytes<'a> {
@@ -32,22 +37,56 @@ impl<'a> OtherBytes<'a> {
         }
         add_gap(gap_start, image.len() - if has_eoi { EOI.len() } else { 0 });
         let metadata = file.segments().filter(Segment::is_metadata).collect();
-        OtherBytes { metadata, stray, has_eoi, trailer }
+        let starts = file.segments().flat_map(|segment| segment.indexed_images()).map(|range| range.start as usize);
+        let indexed_images = starts
+            .filter(|&start| start >= image.len())
+            .filter_map(|start| bytes.get(start..))
+            .take(MAX_INDEXED_IMAGES)
+            .collect();
+        OtherBytes { metadata, stray, has_eoi, trailer, indexed_images }
     }
 
     /// Says what `new` has lost although `strip` keeps it, in words that follow "the file".
     pub fn lost_in(&self, new: &OtherBytes<'_>, strip: Strip) -> Option<&'static str> {
         // Offsets within a segment may be corrected, which changes its bytes but not its size.
         let outline = |segment: &Segment<'_>| (segment.marker, segment.data.len());
+        let keeps_segments = matches!(strip, Strip::None | Strip::Location);
+        // A location is overwritten where it stands.
+        let has_trailer =
+            self.trailer == new.trailer || (strip == Strip::Location && self.trailer.len() == new.trailer.len());
         let keeps_trailer = strip != Strip::All || !(self.has_eoi || self.trailer.iter().all(is_padding));
-        if strip == Strip::None && !self.metadata.iter().map(outline).eq(new.metadata.iter().map(outline)) {
+        if keeps_segments && !self.metadata.iter().map(outline).eq(new.metadata.iter().map(outline)) {
             Some("has lost metadata")
-        } else if strip == Strip::None && self.stray.iter().zip(&new.stray).any(|(old, new)| new < old) {
+        } else if keeps_segments && self.stray.iter().zip(&new.stray).any(|(old, new)| new < old) {
             Some("has lost bytes between the segments")
-        } else if keeps_trailer && self.trailer != new.trailer {
+        } else if keeps_trailer && !has_trailer {
             Some("has lost data after the image")
         } else {
             None
+        }
+    }
+
+    /// The same after a transform, which changes the metadata and the further images, and has said what it `dropped`.
+    pub fn lost_in_transformed(&self, new: &OtherBytes<'_>, strip: Strip, dropped: Dropped) -> Option<&'static str> {
+        let exif_and_xmp =
+            |file: &OtherBytes<'_>| file.metadata.iter().filter(|segment| segment.marker == APP1).count();
+        let decodes = |image: &&&[u8]| Decoder::new().open(image).and_then(|mut file| file.check()).is_ok();
+        let sound_images = |file: &OtherBytes<'_>| file.indexed_images.iter().filter(decodes).count();
+        let has_clip = |file: &OtherBytes<'_>| {
+            file.trailer.windows(8).any(|bytes| matches!(bytes, [0, 0, _, _, b'f', b't', b'y', b'p']))
+        };
+        let drops_images = dropped.gain_map || dropped.other_image;
+        if matches!(strip, Strip::None | Strip::Location)
+            && !dropped.other_image
+            && exif_and_xmp(new) < exif_and_xmp(self)
+        {
+            Some("has lost metadata")
+        } else if strip == Strip::All {
+            None
+        } else if !drops_images && sound_images(new) < sound_images(self) {
+            Some("has lost an image that its index lists")
+        } else {
+            (!drops_images && !dropped.clip && has_clip(self) && !has_clip(new)).then_some("has lost its clip")
         }
     }
 }
@@ -58,7 +97,7 @@ fn is_padding(byte: &u8) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use jpeghuff::{Color, Component, Decoder, Encoder, Frame, Picture, Process};
+    use jpeghuff::{Color, Component, Encoder, Frame, Picture, Process};
 
     use super::*;
 

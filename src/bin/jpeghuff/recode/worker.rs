@@ -2,14 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use jpeghuff::{Decoder, Encoder, Order};
+use jpeghuff::{Decoder, Encoder, Order, Transform};
 
-use super::OptimizeArgs;
+use super::args::Settings;
 use super::outcome::{FileOutcome, Salvaged, WhyLeft};
 use super::plan::{Destination, FileJob};
 use super::verify::Verifier;
 use crate::batch::{BatchWorker, ThreadShares};
 use crate::errors::{FileError, FileErrorKind};
+use crate::progress::Progress;
 use crate::safe_write::{self, CopiedFile, OutputFolders, Snapshot, Staged, WriteError, WriteTarget};
 use crate::source::{self, InputBytes};
 use crate::{console, losses, text};
@@ -24,7 +25,8 @@ const MAX_SIZE_TO_KEEP_BUFFERS: u64 = 1 << 20;
 type FileResult = Result<FileOutcome, FileError>;
 
 pub struct FileWorker<'a> {
-    args: &'a OptimizeArgs,
+    settings: Settings<'a>,
+    progress: &'a Progress,
     folders: &'a OutputFolders,
     threads: usize,
     coders: Coders,
@@ -47,10 +49,12 @@ struct WaitingFile<'a> {
 }
 
 impl Coders {
-    fn new(args: &OptimizeArgs, threads: usize) -> Coders {
+    fn new(Settings { args, transform, .. }: Settings<'_>, threads: usize) -> Coders {
         let mut decoder = args.limits.decoder(threads);
-        // Blocks are only compared, and this order costs the least.
-        decoder.options_mut().order = Order::Zigzag;
+        if transform == Transform::default() {
+            // Blocks are only compared, and this order costs the least.
+            decoder.options_mut().order = Order::Zigzag;
+        }
         Coders { verifier: Verifier::like(&decoder), decoder, encoder: args.coding.encoder(threads) }
     }
 }
@@ -62,6 +66,7 @@ impl<'a> BatchWorker<'a, FileJob> for FileWorker<'a> {
         if self.waiting.is_empty() {
             self.waiting_since = Instant::now();
         }
+        self.coders.encoder.set_progress(self.progress.for_file());
         let (mut done, mut file) = (Vec::new(), self.prepare(job));
         // The waiting files may hold the very disk space that this one lacks. A pipe has no size, and no second try.
         let is_io_error = matches!(file.result, Err(FileError { kind: FileErrorKind::Io, .. }));
@@ -69,9 +74,10 @@ impl<'a> BatchWorker<'a, FileJob> for FileWorker<'a> {
             done = self.finish();
             file = self.prepare(job);
         }
+        self.coders.encoder.set_progress(None);
         self.waiting.push(file);
         if !(1..=MAX_SIZE_TO_KEEP_BUFFERS).contains(&job.input.size) {
-            self.coders = Coders::new(self.args, self.threads);
+            self.coders = Coders::new(self.settings, self.threads);
         }
         let is_due = self.waiting.len() >= self.max_waiting || self.waiting_since.elapsed() >= MAX_WAIT;
         if is_due || self.waiting[0].staged.is_none() {
@@ -99,13 +105,19 @@ impl<'a> BatchWorker<'a, FileJob> for FileWorker<'a> {
 }
 
 impl<'a> FileWorker<'a> {
-    pub fn new(args: &'a OptimizeArgs, folders: &'a OutputFolders, shares: ThreadShares) -> FileWorker<'a> {
+    pub fn new(
+        settings: Settings<'a>,
+        folders: &'a OutputFolders,
+        progress: &'a Progress,
+        shares: ThreadShares,
+    ) -> FileWorker<'a> {
         let threads = shares.threads_each;
         FileWorker {
-            args,
+            settings,
+            progress,
             folders,
             threads,
-            coders: Coders::new(args, threads),
+            coders: Coders::new(settings, threads),
             waiting: Vec::new(),
             waiting_since: Instant::now(),
             max_waiting: MAX_WAITING_FILES.min(safe_write::open_files_allowed() / 4) / shares.workers,
@@ -113,22 +125,28 @@ impl<'a> FileWorker<'a> {
     }
 
     fn prepare(&mut self, job: &'a FileJob) -> WaitingFile<'a> {
-        let prepared =
-            source::read(&job.input, &self.args.limits).and_then(|contents| match self.optimize(job, &contents) {
-                Err(damage) if damage.is_damage() && self.args.salvage => self.salvage(job, &contents, damage),
+        let prepared = source::read(&job.input, &self.settings.args.limits).and_then(|contents| {
+            match self.recode(job, &contents) {
+                Err(damage) if damage.is_damage() && self.settings.salvage => self.salvage(job, &contents, damage),
                 prepared => prepared,
-            });
+            }
+        });
         prepared.unwrap_or_else(|error| WaitingFile { job, result: Err(error), staged: None })
     }
 
-    fn optimize(&mut self, job: &'a FileJob, old: &InputBytes) -> Result<WaitingFile<'a>, FileError> {
+    fn recode(&mut self, job: &'a FileJob, old: &InputBytes) -> Result<WaitingFile<'a>, FileError> {
         let Coders { decoder, encoder, verifier } = &mut self.coders;
+        let Settings { args, transform, .. } = &self.settings;
         let mut file = decoder.open(&old.bytes)?;
-        let optimized = encoder.optimize(&file)?;
+        let optimized = encoder.transform(&file, transform)?;
         let mut outcome = FileOutcome::of(old, &optimized);
         if let Some(reason) = optimized.left {
             outcome.leave(WhyLeft::Library(reason));
-        } else if self.args.min_saving.is_some_and(|bound| !bound.is_reached(outcome.old_size, outcome.new_size)) {
+        } else if args
+            .min_saving
+            .filter(|_| outcome.transformed.is_none())
+            .is_some_and(|bound| !bound.is_reached(outcome.old_size, outcome.new_size))
+        {
             outcome.leave(WhyLeft::BelowMinSaving);
         }
         let new = if outcome.left.is_some() { &old.bytes } else { optimized.jpeg };
@@ -143,9 +161,11 @@ impl<'a> FileWorker<'a> {
                 return Err(FileError::new(FileErrorKind::Io, "cannot replace it: it is not a regular file"));
             }
             (Destination::Input { resolved }, Some(snapshot)) => {
-                verifier.verify(&mut file, &old.bytes, new, self.args.coding.strip())?;
+                verifier.verify(&mut file, &old.bytes, &optimized, args.coding.strip())?;
                 match safe_write::stage(WriteTarget::Replacement { path: resolved, old: snapshot }, new) {
-                    Err(WriteError::Rights(cause)) if !self.args.coding.ask_for_a_change() => {
+                    Err(WriteError::Rights(cause))
+                        if !args.coding.ask_for_a_change() && outcome.transformed.is_none() =>
+                    {
                         outcome.leave(WhyLeft::Rights(cause));
                         None
                     }
@@ -162,7 +182,7 @@ impl<'a> FileWorker<'a> {
             let message = format!("{}; --salvage never replaces a file, so name another with -o", damage.message);
             return Err(FileError { message, ..damage });
         }
-        let mut decoder = self.args.limits.decoder(self.threads);
+        let mut decoder = self.settings.args.limits.decoder(self.threads);
         decoder.options_mut().salvage = true;
         let mut file = decoder.open(&old.bytes)?;
         file.check()?;

@@ -102,6 +102,6 @@ fn is_quote(byte: &u8) -> bool {
     matches!(byte, b'"' | b'\'')
 }
 
-pub(super) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     text.windows(needle.len()).position(|window| window == needle)
 }

@@ -1,4 +1,4 @@
-//! What the optimiser answers.
+//! Why the optimiser leaves a file as it is.
 
 use std::ffi::CStr;
 use std::fmt;
@@ -57,17 +57,4 @@ impl fmt::Display for LeftReason {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&self.description().to_string_lossy())
     }
-}
-
-/// What [`Encoder::optimize`](crate::Encoder::optimize) gives.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Optimized<'a> {
-    /// The recoded file, or a copy of the one that was left.
-    pub jpeg: &'a [u8],
-    /// Why it was left, if it was.
-    pub left: Option<LeftReason>,
-    /// How many bytes after the image a strip has kept without looking into them. A preview or clip among them may
-    /// hold a location. It is 0 without a strip.
-    pub unstripped_size: usize,
 }

@@ -1,5 +1,6 @@
 //! Finds the properties of an XMP packet, at any depth and under any prefix, and edits them.
 
+use std::io::Write;
 use std::ops::Range;
 
 use super::xml::{Tag, Tags};
@@ -77,29 +78,53 @@ impl<'a> Properties<'a> {
         start..start + self.packet[range].trim_ascii().len()
     }
 
-    /// Appends the packet with the edits that `decide` asks for. It is given each property's number, but for those
-    /// within one that it has removed or replaced.
-    pub(super) fn write_edited(&self, mut decide: impl FnMut(usize) -> Edit, out: &mut Vec<u8>) -> Result<()> {
-        let mut copied = 0;
-        for (number, property) in self.list.iter().enumerate() {
-            if property.span.start < copied {
-                continue;
-            }
-            match decide(number) {
-                Edit::Keep => {}
-                Edit::Remove => {
-                    memory::append(out, &self.packet[copied..property.span.start])?;
-                    copied = property.span.end;
-                }
-            }
+    pub(super) fn value(&self, property: &Property<'_>) -> &'a [u8] {
+        &self.packet[property.value.clone()]
+    }
+
+    pub(super) fn number(&self, property: &Property<'_>) -> Option<usize> {
+        str::from_utf8(self.value(property)).ok()?.parse().ok()
+    }
+
+    /// The numbers of the properties within the one with this number.
+    pub(super) fn within(&self, number: usize) -> Range<usize> {
+        let end = self.list[number].span.end;
+        number + 1..self.list.partition_point(|property| property.span.start < end)
+    }
+
+    /// Appends the packet with one edit for each property. Those within a removed or replaced one do not count.
+    pub(super) fn write_edited(&self, edits: &[Edit<'_>], out: &mut Vec<u8>) -> Result<()> {
+        let (mut copied, mut digits) = (0, [0; 20]);
+        for (property, &edit) in self.list.iter().zip(edits) {
+            let (old, new) = match edit {
+                _ if property.span.start < copied => continue,
+                Edit::Remove => (&property.span, &[][..]),
+                Edit::Keep => continue,
+                _ if property.value.is_empty() || self.value(property).contains(&b'<') => continue,
+                Edit::Text(text) => (&property.value, text),
+                Edit::Number(number) => (&property.value, decimal(number, &mut digits)),
+            };
+            memory::append(out, &self.packet[copied..old.start])?;
+            memory::append(out, new)?;
+            copied = old.end;
         }
         memory::append(out, &self.packet[copied..])
     }
 }
 
-pub(super) enum Edit {
+#[derive(Clone, Copy)]
+pub(super) enum Edit<'a> {
     Keep,
     Remove,
+    Text(&'a [u8]),
+    Number(usize),
+}
+
+fn decimal(number: usize, digits: &mut [u8; 20]) -> &[u8] {
+    let mut rest = &mut digits[..];
+    write!(rest, "{number}").expect("20 digits hold any number of 64 bits");
+    let unused = rest.len();
+    &digits[..digits.len() - unused]
 }
 
 /// The prefix that an `xmlns` attribute binds. It is empty for the default namespace.

@@ -1,38 +1,17 @@
 //! Builds an Exif segment of only the fields that change how the picture looks.
 
-use std::ops::Range;
-
-use super::kind::EXIF_SIGNATURE;
-use super::tiff::{ByteOrder, Directory, DirectoryMut, DirectoryWriter, Field, LONG, UNDEFINED};
+use super::read::{APPLE_SIGNATURE, is_oppo_flags};
+use super::tags::*;
 use crate::base::error::Result;
 use crate::base::memory::append;
-
-const MAKE: u16 = 0x010F;
-const ORIENTATION: u16 = 0x0112;
-const X_RESOLUTION: u16 = 0x011A;
-const Y_RESOLUTION: u16 = 0x011B;
-const RESOLUTION_UNIT: u16 = 0x0128;
-const WHITE_POINT: u16 = 0x013E;
-const PRIMARY_CHROMATICITIES: u16 = 0x013F;
-const EXIF_DIRECTORY: u16 = 0x8769;
-const GPS_DIRECTORY: u16 = 0x8825;
-/// Xiaomi's gallery looks for a clip only if this is set.
-const XIAOMI_MOTION_PHOTO: u16 = 0x8897;
-const MAKER_NOTE: u16 = 0x927C;
-const USER_COMMENT: u16 = 0x9286;
-const COLOR_SPACE: u16 = 0xA001;
-const PIXEL_X_DIMENSION: u16 = 0xA002;
-const PIXEL_Y_DIMENSION: u16 = 0xA003;
-const INTEROPERABILITY_DIRECTORY: u16 = 0xA005;
-const GAMMA: u16 = 0xA500;
-const INTEROPERABILITY_INDEX: u16 = 0x0001;
+use crate::metadata::kind::EXIF_SIGNATURE;
+use crate::metadata::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 
 /// The colour spaces that tell a viewer nothing by themselves: sRGB, which it assumes, and "uncalibrated".
 const PLAIN_COLOR_SPACES: [u16; 2] = [1, 0xFFFF];
 /// The dots an inch at which a browser shows a picture at its size in pixels.
 const PLAIN_RESOLUTION: u64 = 72;
 
-pub(super) const APPLE_SIGNATURE: &[u8] = b"Apple iOS\0";
 /// The signature, a version and a byte order mark.
 const APPLE_HEADER_SIZE: usize = 14;
 /// The two numbers from which a viewer works out how far to apply Apple's gain map.
@@ -46,28 +25,8 @@ const MAX_FIELDS: usize = 17;
 /// Room for the header and three directories, with every field at that size and Apple's note.
 const CAPACITY: usize = 8 + 3 * 6 + MAX_FIELDS * (12 + MAX_VALUE_SIZE) + APPLE_NOTE_CAPACITY;
 
-pub(super) fn has_orientation(data: &[u8]) -> bool {
-    Directory::first(&data[EXIF_SIGNATURE.len()..]).is_some_and(|root| small_field(root, ORIENTATION).is_some())
-}
-
-/// Where the maker note stands in `tiff`, the data after the Exif signature.
-pub(super) fn maker_note_range(tiff: &[u8]) -> Option<Range<usize>> {
-    Directory::first(tiff)?.child(EXIF_DIRECTORY)?.value_range(MAKER_NOTE)
-}
-
-/// Removes the fields by which Xiaomi and Oppo mark a photo with a clip. `tiff` is the data after the Exif signature.
-pub(super) fn remove_marks_of_clip(tiff: &mut [u8]) {
-    let Some(exif) = Directory::first(tiff).and_then(|root| root.child(EXIF_DIRECTORY)) else { return };
-    let has_flags = exif.field(USER_COMMENT).is_some_and(|comment| is_oppo_flags(comment.value));
-    let mut exif = DirectoryMut { order: exif.order, offset: exif.offset, bytes: tiff };
-    exif.remove(XIAOMI_MOTION_PHOTO);
-    if has_flags {
-        exif.remove(USER_COMMENT);
-    }
-}
-
 /// Appends the data of the stripped segment, and tells whether anything is left of it.
-pub(super) fn write_stripped(data: &[u8], keeps_trailer: bool, out: &mut Vec<u8>) -> Result<bool> {
+pub(crate) fn write_stripped(data: &[u8], keeps_trailer: bool, out: &mut Vec<u8>) -> Result<bool> {
     let old = &data[EXIF_SIGNATURE.len()..];
     let Some(root) = Directory::first(old) else { return Ok(false) };
     let Some(new) = strip(root, keeps_trailer) else { return Ok(false) };
@@ -135,14 +94,6 @@ fn strip(root: Directory<'_>, keeps_trailer: bool) -> Option<DirectoryWriter<CAP
         }
     }
     Some(writer)
-}
-
-/// Oppo and OnePlus mark a photo with a clip by a comment of "oplus_" and a number, with or without a character code.
-fn is_oppo_flags(comment: &[u8]) -> bool {
-    let text = comment.strip_prefix(b"ASCII\0\0\0").unwrap_or(comment);
-    text.split_at_checked(6).is_some_and(|(name, number)| {
-        name.eq_ignore_ascii_case(b"oplus_") && number.iter().all(|&byte| byte.is_ascii_digit() || byte == 0)
-    })
 }
 
 fn small_field(directory: Directory<'_>, tag: u16) -> Option<Field<'_>> {

@@ -2,8 +2,9 @@
 
 mod other_bytes;
 mod picture;
+mod turned;
 
-use jpeghuff::{Decoder, ErrorKind, OpenFile, Strip};
+use jpeghuff::{Decoder, ErrorKind, OpenFile, Optimized, Strip};
 
 use crate::errors::{FileError, FileErrorKind};
 use other_bytes::OtherBytes;
@@ -31,12 +32,20 @@ impl Verifier {
         &mut self,
         old: &mut OpenFile<'_>,
         old_bytes: &[u8],
-        new_bytes: &[u8],
+        result: &Optimized<'_>,
         strip: Strip,
     ) -> Result<(), FileError> {
-        let fault = self.decoder.open(new_bytes).and_then(|mut new| match self.pictures.are_equal(old, &mut new)? {
-            true => Ok(OtherBytes::of(old, old_bytes).lost_in(&OtherBytes::of(&new, new_bytes), strip)),
-            false => Ok(Some("holds another picture")),
+        let fault = self.decoder.open(result.jpeg).and_then(|mut new| {
+            let is_same_picture = match &result.transformed {
+                None => self.pictures.are_equal(old, &mut new)?,
+                Some(done) => turned::follows(old, &mut new, done, &mut self.pictures.old)?,
+            };
+            let (old, new) = (OtherBytes::of(old, old_bytes), OtherBytes::of(&new, result.jpeg));
+            Ok(match &result.transformed {
+                _ if !is_same_picture => Some("holds another picture"),
+                None => old.lost_in(&new, strip),
+                Some(done) => old.lost_in_transformed(&new, strip, done.dropped),
+            })
         });
         let cause = match fault {
             Ok(None) => return Ok(()),

@@ -1,4 +1,4 @@
-//! The flags of `optimize` that say how a file is recoded.
+//! The flags that say how a file is recoded.
 
 use clap::ValueEnum;
 use jpeghuff::{Effort, Encoder, Mode, Strip};
@@ -26,7 +26,8 @@ pub struct CodingFlags {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=7))]
     predictor: Option<u8>,
 
-    /// Also recode files that are left to protect them: those with Content Credentials, surplus bytes and the like
+    /// Also recode files that are left to protect them: those with Content Credentials, surplus bytes and the like.
+    /// In a transform, also drop a gain map, preview or clip that cannot follow
     #[arg(long)]
     force: bool,
 }
@@ -55,6 +56,9 @@ enum EffortFlag {
 enum StripFlag {
     /// Keep everything
     None,
+    /// Erase the GPS data and the places in XMP and IPTC, in embedded images too, and keep all else. A clip or a
+    /// maker note is kept unread, with a warning
+    Location,
     /// Keep what bears on the look, and drop the rest. All data after the image stays, so a preview or clip there may
     /// keep a location
     Safe,
@@ -75,6 +79,7 @@ impl CodingFlags {
     pub fn strip(&self) -> Strip {
         match self.strip {
             StripFlag::None => Strip::None,
+            StripFlag::Location => Strip::Location,
             StripFlag::Safe => Strip::Safe,
             StripFlag::All => Strip::All,
         }

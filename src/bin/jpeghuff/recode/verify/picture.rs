@@ -2,15 +2,15 @@
 
 use jpeghuff::{Block, Frame, OpenFile, PlaneMut, Process};
 
-/// About this many blocks of each file are held at a time, so that memory does not grow with the picture's height.
-const STRIP_BLOCKS: usize = 2048;
+/// About this much of each picture is held at a time, so that memory does not grow with the picture's height.
+const STRIP_BYTES: u64 = 256 << 10;
 /// Fewer rows a call would slow the decoding of a wide picture.
 const MIN_STRIP_MCU_ROWS: usize = 4;
 
 /// It keeps its buffers from one pair of files to the next.
 #[derive(Default)]
 pub struct PictureComparer {
-    old: RowStrip,
+    pub old: RowStrip,
     new: RowStrip,
 }
 
@@ -26,12 +26,10 @@ impl PictureComparer {
 
     fn have_equal_blocks(&mut self, old: &mut OpenFile<'_>, new: &mut OpenFile<'_>) -> jpeghuff::Result<bool> {
         let frame = *old.frame();
-        let blocks_per_mcu_row = (0..frame.components().len())
-            .map(|component| Ok(frame.plane_size(component)?.0 * frame.rows_per_mcu(component)?))
-            .sum::<jpeghuff::Result<usize>>()?;
-        let strip_rows = (STRIP_BLOCKS / blocks_per_mcu_row).max(MIN_STRIP_MCU_ROWS);
-        for mcu_row in (0..frame.mcu_rows()).step_by(strip_rows) {
-            if self.old.read(old, strip_rows)? != self.new.read(new, strip_rows)? {
+        let mut mcu_row = 0;
+        while mcu_row < frame.mcu_rows() {
+            let count = self.old.read(old)?;
+            if count != self.new.read(new)? {
                 return Ok(false);
             }
             for (component, (old, new)) in self.old.planes.iter().zip(&self.new.planes).enumerate() {
@@ -40,6 +38,7 @@ impl PictureComparer {
                     return Ok(false);
                 }
             }
+            mcu_row += count;
         }
         Ok(true)
     }
@@ -70,14 +69,16 @@ fn are_visibly_equal<T: PartialEq>(
 
 /// Some MCU rows of each component.
 #[derive(Default)]
-struct RowStrip {
-    planes: Vec<Vec<Block>>,
+pub struct RowStrip {
+    pub planes: Vec<Vec<Block>>,
 }
 
 impl RowStrip {
     /// Reads the file's next rows, and says how many there were.
-    fn read(&mut self, file: &mut OpenFile<'_>, mcu_rows: usize) -> jpeghuff::Result<usize> {
+    pub fn read(&mut self, file: &mut OpenFile<'_>) -> jpeghuff::Result<usize> {
         let frame = file.frame();
+        let bytes_per_mcu_row = frame.plane_bytes() / frame.mcu_rows() as u64;
+        let mcu_rows = ((STRIP_BYTES / bytes_per_mcu_row) as usize).max(MIN_STRIP_MCU_ROWS);
         self.planes.resize_with(frame.components().len(), Vec::new);
         let planes = self.planes.iter_mut().enumerate().map(|(component, blocks)| {
             let (width, height) = (frame.plane_size(component)?.0, mcu_rows * frame.rows_per_mcu(component)?);

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use jpeghuff::Strip;
+use jpeghuff::{Strip, Transform};
 use serde::Serialize;
 
-use super::OptimizeArgs;
+use super::args::{Settings, SharedArgs};
+use super::changes::{self, ChangeFields};
 use super::outcome::{FileOutcome, WhyLeft};
 use super::plan::FileJob;
 use crate::console::Console;
@@ -14,7 +15,8 @@ use crate::losses::{self, LossReport};
 use crate::text::{self, counted, grouped, percent};
 
 pub struct Reporter<'a> {
-    args: &'a OptimizeArgs,
+    args: &'a SharedArgs,
+    transform: Transform,
     totals: RunTotals,
 }
 
@@ -39,6 +41,8 @@ struct OutcomeFields<'a> {
     output_size: Option<u64>,
     reason: Option<&'static str>,
     unstripped_size: Option<u64>,
+    unread_size: Option<u64>,
+    transform: Option<ChangeFields>,
     other_links: Option<u64>,
     damage: Option<&'a FileError>,
     losses: &'a [LossReport],
@@ -57,16 +61,19 @@ impl RunTotals {
             self.linked += 1;
             self.linked_size += outcome.old_size;
         }
-        let (count, status) =
-            if outcome.left.is_some() { (&mut self.left, "left") } else { (&mut self.optimized, "optimized") };
+        let (count, status) = match (&outcome.left, outcome.transformed) {
+            (Some(_), _) => (&mut self.left, "left"),
+            (None, Some(_)) => (&mut self.optimized, "transformed"),
+            (None, None) => (&mut self.optimized, "optimized"),
+        };
         *count += 1;
         status
     }
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(args: &'a OptimizeArgs) -> Reporter<'a> {
-        Reporter { args, totals: RunTotals::default() }
+    pub fn new(Settings { args, transform, .. }: Settings<'a>) -> Reporter<'a> {
+        Reporter { args, transform, totals: RunTotals::default() }
     }
 
     pub fn file(&mut self, job: &FileJob, outcome: Result<FileOutcome, FileError>, console: &mut Console) {
@@ -89,6 +96,8 @@ impl<'a> Reporter<'a> {
                 output_size: Some(outcome.new_size),
                 reason: outcome.left.as_ref().map(WhyLeft::name),
                 unstripped_size: Some(outcome.unstripped_size),
+                unread_size: Some(outcome.unread_size),
+                transform: outcome.transformed.as_ref().map(changes::fields),
                 other_links: Some(outcome.other_links),
                 damage: outcome.salvaged.as_ref().map(|salvaged| &salvaged.damage),
                 losses: outcome.salvaged.as_ref().map_or(&[], |salvaged| &salvaged.losses),
@@ -146,22 +155,26 @@ impl<'a> Reporter<'a> {
                 };
                 format!("salvaged: {}\n{}", salvaged.damage.message, losses.trim_end())
             }
-            (None, None) => self.change(outcome.old_size, outcome.new_size),
+            (None, None) => {
+                let changes = outcome.transformed.map(|done| changes::summary(&self.transform, &done) + "; ");
+                changes.unwrap_or_default() + &self.change(outcome.old_size, outcome.new_size)
+            }
         }
     }
 
-    /// What someone who strips metadata must hear, also with `--quiet`.
+    /// What the user must hear, also with `--quiet`.
     fn warnings(&self, outcome: &FileOutcome) -> Vec<String> {
-        match outcome.unstripped_size {
-            _ if self.args.coding.strip() != Strip::None && matches!(outcome.left, Some(WhyLeft::BelowMinSaving)) => {
-                vec!["Because of --min-saving it is not stripped, and keeps any location.".into()]
-            }
-            0 => Vec::new(),
-            size => vec![format!(
-                "The {} after the image stay as they are, with any location in them.",
-                counted(size, "byte")
-            )],
+        if self.args.coding.strip() != Strip::None && matches!(outcome.left, Some(WhyLeft::BelowMinSaving)) {
+            return vec!["Because of --min-saving it is not stripped, and keeps any location.".into()];
         }
+        let unread = [
+            (outcome.unstripped_size, "after the image"),
+            (outcome.unread_size, "of maker notes and unknown metadata"),
+        ];
+        let unread = unread.into_iter().filter(|&(size, _)| size > 0).map(|(size, place)| {
+            format!("The {} {place} stay as they are, with any location in them.", counted(size, "byte"))
+        });
+        outcome.transformed.iter().flat_map(|done| changes::losses(done.dropped)).chain(unread).collect()
     }
 
     fn change(&self, old: u64, new: u64) -> String {

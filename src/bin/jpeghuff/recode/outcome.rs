@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use jpeghuff::{LeftReason, Optimized};
+use jpeghuff::{LeftReason, Optimized, Transformed};
 
 use crate::errors::FileError;
 use crate::losses::LossReport;
@@ -14,6 +14,9 @@ pub struct FileOutcome {
     pub left: Option<WhyLeft>,
     /// The bytes after the image that `--strip` kept without looking into them.
     pub unstripped_size: u64,
+    /// The same for the metadata that `--strip location` kept.
+    pub unread_size: u64,
+    pub transformed: Option<Transformed>,
     /// The file's other hard links, which keep the old bytes when it is replaced.
     pub other_links: u64,
     pub salvaged: Option<Salvaged>,
@@ -39,13 +42,16 @@ impl FileOutcome {
             new_size: optimized.jpeg.len() as u64,
             left: None,
             unstripped_size: optimized.unstripped_size as u64,
+            unread_size: optimized.unread_size as u64,
+            transformed: optimized.transformed,
             other_links: 0,
             salvaged: None,
         }
     }
 
     pub fn leave(&mut self, why: WhyLeft) {
-        (self.left, self.new_size, self.unstripped_size, self.other_links) = (Some(why), self.old_size, 0, 0);
+        (self.left, self.new_size) = (Some(why), self.old_size);
+        (self.unstripped_size, self.unread_size, self.other_links) = (0, 0, 0);
     }
 }
 
