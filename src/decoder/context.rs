@@ -17,6 +17,7 @@ use crate::base::memory::{HeapSize, heap_size};
 use crate::base::threads::{Control, Pool, ProgressCallback};
 #[cfg(any(test, fuzzing))]
 use crate::base::tuning::Tuning;
+use crate::planes::grid::BlocksMut;
 use crate::syntax::departure::Departure;
 use crate::syntax::frame::Frame;
 use crate::syntax::parse::{SLOTS, TableSet};
@@ -180,6 +181,10 @@ impl Decoder {
     /// `Corrupt` for bad data or a wrong restart marker, and `Truncated` for any other marker where a block is
     /// wanted. The progress is valid then too, and the scan is over. `Argument` if no scan is under way.
     pub fn read_blocks(&mut self, bytes: &[u8], blocks: &mut [Block]) -> (Progress, Result<()>) {
+        self.read_blocks_into(bytes, blocks.into())
+    }
+
+    pub(crate) fn read_blocks_into(&mut self, bytes: &[u8], blocks: BlocksMut<'_>) -> (Progress, Result<()>) {
         self.scan_calls.read(bytes, blocks, &self.reader.options, self.reader.tuning, &self.reader.hooks)
     }
 

@@ -9,7 +9,7 @@ use crate::base::crc::crc32;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::entropy::bits::reader::position_of;
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::syntax::frame::Process;
 use crate::syntax::layout::piece_of;
 

@@ -194,8 +194,8 @@ impl Decoder {
     fn drop_decoded_bytes(&mut self) {
         if let State::Streaming(_) = self.reader.state {
             let scan = &self.reader.structure.scans[0].info;
-            let decoded = self.reader.scans.bytes_done().min(scan.size - self.pushed.dropped());
-            self.reader.scans.forget(self.pushed.drop_decoded(scan.offset, decoded));
+            let decoded = self.reader.scans.cursor(0).first_byte_needed().min(scan.size - self.pushed.dropped());
+            self.reader.scans.cursor(0).forget(self.pushed.drop_decoded(scan.offset, decoded));
         }
     }
 

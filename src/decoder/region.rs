@@ -16,7 +16,7 @@ use super::target::{Keeps, Planes};
 use crate::base::error::Result;
 use crate::entropy::bits::observer::Unobserved;
 use crate::entropy::bits::reader::offset_after;
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::planes::rows::RowsMut;
 use crate::syntax::frame::{Frame, Process};
 use crate::syntax::region::Region;
@@ -46,12 +46,14 @@ impl RegionRead<'_> {
         for row in 0..part.mcu_rows() {
             self.source.control = control.step(row, part.mcu_rows()).part(0.0, 0.0);
             let rows = &mut rows.part(row..row + 1);
-            for component in part.component_indices() {
-                // Progressive scans add to blocks, and sequential ones set those that they code.
-                let is_progressive = part.process() == Process::Progressive;
-                let (width, height) =
-                    if is_progressive { (0, 0) } else { source.structure.coded_size(part, component) };
-                rows.zero_outside(component, width, height);
+            // Progressive scans add to blocks, and sequential ones set those that they code.
+            if part.process() == Process::Progressive {
+                rows.zero_all();
+            } else {
+                for component in part.component_indices() {
+                    let (width, height) = source.structure.coded_size(part, component);
+                    rows.zero_outside(component, width, height);
+                }
             }
             // Scans that set DC values go in the file's order. AC scans take each row of blocks in turn, so that the
             // history need hold only one.

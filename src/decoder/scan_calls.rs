@@ -11,7 +11,7 @@
 
 use super::buffer::InputBuffer;
 use super::options::DecoderOptions;
-use crate::base::block::{Block, Keep};
+use crate::base::block::Keep;
 use crate::base::error::{Error, Result};
 use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
@@ -20,7 +20,7 @@ use crate::entropy::bits::fault::{Failure, Fault};
 use crate::entropy::bits::observer::Unobserved;
 use crate::entropy::bits::reader::{offset_after, offset_of, position_of};
 use crate::entropy::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan};
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::{BlocksMut, GridMut};
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
 use crate::table::decode::DecodeTables;
@@ -68,8 +68,7 @@ impl ScanReader {
         let keeps_all = |member: usize| description.components.get(member).is_none_or(|one| one.keep == Keep::All);
         let skips_ac = std::array::from_fn(|member| !keeps_all(member));
         self.decode_tables.start_over();
-        let setup =
-            ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false, scan_count: 1 };
+        let setup = ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false };
         self.scan.start(&setup, &mut self.decode_tables)?;
         self.scan.cursor().start(usize::MAX, description.restart_interval, false);
         (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
@@ -91,7 +90,7 @@ impl ScanReader {
     pub(super) fn read(
         &mut self,
         input: &[u8],
-        blocks: &mut [Block],
+        mut blocks: BlocksMut<'_>,
         options: &DecoderOptions,
         tuning: Tuning,
         hooks: &Hooks,
@@ -100,14 +99,14 @@ impl ScanReader {
             return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
         }
         let mut progress = Progress::default();
-        let result = match self.take_few(input, blocks, options, tuning) {
+        let result = match self.take_few(input, blocks.skip(0), options) {
             Some(consumed) => {
                 progress = Progress { consumed, count: blocks.len() };
                 Ok(())
             }
             None => hooks.clone().call(options.threads, tuning, |control| {
                 // A callback's panic leaves this function before its end.
-                self.fill(input, blocks, options, control, &mut progress).inspect_err(|_| self.end())
+                self.fill(input, blocks.skip(0), options, control, &mut progress).inspect_err(|_| self.end())
             }),
         };
         self.blocks_done += progress.count as u64;
@@ -117,18 +116,9 @@ impl ScanReader {
 
     /// Fast path for a caller who asks for an MCU at a time. Returns the bytes consumed, or changes nothing.
     #[inline(always)]
-    fn take_few(
-        &mut self,
-        input: &[u8],
-        blocks: &mut [Block],
-        options: &DecoderOptions,
-        tuning: Tuning,
-    ) -> Option<usize> {
-        let (snapshot, context) = (
-            self.scan.snapshot(),
-            DecodeContext { decode_tables: &self.decode_tables, order: options.order, threads: 1, tuning },
-        );
-        if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, &context) {
+    fn take_few(&mut self, input: &[u8], blocks: BlocksMut<'_>, options: &DecoderOptions) -> Option<usize> {
+        let snapshot = self.scan.snapshot();
+        if !self.whole.has_all(self.units) || !self.scan.decode_few(blocks, options.order) {
             return None;
         }
         let end = offset_after(self.copy.bytes(), self.scan.cursor().position);
@@ -158,15 +148,14 @@ impl ScanReader {
     fn fill(
         &mut self,
         input: &[u8],
-        blocks: &mut [Block],
+        mut blocks: BlocksMut<'_>,
         options: &DecoderOptions,
         control: Control<'_>,
         progress: &mut Progress,
     ) -> Result<()> {
-        let tuning = control.tuning;
         while progress.count < blocks.len() {
             control.report(progress.count, blocks.len())?;
-            let (offered, room) = (&input[progress.consumed..], &mut blocks[progress.count..]);
+            let (offered, room) = (&input[progress.consumed..], blocks.skip(progress.count));
             if self.copy.bytes().len() == self.taken {
                 self.copy_more(offered, room.len(), control)?;
             }
@@ -174,8 +163,7 @@ impl ScanReader {
             let context = DecodeContext {
                 decode_tables: &self.decode_tables,
                 order: options.order,
-                threads: options.threads,
-                tuning,
+                control: control.part(0.0, 0.0),
             };
             self.scan.decode(
                 self.copy.bytes(),
@@ -211,8 +199,8 @@ impl ScanReader {
     #[inline(never)]
     fn copy_more(&mut self, offered: &[u8], blocks: usize, control: Control<'_>) -> Result<()> {
         self.scan.drop_chunk();
-        let done = self.copy.drop_decoded(0, self.scan.bytes_done());
-        self.scan.forget(done);
+        let done = self.copy.drop_decoded(0, self.scan.cursor().first_byte_needed());
+        self.scan.cursor().forget(done);
         self.taken -= done;
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;

@@ -15,7 +15,7 @@ use crate::entropy::bits::observer::{Observer, Unobserved};
 use crate::entropy::lossless::decode::{LosslessScan, LosslessSetup};
 use crate::entropy::progressive::decode::{ProgressiveFrame, ProgressiveScan};
 use crate::entropy::sequential::decode::{ScanSetup, SequentialScan};
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::syntax::frame::{MAX_COMPONENTS, Process};
 use crate::table::decode::DecodeTables;
 
@@ -102,7 +102,7 @@ impl ScanDecoders {
 
     /// Sets the target's rows, which follow those of the last call. What is wrong with the bytes is left in the cursors.
     pub(super) fn decode(&mut self, source: &Source<'_>, target: Target<'_>, observer: impl Observer) -> Result<()> {
-        let Source { input, frame, structure, control, .. } = *source;
+        let Source { input, frame, structure, .. } = *source;
         let context = context(source, &self.tables);
         match (&mut self.list, target) {
             (ScanList::Sequential(scans), Target::Blocks(mut rows)) => {
@@ -126,13 +126,7 @@ impl ScanDecoders {
                     rows.zero_lines(component, structure.coded_size(frame, component).1..usize::MAX);
                 }
                 scans.iter_mut().zip(&structure.scans).enumerate().try_for_each(|(number, (scan, entry))| {
-                    scan.decode(
-                        input.get(entry.bytes()),
-                        &mut rows,
-                        control.threads,
-                        control.tuning,
-                        observer.of_scan(number),
-                    )
+                    scan.decode(input.get(entry.bytes()), &mut rows, &context, observer.of_scan(number))
                 })
             }
             _ => unreachable!("a target is made only for a frame of its kind"),
@@ -196,13 +190,8 @@ impl ScanDecoders {
     }
 }
 
-pub(super) fn context<'a>(source: &Source<'_>, decode_tables: &'a DecodeTables) -> DecodeContext<'a> {
-    DecodeContext {
-        decode_tables,
-        order: source.options.order,
-        threads: source.control.threads,
-        tuning: source.control.tuning,
-    }
+pub(super) fn context<'a>(source: &Source<'a>, decode_tables: &'a DecodeTables) -> DecodeContext<'a> {
+    DecodeContext { decode_tables, order: source.options.order, control: source.control }
 }
 
 fn skips_ac(source: &Source<'_>, keeps: Keeps, is_watched: bool) -> SkipsAc {
@@ -219,7 +208,6 @@ fn sequential_setup<'a>(source: &Source<'a>, entry: &ScanEntry, skips_ac: SkipsA
         tables: source.structure.tables_of(entry),
         skips_ac: std::array::from_fn(|_| components.next().is_some_and(|component| skips_ac[component])),
         is_watched,
-        scan_count: source.structure.scans.len(),
     }
 }
 

@@ -137,22 +137,3 @@ fn decode_whole_rows(
     }
     Ok(count)
 }
-
-impl ScanDecoders {
-    /// How many of the streamed scan's first bytes at hand will not be read again.
-    pub(super) fn bytes_done(&self) -> usize {
-        match &self.list {
-            ScanList::Sequential(scans) => scans[0].bytes_done(),
-            ScanList::Lossless(scans) => scans[0].cursor.first_byte_needed(),
-            ScanList::Progressive(_) => 0,
-        }
-    }
-
-    /// Later calls get the streamed scan without its first `count` bytes.
-    pub(super) fn forget(&mut self, count: usize) {
-        match &mut self.list {
-            ScanList::Sequential(scans) => scans[0].forget(count),
-            _ => self.cursor(0).forget(count),
-        }
-    }
-}

@@ -4,4 +4,5 @@ pub(crate) mod bits;
 pub(crate) mod lossless;
 pub(crate) mod progressive;
 pub(crate) mod sequential;
+mod speculate;
 pub(crate) mod tokens;

@@ -45,12 +45,6 @@ pub(super) unsafe fn input_slice<'a, T>(name: &'static str, pointer: *const T, c
     span(name, pointer, count).map(|span| unsafe { span.as_ref() })
 }
 
-/// A buffer of integers for the core to fill. The core reads no element before it has written it.
-pub(super) unsafe fn buffer<'a, T>(name: &'static str, pointer: *mut T, count: usize) -> CallResult<&'a mut [T]> {
-    // SAFETY: checked, and the caller lends it to this call alone.
-    span(name, pointer, count).map(|mut span| unsafe { span.as_mut() })
-}
-
 /// A buffer for the core to fill.
 pub(super) unsafe fn output_slice<'a, T>(
     name: &'static str,

@@ -6,7 +6,6 @@
 
 pub(crate) mod blocks;
 pub(crate) mod grid;
-pub(crate) mod grid_mut;
 mod kept;
 pub(crate) mod picture;
 pub(crate) mod rows;

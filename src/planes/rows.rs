@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use super::Rectangle;
 use super::blocks::{Plane, PlaneMut};
-use super::grid::{Addresses, Grid};
-use super::grid_mut::GridMut;
+use super::grid::{Grid, GridMut};
 use super::kept::KeptPlane;
 use super::window::Window;
 use crate::base::block::Block;
@@ -47,9 +46,9 @@ impl<'a> Rows<'a> {
     }
 
     pub(crate) fn grid(&self, layout: &ScanLayout) -> Grid<'a> {
-        let addresses = Addresses::in_planes(&self.window.planes, layout, layout.mcus_in(&self.window.mcu_rows));
-        // SAFETY: the addresses lie in planes that are readable for 'a.
-        unsafe { Grid::new(addresses) }
+        let planes = self.window.planes.map(KeptPlane::Blocks);
+        // SAFETY: the planes are readable for 'a.
+        unsafe { Grid::in_planes(&planes, layout, layout.mcus_in(&self.window.mcu_rows)) }
     }
 
     /// The DC value of each component's last block before `mcu`, which may be the first MCU of these rows.
@@ -79,7 +78,12 @@ impl<'a> Rows<'a> {
 }
 
 /// MCU rows to write. No block is in two of its planes.
-pub(crate) struct RowsMut<'a>(Window<KeptPlane>, PhantomData<&'a mut [Block]>);
+pub(crate) struct RowsMut<'a> {
+    window: Window<KeptPlane>,
+    /// A C caller's planes may be uninitialised. Only rows that are known to hold values give references or are read.
+    is_initialised: bool,
+    blocks: PhantomData<&'a mut [Block]>,
+}
 
 impl<'a> RowsMut<'a> {
     pub(crate) fn new(frame: &Frame, planes: &'a mut [PlaneMut<'_>], mcu_rows: Range<usize>) -> Result<Self> {
@@ -88,48 +92,61 @@ impl<'a> RowsMut<'a> {
             let is_apart = !planes[..later].iter().any(|other| other.0.overlaps(&plane.0));
             require!(is_apart, "plane {later} overlaps another");
         }
-        Ok(Self(window, PhantomData))
+        Ok(Self { window, is_initialised: false, blocks: PhantomData })
     }
 
     /// Rows that keep nothing.
     pub(crate) fn discarding(frame: &Frame, mcu_rows: Range<usize>) -> Result<Self> {
-        Ok(Self(Window::new(frame, frame.component_indices().map(|_| KeptPlane::Nothing), mcu_rows)?, PhantomData))
+        let window = Window::new(frame, frame.component_indices().map(|_| KeptPlane::Nothing), mcu_rows)?;
+        Ok(Self { window, is_initialised: true, blocks: PhantomData })
     }
 
     pub(crate) fn mcu_rows(&self) -> Range<usize> {
-        self.0.mcu_rows.clone()
+        self.window.mcu_rows.clone()
     }
 
-    /// A row of the frame, if the component's blocks are kept whole.
+    /// A row of the frame, if the component's blocks are kept whole. The rows must be a [`RowBuffer`]'s, or zeroed.
     #[inline(always)]
     pub(crate) fn row(&mut self, component: usize, y: usize) -> Option<&mut [Block]> {
-        let KeptPlane::Blocks(plane) = &self.0.planes[component] else { return None };
-        // SAFETY: the row lies in a plane that only `self` reaches.
-        Some(unsafe { std::slice::from_raw_parts_mut(plane.row(y - self.0.block_rows(component).start), plane.width) })
+        let KeptPlane::Blocks(plane) = &self.window.planes[component] else { return None };
+        assert!(self.is_initialised);
+        // SAFETY: the row holds values, and lies in a plane that only `self` reaches.
+        Some(unsafe {
+            std::slice::from_raw_parts_mut(plane.row(y - self.window.block_rows(component).start), plane.width)
+        })
     }
 
     pub(crate) fn grid(&mut self, layout: &ScanLayout) -> GridMut<'_> {
-        // SAFETY: only `self` reaches the planes.
-        unsafe { GridMut::in_planes(&self.0.planes, layout, (layout.columns, 0), layout.mcus_in(&self.0.mcu_rows)) }
+        self.grid_at(layout, (layout.columns, 0), layout.mcus_in(&self.window.mcu_rows))
     }
 
     /// For planes that hold a region of the scan's frame: `mcus` go into the scan's row `row`, counted from their top.
     pub(crate) fn row_grid(&mut self, layout: &ScanLayout, row: usize, mcus: Range<usize>) -> GridMut<'_> {
+        self.grid_at(layout, (mcus.len(), row), mcus)
+    }
+
+    fn grid_at(&mut self, layout: &ScanLayout, shape: (usize, usize), mcus: Range<usize>) -> GridMut<'_> {
         // SAFETY: only `self` reaches the planes.
-        unsafe { GridMut::in_planes(&self.0.planes, layout, (mcus.len(), row), mcus) }
+        unsafe { GridMut::in_planes(&self.window.planes, layout, shape, mcus, self.is_initialised) }
     }
 
     /// Zeroes row `y` of a plane, counted from the plane's top, from column `x` on.
     fn zero_from(&mut self, component: usize, x: usize, y: usize) {
-        let Some(plane) = self.0.planes[component].dc_values() else { return };
-        // SAFETY: the row lies in a plane that only `self` reaches.
-        let row = unsafe { std::slice::from_raw_parts_mut(plane.row(y), plane.width * plane.item_stride) };
-        row[x * plane.item_stride..].fill(0);
+        let Some(plane) = self.window.planes[component].dc_values() else { return };
+        if x < plane.width {
+            // SAFETY: the row lies in a plane that only `self` reaches.
+            unsafe { plane.row(y).add(x * plane.item_stride).write_bytes(0, (plane.width - x) * plane.item_stride) };
+        }
+    }
+
+    pub(crate) fn zero_all(&mut self) {
+        (0..MAX_COMPONENTS).for_each(|component| self.zero_outside(component, 0, 0));
+        self.is_initialised = true;
     }
 
     /// Zeroes a component's blocks in these rows, but for the frame's first `width` by `height`.
     pub(crate) fn zero_outside(&mut self, component: usize, width: usize, height: usize) {
-        for (from_top, y) in self.0.block_rows(component).enumerate() {
+        for (from_top, y) in self.window.block_rows(component).enumerate() {
             self.zero_from(component, if y < height { width } else { 0 }, from_top);
         }
     }
@@ -137,14 +154,14 @@ impl<'a> RowsMut<'a> {
     /// Zeroes whatever the planes have below these rows.
     pub(crate) fn zero_below(&mut self) {
         for component in 0..MAX_COMPONENTS {
-            let height = self.0.planes[component].dc_values().map_or(0, |plane| plane.height);
-            (self.0.block_rows(component).len()..height).for_each(|y| self.zero_from(component, 0, y));
+            let height = self.window.planes[component].dc_values().map_or(0, |plane| plane.height);
+            (self.window.block_rows(component).len()..height).for_each(|y| self.zero_from(component, 0, y));
         }
     }
 
     /// Some of these MCU rows, at least one.
     pub(crate) fn part(&mut self, mcu_rows: Range<usize>) -> RowsMut<'_> {
-        RowsMut(self.0.part(mcu_rows), PhantomData)
+        RowsMut { window: self.window.part(mcu_rows), ..*self }
     }
 
     /// Band `number`, when the rows are cut into bands of `length`.
@@ -152,12 +169,13 @@ impl<'a> RowsMut<'a> {
     /// # Safety
     /// While a band exists, all others must have the same `length` and another `number`.
     pub(crate) unsafe fn band(&self, length: usize, number: usize) -> RowsMut<'_> {
-        RowsMut(self.0.part(piece_of(&self.0.mcu_rows, length, number)), PhantomData)
+        RowsMut { window: self.window.part(piece_of(&self.window.mcu_rows, length, number)), ..*self }
     }
 
-    /// The same rows, to read. Only whole blocks can be.
+    /// The same rows, to read. Only whole blocks can be. The rows must be a [`RowBuffer`]'s, or zeroed.
     pub(crate) fn finished(self, edge: DcEdge) -> Rows<'a> {
-        let Window { planes, rows_per_mcu, mcu_rows } = self.0;
+        assert!(self.is_initialised);
+        let Window { planes, rows_per_mcu, mcu_rows } = self.window;
         let planes = planes.map(|plane| if let KeptPlane::Blocks(blocks) = plane { blocks } else { Rectangle::EMPTY });
         Rows { window: Window { planes, rows_per_mcu, mcu_rows }, edge, blocks: PhantomData }
     }
@@ -179,6 +197,7 @@ impl RowBuffer {
             let (blocks, later) = rest.split_at_mut(width * height);
             (planes[component], rest) = (PlaneMut::new(blocks, width, height, width)?.0, later);
         }
-        Ok(RowsMut(Window::new(frame, planes[..frame.components().len()].iter().copied(), mcu_rows)?, PhantomData))
+        let window = Window::new(frame, planes[..frame.components().len()].iter().copied(), mcu_rows)?;
+        Ok(RowsMut { window, is_initialised: true, blocks: PhantomData })
     }
 }

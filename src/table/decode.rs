@@ -1,20 +1,18 @@
-//! Decoding by look-up: the next few bits give a symbol's whole length, its run and its value at once.
+//! Decode tables: the next few bits give a symbol's whole length, its run and its value at once.
 //!
-//! A look-up has an [`Entry`] for each value of the next [`LOOKUP_BITS`] bits:
+//! A table has an [`Entry`] for each value of the next [`INDEX_BITS`] bits:
 //!
 //! ```text
-//!  byte     0         1         2   3
-//!       | length | advance |    bias    |
+//!  byte     0          1          2   3
+//!       | length | increment |    bias    |
 //! ```
 //!
 //! Take the standard luminance AC table, and the bits `1100 0 ...`. The code `1100` means a run of 1 and a size of 1,
-//! and the extra bit 0 then means -1. The entry has `length` 5, for the code and the extra bit, and `advance` 2, for
-//! the run and the value. The five bits are 24 as a number, so `bias` is -25: adding it to them gives the value.
+//! and the extra bit 0 then means -1. The entry has `length` 5, for the code and the extra bit, and adds 2 to the
+//! zigzag index k. The five bits are 24 as a number, so `bias` is -25: adding it to them gives the value.
 //!
 //! One bias serves all extra bits that start with the same one, which is the sign. So the index need hold only the
 //! code and the sign, and the symbol may be longer than the index.
-
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::symbol::{Alphabet, EOB, Meaning};
 use super::{Code, Table};
@@ -22,42 +20,29 @@ use crate::base::error::Result;
 use crate::base::memory;
 
 /// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
-pub(crate) const LOOKUP_BITS: u32 = 11;
+pub(crate) const INDEX_BITS: u32 = 11;
 
-/// No usual entry of a look-up for lanes takes more bits, so that one load of the data serves a scalar lane for
-/// several steps. Longer symbols are rare, and take the slow way. The long entries below have no such limit.
-pub(crate) const MAX_SEQUENTIAL_ENTRY: u32 = 18;
+/// Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, is indexed by
+/// the bits that follow this many 1s. Both together reach the longest code and its sign.
+pub(crate) const ESCAPE_BITS: u32 = 16 + 1 - INDEX_BITS;
+const ESCAPE_PREFIX: u32 = (1 << ESCAPE_BITS) - 1;
 
-// Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, covers
-// the bits that start with seven 1s, by a longer index. Less an offset, that index goes on where the usual one
-// would enter this range: usual indices are 0..2032, and long ones 2032..3056. A vector lane takes the greater of the
-// two, and needs no branch.
-const LEADING_ONES: u32 = 7;
-/// The longest code, and a sign.
-pub(crate) const LONG_BITS: u32 = 17;
-/// The first usual index whose bits the long entries cover too.
-pub(crate) const FIRST_LONG: usize = (1 << LOOKUP_BITS) - (1 << (LOOKUP_BITS - LEADING_ONES));
-/// The same point, as a number of [`LONG_BITS`].
-const FIRST_LONG_WINDOW: usize = FIRST_LONG << (LONG_BITS - LOOKUP_BITS);
-pub(crate) const LONG_INDEX_OFFSET: u32 = (FIRST_LONG_WINDOW - FIRST_LONG) as u32;
-pub(crate) const ALL_ENTRIES: usize = (1 << LONG_BITS) - LONG_INDEX_OFFSET as usize;
+/// Added to an increment: the block ends after this step.
+pub(crate) const ENDS_BLOCK: i8 = 96;
+/// The most that one entry adds to k. Its bits are others than those of [`ENDS_BLOCK`].
+const MAX_INCREMENT: i8 = 31;
+/// As an increment: the entry is no whole symbol, so ask [`DecodeTable::resolve`]. It leads out of the block from any k,
+/// so a loop finds it with the test that it makes anyway.
+pub(crate) const ESCAPE: i8 = -64;
 
-/// In [`Step::advance`]: the block ends after this step.
-pub(crate) const ENDS_BLOCK: u8 = 128;
-/// As [`Entry::advance`]: the look-up does not know, so ask [`DecodeTable::resolve`]. From position -1 it
-/// leads to 64, and from 62 to 127: always past the block, and never to [`ENDS_BLOCK`]. So a loop finds it with the
-/// test that it makes anyway.
-pub(crate) const UNKNOWN: u8 = 65;
-const _: () = assert!(UNKNOWN - 1 > 63 && 62 + UNKNOWN < ENDS_BLOCK);
-
-/// What one look-up passes: a symbol with its extra bits, perhaps with the EOB after it; or several AC symbols whose
+/// What one entry passes: a symbol with its extra bits, perhaps with the EOB after it; or several AC symbols whose
 /// values are not wanted.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
     /// The bits taken, at most 32.
     pub(crate) length: u32,
-    /// The run plus one, and perhaps [`ENDS_BLOCK`]. ZRL and EOB step onto a position, and put zero there.
-    pub(crate) advance: u32,
+    /// The run plus one, and perhaps [`ENDS_BLOCK`]. ZRL and EOB step onto a k, and put zero there.
+    pub(crate) increment: i32,
     pub(crate) value: i16,
 }
 
@@ -66,33 +51,31 @@ pub(crate) struct Step {
 pub(crate) struct Entry {
     /// As in [`Step`].
     pub(crate) length: u8,
-    pub(crate) advance: u8,
+    pub(crate) increment: i8,
     /// The value, less all `length` bits read as a number.
     pub(crate) bias: u16,
 }
 
 impl Entry {
-    pub(crate) const UNKNOWN: Self = Self { length: 1, advance: UNKNOWN, bias: 0 };
+    /// For bits that the table cannot decode. With this length, a lane's round never fits its bit buffer.
+    pub(crate) const UNKNOWN: Self = Self { length: 63, increment: ESCAPE, bias: 0 };
+    /// The first half of a long code, with the value 0. A lane takes it as a step, and goes on in the long entries.
+    const LONG_CODE: Self =
+        Self { length: ESCAPE_BITS as u8, increment: ESCAPE, bias: (ESCAPE_PREFIX as u16).wrapping_neg() };
 
     /// The four bytes as a little-endian number.
     #[inline(always)]
     pub(crate) fn number(self) -> u32 {
         let [low, high] = self.bias.to_le_bytes();
-        u32::from_le_bytes([self.length, self.advance, low, high])
+        u32::from_le_bytes([self.length, self.increment as u8, low, high])
     }
 
-    /// The entry that gives `step` from this window.
-    pub(crate) fn giving(step: Step, window: u64) -> Self {
-        let bits = window.wrapping_shr(step.length.wrapping_neg()) as u16;
-        Self { length: step.length as u8, advance: step.advance as u8, bias: (step.value as u16).wrapping_sub(bits) }
-    }
-
-    /// `window` holds the coming bits from its top bit down.
+    /// `buffer` holds the coming bits from its top bit down.
     #[inline(always)]
-    pub(crate) fn step(self, window: u64) -> Step {
+    pub(crate) fn step(self, buffer: u64) -> Step {
         let length = u32::from(self.length);
-        let value = (window.wrapping_shr(length.wrapping_neg()) as u16).wrapping_add(self.bias);
-        Step { length, advance: self.advance.into(), value: value as i16 }
+        let value = (buffer.wrapping_shr(length.wrapping_neg()) as u16).wrapping_add(self.bias);
+        Step { length, increment: self.increment.into(), value: value as i16 }
     }
 }
 
@@ -103,13 +86,12 @@ pub(crate) enum Undecodable {
     CannotOccur { symbol: u8, length: u8 },
 }
 
-/// What a look-up is made from.
+/// What a decode table is made from.
 #[derive(Clone, Copy)]
 pub(crate) struct DecodeSpec<'a> {
     pub(crate) table: &'a Table,
     pub(crate) alphabet: Alphabet,
-    /// The AC table of the same block. A symbol and its EOB then take one step where both fit the index. Only such a
-    /// look-up can serve the lanes.
+    /// The AC table of the same block. A symbol and its EOB then take one step where both fit the index.
     pub(crate) eob_from: Option<&'a Table>,
 }
 
@@ -124,20 +106,18 @@ impl DecodeSpec<'_> {
 struct Series {
     bits: u32,
     length: u32,
-    advance: u8,
+    increment: i8,
 }
 
+pub(crate) type Entries = [Entry; 1 << INDEX_BITS];
+
 pub(crate) struct DecodeTable {
-    entries: [Entry; 1 << LOOKUP_BITS],
-    /// Each stands for exactly one symbol.
-    long_entries: [Entry; ALL_ENTRIES - FIRST_LONG],
+    entries: Entries,
+    /// Each stands for the rest of exactly one symbol, after its first [`ESCAPE_BITS`].
+    long_entries: Entries,
     table: Table,
     alphabet: Alphabet,
     eob: Option<Code>,
-    /// Whether the usual entries keep to [`MAX_SEQUENTIAL_ENTRY`].
-    pub(crate) is_for_lanes: bool,
-    /// No other look-up has it, and it is never 0. So a copy of the entries can be known to be current.
-    pub(crate) serial: u64,
 }
 
 /// The symbols of a table that can occur, shortest code first.
@@ -145,124 +125,135 @@ fn meanings(table: &Table, alphabet: Alphabet) -> impl Iterator<Item = (Code, Me
     table.codes().filter_map(move |(symbol, code)| Some((code, alphabet.meaning(symbol)?)))
 }
 
-fn advance_of(meaning: Meaning) -> u8 {
-    meaning.run.map_or(1 + ENDS_BLOCK, |run| run + 1)
+fn increment_of(meaning: Meaning) -> i8 {
+    meaning.run.map_or(1 + ENDS_BLOCK, |run| run as i8 + 1)
+}
+
+/// Gives the entry to every index that starts with the `known` bits of `prefix`.
+#[inline(always)]
+fn enter(entries: &mut Entries, prefix: u32, known: u32, entry: Entry) {
+    if let Some(free) = INDEX_BITS.checked_sub(known) {
+        entries[(prefix as usize) << free..][..1 << free].fill(entry);
+    }
 }
 
 impl DecodeTable {
-    fn new(spec: DecodeSpec<'_>) -> Self {
-        let DecodeSpec { table, alphabet, .. } = spec;
-        static MADE: AtomicU64 = AtomicU64::new(0);
-        let serial = MADE.fetch_add(1, Ordering::Relaxed) + 1;
-        let mut lookup = Self {
-            entries: [Entry::UNKNOWN; _],
-            long_entries: [Entry::UNKNOWN; _],
-            table: table.clone(),
-            alphabet,
-            eob: spec.eob(),
-            is_for_lanes: spec.eob_from.is_some(),
-            serial,
-        };
-        for (code, meaning) in meanings(table, alphabet) {
-            lookup.enter_symbol(code, meaning);
+    /// Appends a table that is still to be filled. It is made in place, as it is too large for a small stack.
+    #[allow(unsafe_code)]
+    fn push_blank(list: &mut Vec<Self>, spec: DecodeSpec<'_>) -> Result<()> {
+        memory::reserve(list, 1)?;
+        let new = list.spare_capacity_mut()[0].as_mut_ptr();
+        // SAFETY: there is room for one more, and every field is written. Entries are integers, so zeros are values.
+        unsafe {
+            (&raw mut (*new).entries).write_bytes(0, 1);
+            (&raw mut (*new).long_entries).write_bytes(0, 1);
+            (&raw mut (*new).table).write(spec.table.clone());
+            (&raw mut (*new).alphabet).write(spec.alphabet);
+            (&raw mut (*new).eob).write(None);
+            list.set_len(list.len() + 1);
         }
-        if lookup.skips_values() {
-            lookup.enter_series(table, Series { bits: 0, length: 0, advance: 0 });
-        }
-        lookup
+        Ok(())
     }
 
-    /// Whether an entry may pass several AC symbols, and lose their values.
-    pub(crate) fn skips_values(&self) -> bool {
-        matches!(self.alphabet, Alphabet::SkippedAc { .. })
+    fn fill(&mut self, spec: DecodeSpec<'_>) {
+        (self.table, self.alphabet, self.eob) = (spec.table.clone(), spec.alphabet, spec.eob());
+        self.entries.fill(Entry::UNKNOWN);
+        self.long_entries.fill(Entry::UNKNOWN);
+        enter(&mut self.entries, ESCAPE_PREFIX, ESCAPE_BITS, Entry::LONG_CODE);
+        meanings(spec.table, spec.alphabet).for_each(|(code, meaning)| self.enter_symbol(code, meaning));
+        if matches!(spec.alphabet, Alphabet::SkippedAc { .. }) {
+            self.enter_series(spec.table, Series { bits: 0, length: 0, increment: 0 });
+        }
     }
 
     fn enter_symbol(&mut self, code: Code, meaning: Meaning) {
-        let (extra_bits, advance) = (u32::from(meaning.extra_bits), advance_of(meaning));
+        let (extra_bits, increment) = (u32::from(meaning.extra_bits), increment_of(meaning));
         let (first, length) = (u32::from(code.bits) << extra_bits, u32::from(code.length) + extra_bits);
-        let entry = |bits: u32, length: u32, advance: u8, extra: u32| Entry {
+        let last_bits = |bits: u32, count: u32| bits & ((1 << count) - 1);
+        let entry = |bits: u32, length: u32, increment: i8, extra: u32| Entry {
             length: length as u8,
-            advance,
+            increment,
             bias: meaning.value(extra).wrapping_sub(bits as u16),
         };
         let sign_bits = u32::from(meaning.is_signed());
         for sign in 0..=sign_bits {
             let (extra, known) = (sign << extra_bits >> 1, u32::from(code.length) + sign_bits);
-            let (prefix, entry) =
-                (u32::from(code.bits) << sign_bits | sign, entry(first | extra, length, advance, extra));
-            self.enter(prefix, known, entry);
-            let long = |prefix: u32| ((prefix << (LONG_BITS - known)) as usize).saturating_sub(FIRST_LONG_WINDOW);
-            self.long_entries[long(prefix)..long(prefix + 1)].fill(entry);
+            let prefix = u32::from(code.bits) << sign_bits | sign;
+            enter(&mut self.entries, prefix, known, entry(first | extra, length, increment, extra));
+            if known > INDEX_BITS && prefix >> (known - ESCAPE_BITS) == ESCAPE_PREFIX {
+                let (known, length) = (known - ESCAPE_BITS, length - ESCAPE_BITS);
+                let rest = entry(last_bits(first | extra, length), length, increment, extra);
+                enter(&mut self.long_entries, last_bits(prefix, known), known, rest);
+            }
         }
         let Some(eob) = self.eob.filter(|_| meaning.run.is_some()) else { return };
         let with_eob = length + u32::from(eob.length);
-        for extra in (0..1 << extra_bits).take_while(|_| with_eob <= LOOKUP_BITS) {
+        for extra in (0..1 << extra_bits).take_while(|_| with_eob <= INDEX_BITS) {
             let bits = (first | extra) << eob.length | u32::from(eob.bits);
-            self.enter(bits, with_eob, entry(bits, with_eob, advance | ENDS_BLOCK, extra));
+            enter(&mut self.entries, bits, with_eob, entry(bits, with_eob, increment + ENDS_BLOCK, extra));
         }
     }
 
     /// Where no value is wanted, one entry passes as many symbols as have their codes in the index. This enters
     /// every series that goes on from `before`.
     fn enter_series(&mut self, table: &Table, before: Series) {
-        let room = LOOKUP_BITS - before.length;
+        let room = INDEX_BITS - before.length;
         for (code, meaning) in meanings(table, self.alphabet).take_while(|(code, _)| u32::from(code.length) <= room) {
             let (prefix, known) =
                 (before.bits << code.length | u32::from(code.bits), before.length + u32::from(code.length));
             let length = known + u32::from(meaning.extra_bits);
-            let advance = match meaning.run {
-                Some(run) if before.advance + run >= 63 => continue,
-                Some(run) => before.advance + run + 1,
-                // An EOB by itself steps onto the next position. One after other symbols stays on the last of them.
-                None => before.advance.max(1) | ENDS_BLOCK,
+            let increment = match meaning.run {
+                Some(run) if before.increment + run as i8 >= MAX_INCREMENT => continue,
+                Some(run) => before.increment + run as i8 + 1,
+                // An EOB by itself steps onto the next k. One after other symbols stays on the last of them.
+                None => before.increment.max(1) + ENDS_BLOCK,
             };
-            self.enter(prefix, known, Entry { length: length as u8, advance, bias: 0 });
-            for extra in (0..1 << meaning.extra_bits).take_while(|_| meaning.run.is_some() && length < LOOKUP_BITS) {
-                self.enter_series(table, Series { bits: prefix << meaning.extra_bits | extra, length, advance });
+            enter(&mut self.entries, prefix, known, Entry { length: length as u8, increment, bias: 0 });
+            for extra in (0..1 << meaning.extra_bits).take_while(|_| meaning.run.is_some() && length < INDEX_BITS) {
+                self.enter_series(table, Series { bits: prefix << meaning.extra_bits | extra, length, increment });
             }
         }
     }
 
-    /// Gives the entry to every index that starts with the `known` bits of `prefix`.
-    fn enter(&mut self, prefix: u32, known: u32, entry: Entry) {
-        if let Some(free) = LOOKUP_BITS.checked_sub(known)
-            && (!self.is_for_lanes || u32::from(entry.length) <= MAX_SEQUENTIAL_ENTRY)
-        {
-            self.entries[(prefix as usize) << free..][..1 << free].fill(entry);
-        }
+    pub(crate) fn source(&self) -> &Table {
+        &self.table
     }
 
-    /// By the usual index, and by the long one from [`FIRST_LONG`] on.
-    pub(crate) fn entries(&self) -> (&[Entry], &[Entry]) {
-        (&self.entries, &self.long_entries)
+    pub(crate) fn entries(&self) -> &Entries {
+        &self.entries
+    }
+
+    pub(crate) fn long_entries(&self) -> &Entries {
+        &self.long_entries
     }
 
     #[inline(always)]
-    pub(crate) fn entry(&self, window: u64) -> Entry {
-        self.entries[(window >> (64 - LOOKUP_BITS)) as usize]
+    pub(crate) fn entry(&self, buffer: u64) -> Entry {
+        self.entries[(buffer >> (64 - INDEX_BITS)) as usize]
     }
 
-    /// Decodes exactly one symbol, whatever its length. `window` must hold 32 bits.
+    /// Decodes exactly one symbol, whatever its length. `buffer` must hold 32 bits.
     #[inline(always)]
-    pub(crate) fn resolve(&self, window: u64) -> std::result::Result<Step, Undecodable> {
-        let long_index = ((window >> (64 - LONG_BITS)) as usize).wrapping_sub(FIRST_LONG_WINDOW);
-        if let Some(entry) = self.long_entries.get(long_index).filter(|entry| entry.advance != UNKNOWN) {
-            return Ok(entry.step(window));
+    pub(crate) fn resolve(&self, buffer: u64) -> std::result::Result<Step, Undecodable> {
+        let (rest, is_long) = (buffer << ESCAPE_BITS, buffer.leading_ones() >= ESCAPE_BITS);
+        let step = self.long_entries[(rest >> (64 - INDEX_BITS)) as usize].step(rest);
+        if is_long && step.increment != i32::from(ESCAPE) {
+            return Ok(Step { length: ESCAPE_BITS + step.length, ..step });
         }
-        let (symbol, length) = self.table.symbol((window >> 48) as u16).ok_or(Undecodable::NoSuchCode)?;
+        let (symbol, length) = self.table.symbol((buffer >> 48) as u16).ok_or(Undecodable::NoSuchCode)?;
         let meaning = self.alphabet.meaning(symbol).ok_or(Undecodable::CannotOccur { symbol, length })?;
-        let extra = ((window << length) >> 32 >> (32 - meaning.extra_bits)) as u32;
-        let (length, advance) = ((length + meaning.extra_bits).into(), advance_of(meaning).into());
-        Ok(Step { length, advance, value: meaning.value(extra) as i16 })
+        let extra = ((buffer << length) >> 32 >> (32 - meaning.extra_bits)) as u32;
+        let (length, increment) = ((length + meaning.extra_bits).into(), increment_of(meaning).into());
+        Ok(Step { length, increment, value: meaning.value(extra) as i16 })
     }
 
-    /// The length of the code that starts `window`, or 0.
-    pub(crate) fn code_length(&self, window: u64) -> u8 {
-        self.table.symbol((window >> 48) as u16).map_or(0, |(_, length)| length)
+    /// The length of the code that starts `buffer`, or 0.
+    pub(crate) fn code_length(&self, buffer: u64) -> u8 {
+        self.table.symbol((buffer >> 48) as u16).map_or(0, |(_, length)| length)
     }
 }
 
-/// The look-ups of one file or scan. Those of the last one are kept, as tiles and video frames share their tables.
+/// The decode tables of one file or scan. Those of the last one are kept, as tiles and video frames share their tables.
 #[derive(Default)]
 pub(crate) struct DecodeTables {
     list: Vec<DecodeTable>,
@@ -278,22 +269,19 @@ impl DecodeTables {
         &self.list[..self.in_use]
     }
 
-    /// The index of the look-up for `spec`.
+    /// The index of the table for `spec`.
     pub(crate) fn add(&mut self, spec: DecodeSpec<'_>) -> Result<usize> {
-        let (eob, is_for_lanes) = (spec.eob(), spec.eob_from.is_some());
-        let fits = |made: &DecodeTable| {
-            made.alphabet == spec.alphabet
-                && (made.eob, made.is_for_lanes) == (eob, is_for_lanes)
-                && made.table == *spec.table
-        };
+        let eob = spec.eob();
+        let fits = |made: &DecodeTable| (made.alphabet, made.eob) == (spec.alphabet, eob) && made.table == *spec.table;
         // A scan has at most eight, and searching further back would make many scans quadratic.
         if let Some(index) = (self.in_use.saturating_sub(8)..self.in_use).find(|&index| fits(&self.list[index])) {
             return Ok(index);
         }
-        match self.list.get_mut(self.in_use) {
-            Some(old) if fits(old) => {}
-            Some(old) => *old = DecodeTable::new(spec),
-            None => memory::push(&mut self.list, DecodeTable::new(spec))?,
+        if !self.list.get(self.in_use).is_some_and(fits) {
+            if self.in_use == self.list.len() {
+                DecodeTable::push_blank(&mut self.list, spec)?;
+            }
+            self.list[self.in_use].fill(spec);
         }
         self.in_use += 1;
         Ok(self.in_use - 1)

@@ -7,7 +7,8 @@ use super::support::library::{Setup, blank_of, read, read_some_rows};
 use super::support::{rng::Rng, scan_layout::ScanLayout};
 use crate::{Block, Cpu, Decoder, Order};
 
-/// Generated components are so alike that lanes are slow to fall into step. More than the blocks would mean that some were decoded twice.
+/// Generated components are so alike that lanes are slow to synchronise. More than
+/// the blocks would mean that some were decoded twice.
 #[track_caller]
 fn assert_lanes_made_most(decoder: &Decoder, blocks: usize, context: impl std::fmt::Debug) {
     let made = decoder.blocks_from_lanes() as usize;
@@ -50,8 +51,8 @@ fn lanes_make_most_blocks_when_one_is_asked_for_at_a_time() {
         layout.begin(|scan| decoder.begin_scan(scan));
         let (mut rest, mut block) = (&bytes[..], [[0; 64]]);
         for wanted in &blocks {
-            let (progress, verdict) = decoder.read_blocks(rest, &mut block);
-            assert!(verdict.is_ok() && progress.count == 1 && block[0] == *wanted);
+            let (progress, result) = decoder.read_blocks(rest, &mut block);
+            assert!(result.is_ok() && progress.count == 1 && block[0] == *wanted);
             rest = &rest[progress.consumed..];
         }
         assert!(rest.is_empty());
@@ -67,7 +68,7 @@ fn bytes_that_were_only_looked_at_may_be_others_next_time() {
     let (mut got, mut offered) = (vec![[0; 64]; blocks.len()], bytes.clone());
     offered[bytes.len() / 2..].fill(0x55);
     let first = decoder.read_blocks(&offered, &mut got[..blocks.len() / 3]).0;
-    let (second, verdict) = decoder.read_blocks(&bytes[first.consumed..], &mut got[first.count..]);
-    assert_eq!((first.consumed + second.consumed, verdict), (bytes.len(), Ok(())));
+    let (second, result) = decoder.read_blocks(&bytes[first.consumed..], &mut got[first.count..]);
+    assert_eq!((first.consumed + second.consumed, result), (bytes.len(), Ok(())));
     assert!(got == blocks);
 }

@@ -7,11 +7,12 @@ use super::reference::write::Style;
 use super::support::generate::{GRAY, Sampling, Texture, YUV420, YUV422, blank, damage, paint, usual_file};
 use super::support::library::{Setup, assert_same_image, assert_same_items, assert_same_outcome, read};
 use super::support::{rng::Rng, tables};
+use crate::base::threads::Control;
 use crate::base::threads::barrier::most_threads_at_work;
+use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::fault::Fault;
 use crate::entropy::bits::observer::Unobserved;
-use crate::entropy::bits::reader::{offset_of, position_of};
-use crate::entropy::lossless::decode::{LaneEffort, LosslessScan, LosslessSetup};
+use crate::entropy::lossless::decode::{LosslessScan, LosslessSetup};
 use crate::planes::samples::SampleRowsMut;
 use crate::syntax::layout::ScanLayout;
 use crate::{Class, Cpu, Decoder, Order, Picture};
@@ -28,13 +29,13 @@ fn noise(size: (usize, usize), sampling: Sampling, spread: usize) -> Image {
 
 /// Decodes a file of one scan with a table for each component, which gets `piece` more bytes whenever it starves, and
 /// loses those that it has passed.
-fn decode_in_pieces(image: &Image, style: &Style, setup: Setup, mut piece: impl FnMut() -> usize) -> LaneEffort {
+fn decode_in_pieces(image: &Image, style: &Style, setup: Setup, mut piece: impl FnMut() -> usize) -> LosslessScan {
     let (jpeg, mut decoder) = (usual_file(image, style).bytes(), Decoder::new());
     let file = decoder.open(&jpeg).unwrap();
     let (frame, info) = (*file.frame(), file.scans().next().unwrap());
     let (layout, bytes) = (ScanLayout::new(&frame, &info.header).unwrap(), &jpeg[info.offset..][..info.size]);
     let tables = std::array::from_fn(|member| [file.table(Class::Dc, member.min(style.slots - 1) as u8), None]);
-    let form = LosslessSetup {
+    let setup_of_scan = LosslessSetup {
         frame: &frame,
         header: &info.header,
         layout: &layout,
@@ -43,37 +44,39 @@ fn decode_in_pieces(image: &Image, style: &Style, setup: Setup, mut piece: impl 
         bare_differences: false,
     };
     let (mut scan, mut picture) = (LosslessScan::default(), Picture::new(frame).unwrap());
-    scan.start(&form).unwrap();
+    scan.start(&setup_of_scan).unwrap();
     scan.cursor.start(layout.mcu_count(), info.restart_interval, false);
 
     let mut planes = picture.sample_planes_mut().unwrap();
     let mut rows = SampleRowsMut::new(&frame, &mut planes[..image.components.len()], 0..frame.mcu_rows()).unwrap();
+    let control = Control::new(setup.threads, setup.tuning);
+    let context = DecodeContext { decode_tables: &Default::default(), order: setup.order, control };
     let mut held = 0..0_usize;
     loop {
         held.end = bytes.len().min(held.end.saturating_add(piece()));
-        scan.decode(&bytes[held.clone()], &mut rows, setup.threads, setup.tuning, Unobserved).unwrap();
+        scan.decode(&bytes[held.clone()], &mut rows, &context, Unobserved).unwrap();
         let Some(failure) = scan.cursor.failure.take() else { break };
         assert!(failure.fault == Fault::Starved && held.end < bytes.len(), "{failure:?} with {setup:?}");
         assert_eq!(scan.cursor.mcu % layout.columns, 0);
-        let passed = offset_of(scan.cursor.position);
+        let passed = scan.cursor.first_byte_needed();
         held.start += passed;
-        scan.cursor.position -= position_of(passed);
+        scan.cursor.forget(passed);
     }
     for component in frame.component_indices() {
         assert_same_items(picture.samples(component), &image.samples[component], (component, setup));
     }
-    scan.effort
+    scan
 }
 
 fn ordinary(cpu: Cpu, threads: usize) -> Setup {
     Setup::new(cpu, true, false, threads, Order::Zigzag)
 }
 
-fn share_of_lanes(image: &Image, effort: &LaneEffort) -> f64 {
-    effort.from_lanes as f64 / image.samples.iter().map(Vec::len).sum::<usize>() as f64
+fn share_of_lanes(image: &Image, scan: &LosslessScan) -> f64 {
+    scan.symbols_from_lanes as f64 / image.samples.iter().map(Vec::len).sum::<usize>() as f64
 }
 
-/// Tables that differ only in the codes of sizes that hardly occur, so that a lane in the wrong phase stays in step.
+/// Tables that differ only in the codes of sizes that hardly occur, so that a lane in the wrong phase stays synchronised.
 fn nearly_alike(_: usize, slot: usize, _: &Counts) -> Lists {
     let mut huffval = vec![4, 5, 3, 6, 2, 1, 0, 7, 8, 9, 10, 11, 12, 13, 14];
     huffval[8..].rotate_left(slot);
@@ -105,30 +108,30 @@ fn the_lanes_decode_nearly_all_of_a_raw_frame() {
 #[test]
 fn the_lanes_also_serve_bytes_that_come_in_pieces() {
     let image = noise((300, 200), &[(1, 1); 2], 0);
-    let effort = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 1), || 4096);
-    assert!(share_of_lanes(&image, &effort) > 0.9, "{effort:?}");
+    let scan = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 1), || 4096);
+    assert!(share_of_lanes(&image, &scan) > 0.9);
 }
 
 #[test]
 fn the_lanes_of_other_threads_are_taken_too() {
     let image = noise((1000, 300), &[(1, 1); 2], 100);
     let threads = most_threads_at_work(|| {
-        let effort = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 3), || usize::MAX);
-        assert!(share_of_lanes(&image, &effort) > 0.95, "{effort:?}");
+        let scan = decode_in_pieces(&image, &Style::PLAIN, ordinary(Cpu::best(), 3), || usize::MAX);
+        assert!(share_of_lanes(&image, &scan) > 0.95);
     });
     assert_eq!(threads, 3);
 }
 
-/// Each symbol has 11 bits and each line is the same, so a lane that starts out of step mostly stays so.
+/// Each symbol has 11 bits and each line is the same, so a lane that starts at a wrong bit mostly stays wrong.
 #[test]
-fn lanes_that_do_not_fall_into_step_are_soon_rested() {
+fn lanes_that_do_not_synchronise_soon_back_off() {
     let mut image = blank(Lossless, 16, (2000, 1000), GRAY);
     image.samples[0].fill(1 << 15);
     let only_zeros =
         |_, _, _: &Counts| Lists { bits: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0], huffval: vec![0] };
     let style = Style { table: only_zeros, ..Style::PLAIN };
-    let effort = decode_in_pieces(&image, &style, ordinary(Cpu::best(), 1), || usize::MAX);
-    assert!(effort.chunks <= 12, "of more than 40 chunks: {effort:?}");
+    let scan = decode_in_pieces(&image, &style, ordinary(Cpu::best(), 1), || usize::MAX);
+    assert!(scan.speculator.chunks_tried() <= 12, "of more than 40 chunks");
 }
 
 #[test]
@@ -169,7 +172,7 @@ fn lanes_with_the_shortest_and_the_longest_symbols() {
 }
 
 #[test]
-fn damage_under_lanes_of_ordinary_size_gets_the_true_decoders_answer() {
+fn damage_under_lanes_of_ordinary_size_gets_the_serial_decoders_answer() {
     let image = noise((300, 100), &[(1, 1); 3], 30);
     let styles = [Style::PLAIN, Style::restarts(3), Style { table: nearly_alike, slots: 3, ..Style::restarts(10) }];
     let files = styles.map(|style| usual_file(&image, &style).bytes());

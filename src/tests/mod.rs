@@ -33,7 +33,7 @@ mod regions;
 mod rows;
 mod salvage;
 mod scan_calls;
-mod seams;
+mod sync_points;
 mod tables;
 mod threads_at_work;
 mod transform;

@@ -6,8 +6,7 @@ use super::batch::{
     AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, ByteEntry, EntryList, EntryListAfterOne, LABEL_BITS,
 };
 use super::octets::{self, OctetKernels, Shuffle};
-use super::x86_model::Model;
-use super::{ENDS_AT_ONCE, Features, Kernels, TARGETS_AT_ONCE, Targets, portable, x86};
+use super::{Features, Kernels, WORDS_AT_ONCE, portable, x86};
 use crate::base::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,7 +33,7 @@ impl Avx2 {
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("movbe")
             && is_x86_feature_detected!("popcnt");
-        present.then(|| Self { fast_deposit: Model::of_this_cpu().has_fast_deposit() })
+        present.then(|| Self { fast_deposit: x86::has_fast_deposit() })
     }
 }
 
@@ -122,61 +121,8 @@ impl OctetKernels for Avx2 {
     }
 }
 
-/// The steps of [`Kernels::find_targets`].
-impl Avx2 {
-    /// Byte 1 of each symbol.
-    #[inline(always)]
-    fn landings_of(self, symbols: &[u32; TARGETS_AT_ONCE]) -> __m256i {
-        const BYTE_1_OF_FOUR: i32 = i32::from_le_bytes([1, 5, 9, 13]);
-        // SAFETY: `self` proves the features, and the symbols are eight half vectors.
-        unsafe {
-            let (fours, mut landings) = (symbols.as_ptr().cast::<__m128i>(), _mm256_setzero_si256());
-            for four in 0..4 {
-                let mut picks = [-1; 8];
-                (picks[four], picks[4 + four]) = (BYTE_1_OF_FOUR, BYTE_1_OF_FOUR);
-                let both = _mm256_loadu2_m128i(fours.add(4 + four), fours.add(four));
-                landings =
-                    _mm256_or_si256(landings, _mm256_shuffle_epi8(both, _mm256_loadu_si256(picks.as_ptr().cast())));
-            }
-            landings
-        }
-    }
-
-    /// For each byte of `marks`, which are 0 or -1, how many before it are -1.
-    #[inline(always)]
-    fn count_before(self, marks: __m256i) -> __m256i {
-        // SAFETY: `self` proves the features.
-        unsafe {
-            // These shifts stay within each half, so the first half's sum is carried into the second apart.
-            let mut sums = _mm256_add_epi8(marks, _mm256_bslli_epi128::<1>(marks));
-            sums = _mm256_add_epi8(sums, _mm256_bslli_epi128::<2>(sums));
-            sums = _mm256_add_epi8(sums, _mm256_bslli_epi128::<4>(sums));
-            sums = _mm256_add_epi8(sums, _mm256_bslli_epi128::<8>(sums));
-            let of_half = _mm256_shuffle_epi8(sums, _mm256_set1_epi8(15));
-            _mm256_sub_epi8(_mm256_sub_epi8(marks, sums), _mm256_permute2x128_si256::<0x08>(of_half, of_half))
-        }
-    }
-
-    /// Replaces each index, which is below 64, with its byte of `table`.
-    #[inline(always)]
-    fn look_up_64(self, table: &[u8; 64], indices: __m256i) -> __m256i {
-        // SAFETY: `self` proves the features, and a quarter is half a vector.
-        unsafe {
-            // A shuffle gives 0 for an index below its quarter. Each gives only how its quarter differs from the last,
-            // so those up to an index's own quarter add up to its byte.
-            let (mut bytes, mut before) = (_mm256_setzero_si256(), _mm256_setzero_si256());
-            for (number, quarter) in table.as_chunks::<16>().0.iter().enumerate() {
-                let quarter = _mm256_broadcastsi128_si256(_mm_loadu_si128(quarter.as_ptr().cast()));
-                let within = _mm256_sub_epi8(indices, _mm256_set1_epi8(16 * number as i8));
-                bytes = _mm256_xor_si256(bytes, _mm256_shuffle_epi8(_mm256_xor_si256(quarter, before), within));
-                before = quarter;
-            }
-            bytes
-        }
-    }
-}
-
-impl Kernels for Avx2 {
+// SAFETY: a value exists only once the CPU has been found to have the features.
+unsafe impl Kernels for Avx2 {
     const FEATURES: Features = Features::Avx2;
 
     #[inline(always)]
@@ -226,39 +172,19 @@ impl Kernels for Avx2 {
         }
     }
 
-    const FINDS_TARGETS: bool = true;
-
     #[inline(always)]
-    fn find_targets(self, symbols: &[u32; TARGETS_AT_ONCE], block: u8, order: &OrderMap, targets: &mut Targets) -> u32 {
-        let landings = self.landings_of(symbols);
-        // SAFETY: `self` proves the features, and the targets are four half vectors.
+    fn list_after_flag(self, words: &[u32; WORDS_AT_ONCE + 1], flag: u32, list: &mut [u32; WORDS_AT_ONCE]) -> usize {
+        // SAFETY: `self` proves the features, and a vector can be loaded from the first word and from the second.
         unsafe {
-            let last_position = _mm256_set1_epi8(63);
-            let ends = _mm256_cmpeq_epi8(_mm256_max_epu8(landings, last_position), landings);
-            let blocks = _mm256_add_epi8(self.count_before(ends), _mm256_set1_epi8(block as i8));
-            let indices = self.look_up_64(&order.index_of, _mm256_and_si256(landings, last_position));
-            // Each index is paired with its block, and the pair is summed with these weights.
-            let weights = _mm256_set1_epi16(i16::from_le_bytes([1, 64]));
-            let low = _mm256_maddubs_epi16(_mm256_unpacklo_epi8(indices, blocks), weights);
-            let high = _mm256_maddubs_epi16(_mm256_unpackhi_epi8(indices, blocks), weights);
-            let eights = targets.as_mut_ptr().cast::<__m128i>();
-            _mm256_storeu2_m128i(eights.add(2), eights, low);
-            _mm256_storeu2_m128i(eights.add(3), eights.add(1), high);
-            _mm256_movemask_epi8(ends) as u32
-        }
-    }
-
-    #[inline(always)]
-    fn list_block_starts(self, symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
-        // SAFETY: `self` proves the features, and a vector can be loaded from the first symbol and from the second.
-        unsafe {
-            let landings = _mm256_and_si256(_mm256_loadu_si256(symbols.as_ptr().cast()), _mm256_set1_epi32(0xFF00));
-            let ends = _mm256_cmpgt_epi32(landings, _mm256_set1_epi32(62 << 8));
-            let ends = _mm256_movemask_ps(_mm256_castsi256_ps(ends)) as u8;
-            let picks = _mm256_cvtepu8_epi32(_mm_loadu_si64(octets::SET_BITS[usize::from(ends)].as_ptr()));
-            let next = _mm256_loadu_si256(symbols[1..].as_ptr().cast());
-            _mm256_storeu_si256(starts.as_mut_ptr().cast(), _mm256_permutevar8x32_epi32(next, picks));
-            ends.count_ones() as usize
+            let at_top = _mm256_sll_epi32(
+                _mm256_loadu_si256(words.as_ptr().cast()),
+                _mm_cvtsi32_si128(flag.leading_zeros() as i32),
+            );
+            let flags = _mm256_movemask_ps(_mm256_castsi256_ps(at_top)) as u8;
+            let picks = _mm256_cvtepu8_epi32(_mm_loadu_si64(octets::SET_BITS[usize::from(flags)].as_ptr()));
+            let next = _mm256_loadu_si256(words[1..].as_ptr().cast());
+            _mm256_storeu_si256(list.as_mut_ptr().cast(), _mm256_permutevar8x32_epi32(next, picks));
+            flags.count_ones() as usize
         }
     }
 

@@ -56,7 +56,8 @@ const fn packed_index_of(order: Order) -> [u8; 64] {
     indices
 }
 
-impl Kernels for Avx512 {
+// SAFETY: a value exists only once the CPU has been found to have the features.
+unsafe impl Kernels for Avx512 {
     const FEATURES: Features = Features::Avx512;
 
     #[inline(always)]

@@ -17,30 +17,22 @@ pub(crate) mod neon;
 mod octets;
 pub(crate) mod portable;
 mod remembered;
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-pub(crate) mod wide;
 #[cfg(target_arch = "x86_64")]
 mod x86;
-#[cfg(target_arch = "x86_64")]
-mod x86_model;
 
 pub(crate) use dispatch::{Features, apart, with_kernels, with_narrow_kernels};
-
-use std::mem::MaybeUninit;
 
 use self::remembered::Remembered;
 use crate::base::block::{Block, OrderMap};
 
-/// A vector of AVX2 holds so many landings.
-pub(crate) const TARGETS_AT_ONCE: usize = 32;
-pub(crate) type Targets = [MaybeUninit<u16>; TARGETS_AT_ONCE];
-/// A vector of AVX2 holds so many listed symbols.
-pub(crate) const ENDS_AT_ONCE: usize = 8;
+/// The 32-bit words in a vector of AVX2.
+pub(crate) const WORDS_AT_ONCE: usize = 8;
 
-/// A value of an implementing type proves that the CPU has the instructions that its kernels use.
+/// Masks have bit K for zigzag position K. The provided methods are the portable fallbacks.
 ///
-/// Masks have bit K for zigzag position K. The provided methods are the portable twins.
-pub(crate) trait Kernels: Copy + Send + Sync {
+/// # Safety
+/// A value of an implementing type must exist only on a CPU that has the instructions of its `FEATURES`.
+pub(crate) unsafe trait Kernels: Copy + Send + Sync {
     #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
     const FEATURES: Features;
 
@@ -84,27 +76,11 @@ pub(crate) trait Kernels: Copy + Send + Sync {
         portable::correct(block, order, history, corrections, step);
     }
 
-    /// Whether the level has [`find_targets`](Self::find_targets). Its twin is the loop that stores each value as it
-    /// goes, in `sequential/workbench.rs`, which also tells what a target is.
-    const FINDS_TARGETS: bool = false;
-
-    /// Sets the target of each listed symbol, the first of which is in `block`, at most 255 less their number. Bit N
-    /// of the result says whether symbol N ends its block.
-    fn find_targets(
-        self,
-        _symbols: &[u32; TARGETS_AT_ONCE],
-        _block: u8,
-        _order: &OrderMap,
-        _targets: &mut Targets,
-    ) -> u32 {
-        unreachable!("the level does not find targets")
-    }
-
-    /// Lists each listed symbol that follows the end of a block, and returns how many. The first symbol only tells
-    /// that of the second. The rest of `starts` may be overwritten.
+    /// Lists each word that follows one with the bit `flag` set, and returns how many. The rest of `list` may be
+    /// overwritten.
     #[inline(always)]
-    fn list_block_starts(self, symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
-        portable::list_block_starts(symbols, starts)
+    fn list_after_flag(self, words: &[u32; WORDS_AT_ONCE + 1], flag: u32, list: &mut [u32; WORDS_AT_ONCE]) -> usize {
+        portable::list_after_flag(words, flag, list)
     }
 
     /// Bit N says whether byte N is FF.
@@ -125,6 +101,42 @@ pub(crate) fn prefetch(block: *const Block) {
         }
         #[cfg(not(target_arch = "x86_64"))]
         let _ = line;
+    }
+}
+
+/// Stores that go past the cache, on x86-64; elsewhere they are plain ones. Dropping this orders them before all later
+/// stores, and nothing may touch their memory until then.
+pub(crate) struct StreamingStores(());
+
+impl StreamingStores {
+    pub(crate) const ALIGNMENT: usize = 16;
+
+    pub(crate) fn new() -> Self {
+        Self(())
+    }
+
+    /// # Safety
+    /// `to` must be writable, and a multiple of [`ALIGNMENT`](Self::ALIGNMENT).
+    #[inline(always)]
+    pub(crate) unsafe fn copy(&self, block: &Block, to: *mut Block) {
+        // SAFETY: every x86-64 CPU has the instructions, a block is eight vectors, and the caller vouches for `to`.
+        unsafe {
+            #[cfg(target_arch = "x86_64")]
+            for row in 0..8 {
+                use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_stream_si128};
+                _mm_stream_si128(to.cast::<__m128i>().add(row), _mm_loadu_si128(block.as_ptr().add(8 * row).cast()));
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            to.write(*block);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Drop for StreamingStores {
+    fn drop(&mut self) {
+        // SAFETY: every x86-64 CPU has the instruction.
+        unsafe { std::arch::x86_64::_mm_sfence() };
     }
 }
 
@@ -152,15 +164,13 @@ pub(crate) enum NarrowLevel {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cpu {
     pub(crate) level: Level,
-    /// Whether to use the level's [`WideKernels`](wide::WideKernels), if it has any.
-    gathers: bool,
 }
 
 impl Cpu {
     const PORTABLE: Self = Self::at(Level::Portable(portable::Portable));
 
     const fn at(level: Level) -> Self {
-        Self { level, gathers: cfg!(target_arch = "x86_64") && !matches!(level, Level::Portable(_)) }
+        Self { level }
     }
 
     /// From the lowest up, each with its name for `JPEGHUFF_CPU`.
@@ -190,27 +200,14 @@ impl Cpu {
         }
     }
 
-    pub(crate) fn is_wide(self) -> bool {
-        self.gathers
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    fn without_gathers(self) -> Self {
-        Self { gathers: false, ..self }
-    }
-
-    /// Every way that some CPU would run this one's instructions, from the lowest up. Besides the levels, those are the
-    /// paths for CPUs with slow gathers, and with a slow PDEP too. Each is forced, whatever this CPU's own speeds are.
+    /// Each level that this CPU has, from the lowest up. AVX2 comes with and without a fast PDEP.
     #[cfg(any(test, fuzzing))]
     pub fn available() -> Vec<Self> {
         let ways = |cpu: Self| match cpu.level {
             #[cfg(target_arch = "x86_64")]
             Level::Avx2(kernels) => {
-                let with_deposit = |is_fast| Self::at(Level::Avx2(kernels.with_deposit(is_fast)));
-                vec![with_deposit(false).without_gathers(), with_deposit(true)]
+                [false, true].map(|is_fast| Self::at(Level::Avx2(kernels.with_deposit(is_fast)))).into()
             }
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512(_) => vec![cpu.without_gathers(), cpu],
             _ => vec![cpu],
         };
         Self::levels().filter_map(|(_, level)| level).flat_map(ways).collect()
@@ -227,10 +224,6 @@ impl Cpu {
                 if cap.trim().eq_ignore_ascii_case(name) {
                     break;
                 }
-            }
-            #[cfg(target_arch = "x86_64")]
-            if best.gathers && !x86_model::Model::of_this_cpu().has_fast_gathers() {
-                return best.without_gathers();
             }
             best
         })

@@ -68,7 +68,8 @@ impl Neon {
     }
 }
 
-impl Kernels for Neon {
+// SAFETY: a value exists only once the CPU has been found to have the features.
+unsafe impl Kernels for Neon {
     const FEATURES: Features = Features::Neon;
 
     #[inline(always)]

@@ -1,12 +1,13 @@
 //! The kernels in plain Rust, shaped so that the compiler can use whatever vectors the target has.
 
-use super::{ENDS_AT_ONCE, Features, Kernels};
+use super::{Features, Kernels, WORDS_AT_ONCE};
 use crate::base::block::{Block, OrderMap, set_bits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Portable;
 
-impl Kernels for Portable {
+// SAFETY: it needs no instructions but the target's.
+unsafe impl Kernels for Portable {
     const FEATURES: Features = Features::Target;
 }
 
@@ -97,13 +98,12 @@ pub(super) fn correct(block: &mut Block, order: &OrderMap, history: u64, mut com
 }
 
 #[inline(always)]
-pub(super) fn list_block_starts(symbols: &[u32; ENDS_AT_ONCE + 1], starts: &mut [u32; ENDS_AT_ONCE]) -> usize {
-    // Every symbol is written, but only one that follows an end stays.
+pub(super) fn list_after_flag(words: &[u32; WORDS_AT_ONCE + 1], flag: u32, list: &mut [u32; WORDS_AT_ONCE]) -> usize {
+    // Every word is written, but only one that follows a flag stays.
     let mut count = 0;
-    for index in 0..ENDS_AT_ONCE {
-        let [_, landing, ..] = symbols[index].to_ne_bytes();
-        starts[count] = symbols[index + 1];
-        count += usize::from(landing >= 63);
+    for index in 0..WORDS_AT_ONCE {
+        list[count] = words[index + 1];
+        count += usize::from(words[index] & flag != 0);
     }
     count
 }

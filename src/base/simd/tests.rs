@@ -1,4 +1,4 @@
-//! Each level's kernels against their portable twins, on inputs that whole pictures seldom bring.
+//! Each level's kernels against their portable fallbacks, on inputs that whole pictures seldom bring.
 
 use std::io::Write;
 
@@ -22,12 +22,14 @@ fn the_run_says_which_levels_it_cannot_test() {
 
 #[cfg(target_arch = "x86_64")]
 #[test]
-fn slow_gathers_and_slow_deposit_are_among_the_ways_tested() {
-    let available = Cpu::available();
-    let Some(avx2) = super::avx2::Avx2::detect() else { return assert_eq!(available, [Cpu::PORTABLE]) };
-    for is_fast in [false, true] {
-        let level = super::Level::Avx2(avx2.with_deposit(is_fast));
-        assert!(available.contains(&Cpu { level, gathers: is_fast }));
+fn a_slow_deposit_is_known_by_the_model() {
+    for (name, vendor, signature, is_slow) in [
+        ("Haswell", b"Genu", 0x0003_06C3, false),
+        ("Zen 2", b"Auth", 0x0083_0F10, true),
+        ("Dhyana", b"Hygo", 0x0090_0F01, true),
+        ("Zen 4", b"Auth", 0x00A1_0F11, false),
+    ] {
+        assert_eq!(super::x86::is_before_zen_3(vendor, signature), is_slow, "{name}");
     }
 }
 
@@ -53,7 +55,7 @@ fn results(kernels: impl Kernels, block: &Block, order: Order, mask: u64, bits: 
     kernels.correct(&mut corrected, order, mask & masks[0], bits, 1 << (bits % 14));
     let ffs = kernels.ff_mask(&block.map(|value| value as u8));
     let (symbols, mut starts) = (std::array::from_fn(|index| (i32::from(block[index]) * 0x0101) as u32), [0; _]);
-    let count = kernels.list_block_starts(&symbols, &mut starts);
+    let count = kernels.list_after_flag(&symbols, 1 << (bits % 32), &mut starts);
     (
         masks,
         listed,
@@ -69,7 +71,7 @@ proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(81), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn kernels_equal_their_twins(block in any_block(), mask in any_mask(), bits in any_mask()) {
+    fn kernels_equal_their_fallbacks(block in any_block(), mask in any_mask(), bits in any_mask()) {
         for (cpu, order) in Cpu::available().into_iter().flat_map(|cpu| [(cpu, Order::Natural), (cpu, Order::Zigzag)]) {
             let got = with_kernels!(cpu, all_kernels, |kernels| format!("{:?}", results(kernels, &block, order, mask, bits)));
             prop_assert_eq!(got, format!("{:?}", results(Portable, &block, order, mask, bits)), "{:?}", cpu);

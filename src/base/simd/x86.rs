@@ -1,6 +1,19 @@
 //! Kernels on PDEP and PEXT, which both x86 levels use.
 
-use std::arch::x86_64::{_pdep_u64, _pext_u64};
+use std::arch::x86_64::{__cpuid, _pdep_u64, _pext_u64};
+
+/// Whether this CPU's PDEP and PEXT are faster than plain code.
+#[allow(unused_unsafe)]
+pub(super) fn has_fast_deposit() -> bool {
+    // SAFETY: every x86-64 CPU has CPUID.
+    let (vendor, signature) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
+    !is_before_zen_3(&vendor.to_le_bytes(), signature)
+}
+
+/// AMD's and Hygon's CPUs below family 19h run PDEP and PEXT in microcode. `vendor` has the name's first four letters.
+pub(super) fn is_before_zen_3(vendor: &[u8; 4], signature: u32) -> bool {
+    matches!(vendor, b"Auth" | b"Hygo") && (signature >> 8 & 15) + (signature >> 20 & 255) < 0x19
+}
 
 #[inline]
 #[target_feature(enable = "bmi2")]

@@ -212,12 +212,3 @@ pub(crate) fn count(wanted: usize, jobs: usize) -> usize {
         _ => wanted.min(jobs).min(MAX_THREADS),
     }
 }
-
-/// [`Control::run`], for callers that have no [`Control`] yet.
-pub(crate) fn run<W: Send>(
-    workers: &mut [W],
-    jobs: usize,
-    work: &(dyn Fn(&mut W, Job<'_>) -> Result<()> + Sync),
-) -> Result<()> {
-    Control::new(workers.len(), Tuning::default()).run(workers, jobs, work)
-}

@@ -25,7 +25,7 @@ mod spawn;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use control::{BYTES_PER_REPORT, Control, Hooks, count, run};
+pub(crate) use control::{BYTES_PER_REPORT, Control, Hooks};
 pub(crate) use job::{Job, lock, unlocked};
 pub(crate) use order::{ReorderBuffer, Slot, Turnstile};
 pub(crate) use progress::ProgressCallback;

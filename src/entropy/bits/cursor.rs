@@ -9,14 +9,15 @@ use crate::base::memory;
 use crate::syntax::departure::{DepartureKind, Departures};
 use crate::syntax::marker::{Marker, markers, next_marker, restart_number, without_fill};
 
-/// What a process does within a restart interval.
+/// The most MCUs that a salvage zeroes between two reports of progress.
+pub(crate) const MAX_LOST_AT_ONCE: usize = 1 << 13;
+
+/// What a progressive scan does within a restart interval.
 pub(crate) trait McuDecoder {
     /// Forgets predictions and EOB runs.
     fn restart(&mut self);
 
-    /// Decodes `mcus`, and returns the first that it has not done. It may pause before their end.
-    fn decode(&mut self, reader: &mut BitReader<'_>, mcus: Range<usize>, ends_interval: bool)
-    -> Result<usize, Failure>;
+    fn decode(&mut self, reader: &mut BitReader<'_>, mcus: Range<usize>, ends_interval: bool) -> Result<(), Failure>;
 
     /// Gives up on these MCUs, and leaves zero for what this scan would have given.
     fn lose(&mut self, mcus: Range<usize>);
@@ -159,7 +160,7 @@ impl ScanCursor {
         }
     }
 
-    /// Decodes up to MCU `end`, or until the decoder pauses or fails.
+    /// Decodes up to MCU `end`, or until the decoder fails.
     #[inline(always)]
     pub(crate) fn advance(&mut self, bytes: &[u8], end: usize, decoder: &mut impl McuDecoder) {
         loop {
@@ -174,12 +175,8 @@ impl ScanCursor {
                     let ends_interval = mcus.len() == self.restarts.mcus_left().min(self.mcus_left());
                     let mut reader = BitReader::new(bytes, self.position);
                     let outcome = decoder.decode(&mut reader, mcus.clone(), ends_interval);
-                    self.reach(outcome.unwrap_or_else(|failure| failure.mcu), reader.position());
-                    match outcome {
-                        Ok(reached) if reached < mcus.end => return,
-                        Ok(_) => {}
-                        Err(failure) => self.fail(bytes, failure),
-                    }
+                    self.reach(outcome.map_or_else(|failure| failure.mcu, |()| mcus.end), reader.position());
+                    outcome.unwrap_or_else(|failure| self.fail(bytes, failure));
                 }
             }
         }

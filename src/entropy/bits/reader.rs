@@ -1,7 +1,7 @@
 //! Reading bits from stuffed bytes.
 
 use super::fault::{Failure, Fault};
-use crate::table::decode::{DecodeTable, LOOKUP_BITS, Step, UNKNOWN, Undecodable};
+use crate::table::decode::{DecodeTable, ESCAPE, INDEX_BITS, Step, Undecodable};
 
 /// The next bit to read: 8 times its byte's offset, plus the bits of that byte already read. It is never in a
 /// stuffed 00.
@@ -21,43 +21,38 @@ pub(crate) fn offset_after(bytes: &[u8], position: BitPosition) -> usize {
     if position.is_multiple_of(8) { offset } else { offset + 1 + usize::from(bytes[offset] == 0xFF) }
 }
 
-/// The bits that may be taken between two refills. The rest are still enough for the next look-up, which so need
+/// The bits that may be taken between two refills. The rest are still enough for the next table index, which so need
 /// not wait for the refill.
-pub(crate) const BITS_PER_REFILL: u32 = 56 - LOOKUP_BITS;
+pub(crate) const BITS_PER_REFILL: u32 = 56 - INDEX_BITS;
 
 /// It stops at a marker or at the end, and gives zeros from there on; [`is_starved`](Self::is_starved) tells.
 #[derive(Clone, Copy)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
-    /// The first byte that is not in the window.
+    /// The first byte that is not in the buffer.
     next: usize,
     /// A refill that ends below this takes no FF, and can load eight bytes.
     limit: usize,
-    window: u64,
-    /// The true bits at the top of the window. Negative once more were taken than there are.
+    buffer: u64,
+    /// The true bits at the top of the buffer. Negative once more were taken than there are.
     count: i32,
 }
 
 impl<'a> BitReader<'a> {
     #[inline(always)]
     pub(crate) fn new(bytes: &'a [u8], position: BitPosition) -> Self {
-        let mut reader = Self { bytes, next: offset_of(position), limit: 0, window: 0, count: 0 }.refilled_bytewise();
+        let mut reader = Self { bytes, next: offset_of(position), limit: 0, buffer: 0, count: 0 }.refilled_bytewise();
         reader.skip((position % 8) as u32);
         reader
     }
 
-    #[inline(always)]
-    pub(crate) fn seek(&mut self, position: BitPosition) {
-        *self = Self::new(self.bytes, position);
-    }
-
     /// The coming bits, from the top down.
     #[inline(always)]
-    pub(crate) fn window(&self) -> u64 {
-        self.window
+    pub(crate) fn buffer(&self) -> u64 {
+        self.buffer
     }
 
-    /// Brings the window to 56 bits or more.
+    /// Brings the buffer to 56 bits or more.
     #[inline(always)]
     pub(crate) fn refill(&mut self) {
         if !self.refill_by_word() {
@@ -76,8 +71,8 @@ impl<'a> BitReader<'a> {
         debug_assert!(self.next + size_of::<u64>() <= self.bytes.len());
         // SAFETY: next <= end < limit <= len - 7.
         let word = unsafe { self.bytes.as_ptr().add(self.next).cast::<[u8; 8]>().read() };
-        // The bits below the true ones come again, to the same bits of the window, with the next refill.
-        self.window |= u64::from_be_bytes(word).wrapping_shr(self.count as u32);
+        // The bits below the true ones come again, to the same bits of the buffer, with the next refill.
+        self.buffer |= u64::from_be_bytes(word).wrapping_shr(self.count as u32);
         self.next = end;
         self.count |= 56;
         true
@@ -87,14 +82,14 @@ impl<'a> BitReader<'a> {
     #[cold]
     #[inline(never)]
     fn refilled_bytewise(mut self) -> Self {
-        self.window &= !(u64::MAX >> self.count.max(0));
+        self.buffer &= !(u64::MAX >> self.count.max(0));
         while self.count < 56 {
             let (byte, length) = match self.bytes[self.next..] {
                 [0xFF, 0, ..] => (0xFF, 2),
                 [] | [0xFF, ..] => return Self { limit: 0, ..self },
                 [byte, ..] => (byte, 1),
             };
-            self.window |= u64::from(byte) << (56 - self.count);
+            self.buffer |= u64::from(byte) << (56 - self.count);
             self.count += 8;
             self.next += length;
         }
@@ -105,60 +100,60 @@ impl<'a> BitReader<'a> {
 
     #[inline(always)]
     pub(crate) fn skip(&mut self, bits: u32) {
-        self.window = self.window.wrapping_shl(bits);
+        self.buffer = self.buffer.wrapping_shl(bits);
         self.count -= bits as i32;
     }
 
     /// From none to [`BITS_PER_REFILL`], which stay at the top.
     #[inline(always)]
     pub(crate) fn take(&mut self, bits: u32) -> u64 {
-        let taken = self.window & !u64::MAX.wrapping_shr(bits);
+        let taken = self.buffer & !u64::MAX.wrapping_shr(bits);
         self.skip(bits);
         taken
     }
 
-    /// Refills, and decodes one symbol of a look-up without EOB pairs. The bits are left for the caller to skip.
+    /// Refills, and decodes one symbol with a table that joins no EOB to it. The bits are left for the caller to skip.
     #[inline(always)]
-    pub(crate) fn peek_symbol(&mut self, lookup: &DecodeTable) -> Result<Step, Fault> {
-        let entry = lookup.entry(self.window);
+    pub(crate) fn peek_symbol(&mut self, table: &DecodeTable) -> Result<Step, Fault> {
+        let entry = table.entry(self.buffer);
         self.refill();
-        if entry.advance != UNKNOWN { Ok(entry.step(self.window)) } else { self.resolve(lookup) }
+        if entry.increment != ESCAPE { Ok(entry.step(self.buffer)) } else { self.resolve(table) }
     }
 
-    /// The same for a symbol of each of the first `N` look-ups, unless that takes anything slow.
+    /// The same for a symbol of each of the first `N` tables, unless that takes anything slow.
     #[inline(always)]
-    pub(crate) fn peek_symbols<const N: usize>(&mut self, lookups: &[&DecodeTable]) -> Option<[Step; N]> {
-        let mut ahead = self.window;
+    pub(crate) fn peek_symbols<const N: usize>(&mut self, tables: &[&DecodeTable]) -> Option<[Step; N]> {
+        let mut ahead = self.buffer;
         if !self.refill_by_word() {
             return None;
         }
-        let (mut steps, mut window, mut length) = ([Step { length: 0, advance: 0, value: 0 }; N], self.window, 0);
-        for (step, lookup) in steps.iter_mut().zip(lookups) {
-            let entry = lookup.entry(ahead);
-            if entry.advance == UNKNOWN {
+        let (mut steps, mut buffer, mut length) = ([Step { length: 0, increment: 0, value: 0 }; N], self.buffer, 0);
+        for (step, table) in steps.iter_mut().zip(tables) {
+            let entry = table.entry(ahead);
+            if entry.increment == ESCAPE {
                 return None;
             }
-            *step = entry.step(window);
-            window = window.wrapping_shl(step.length);
-            (ahead, length) = (window, length + step.length);
+            *step = entry.step(buffer);
+            buffer = buffer.wrapping_shl(step.length);
+            (ahead, length) = (buffer, length + step.length);
         }
         (length <= BITS_PER_REFILL).then_some(steps)
     }
 
     /// Decodes one symbol the slow way, after a refill.
     #[inline(always)]
-    pub(crate) fn resolve(&self, lookup: &DecodeTable) -> Result<Step, Fault> {
-        resolve(lookup, self.window, self.count).map(|(length, advance, value)| Step {
+    pub(crate) fn resolve(&self, table: &DecodeTable) -> Result<Step, Fault> {
+        resolve(table, self.buffer, self.count).map(|(length, increment, value)| Step {
             length: length.into(),
-            advance: advance.into(),
+            increment: increment.into(),
             value,
         })
     }
 
     /// `fault`, unless the code that led to it was made of the zeros after the data.
     #[inline(always)]
-    pub(crate) fn blame(&self, lookup: &DecodeTable, fault: Fault) -> Fault {
-        if self.count < lookup.code_length(self.window).into() { Fault::Starved } else { fault }
+    pub(crate) fn blame(&self, table: &DecodeTable, fault: Fault) -> Fault {
+        if self.count < table.code_length(self.buffer).into() { Fault::Starved } else { fault }
     }
 
     #[inline(always)]
@@ -188,8 +183,8 @@ impl<'a> BitReader<'a> {
 /// The result fits a register. A larger one would make the usual path pass its step through memory too.
 #[cold]
 #[inline(never)]
-fn resolve(lookup: &DecodeTable, window: u64, true_bits: i32) -> Result<(u8, u8, i16), Fault> {
-    lookup.resolve(window).map(|step| (step.length as u8, step.advance as u8, step.value)).map_err(|why| match why {
+fn resolve(table: &DecodeTable, buffer: u64, true_bits: i32) -> Result<(u8, i8, i16), Fault> {
+    table.resolve(buffer).map(|step| (step.length as u8, step.increment as i8, step.value)).map_err(|why| match why {
         // Less than a byte before a marker is padding.
         Undecodable::NoSuchCode if true_bits < 8 => Fault::Starved,
         Undecodable::NoSuchCode => Fault::NoSuchCode,

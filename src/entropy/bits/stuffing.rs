@@ -1,4 +1,4 @@
-//! Byte stuffing (T.81 F.1.2.3), put in and taken out in bulk.
+//! Byte stuffing (T.81 F.1.2.3), for whole strings of bits.
 
 use crate::base::block::set_bits;
 use crate::base::error::Result;
@@ -123,31 +123,4 @@ fn stuff(kernels: impl Kernels, string: &[u8], length: usize, out: &mut Vec<u8>)
         start += STRIDE;
     }
     Ok(())
-}
-
-/// Appends the data bytes of `stuffed` up to its first marker, or to an FF at its very end. Returns how many bytes
-/// it took. `out` must have room for all of `stuffed`, so that nothing is allocated.
-#[inline(always)]
-pub(crate) fn unstuff(kernels: impl Kernels, stuffed: &[u8], out: &mut Vec<u8>) -> usize {
-    let mut rest = stuffed;
-    loop {
-        while let Some(stride) = rest.first_chunk::<STRIDE>() {
-            out.extend_from_slice(stride);
-            let ffs = kernels.ff_mask(stride);
-            if ffs != 0 {
-                let clean = ffs.trailing_zeros() as usize;
-                out.truncate(out.len() - STRIDE + clean);
-                rest = &rest[clean..];
-                break;
-            }
-            rest = &rest[STRIDE..];
-        }
-        let (byte, length) = match *rest {
-            [0xFF, 0, ..] => (0xFF, 2),
-            [] | [0xFF, ..] => return stuffed.len() - rest.len(),
-            [byte, ..] => (byte, 1),
-        };
-        out.push(byte);
-        rest = &rest[length..];
-    }
 }

@@ -1,291 +1,189 @@
-//! Lanes: several decoders that take turns on one core, each from a guessed start in the unstuffed data.
+//! How a lane decodes a lossless scan.
 //!
-//! One decoder waits for each look-up before it can start the next, and leaves most of the core idle. Lanes fill that
-//! time. A lane that starts inside a symbol reads nonsense at first, but soon ends a symbol where a true one ends,
-//! and is *in step* from there on. The lanes do not know when that happens; `chunk.rs` finds out.
-//!
-//! In a *round* each lane loads 64 bits and decodes the same number of symbols from them. A [`Mark`] then notes where
-//! they all stand. With rounds of two symbols:
-//!
-//! ```text
-//! mark            0          1          2
-//! symbols so far  0          2          4
-//! lane 0 at bit   0          17         30      list: -3 12 | 0 5 |
-//! lane 1 at bit   8000       8009       8031    list:  1  0 | 40 -7 |
-//! ```
+//! The tables take turns in a *cycle*, which is an MCU, or one symbol if all components share a table. A lane's state
+//! is its *phase*: the next symbol's number in that cycle. All lanes have the same, so that a step needs one table.
 #![allow(unsafe_code)]
 
-use super::lane_tables::{DifferenceTable, DifferenceTables, MAX_SYMBOL};
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::base::simd::{Cpu, with_narrow_kernels};
+use crate::entropy::speculate::{Code, Decoded, LANES, LIST_LENGTH, Lane, MAX_STEPS, State, for_each_lane};
 use crate::syntax::mcu::MAX_UNITS;
+use crate::table::decode::{DecodeTable, ESCAPE, Entry, INDEX_BITS};
+use crate::table::symbol::SIZE_OF_32768;
 
-/// As many as keep their windows in the registers of x86-64.
-pub(super) const LANES: usize = 6;
-
-/// The bits that a load surely gives: 64, less up to 7 that were read before, less the sentinel.
-const BITS_PER_LOAD: u32 = 64 - 7 - 1;
-/// The symbols of a lane in a round. A second one is what pushes the sentinel out after an unknown first.
-const MIN_STEPS: usize = 2;
-const MAX_STEPS: usize = 8;
-/// The rounds between two looks at whether the lanes are done, and whether their rounds have the best length.
-pub(super) const BATCH: usize = 32;
-
-/// The symbols that a lane's list holds. Five cache lines more than a power of two keep the lists' heads in different
-/// sets of the cache.
-pub(super) const LIST_LENGTH: usize = (32 << 10) + 5 * 64 / size_of::<u16>();
-const MAX_MARKS: usize = 8 << 10;
-/// The zeros after the data. A lane that starts a batch within the data loads nothing beyond them.
-pub(super) const DATA_SLACK: usize = BATCH * MAX_STEPS * MAX_SYMBOL as usize / 8 + 8;
-const _: () = assert!(MAX_SYMBOL <= BITS_PER_LOAD && BATCH * MAX_STEPS <= LIST_LENGTH && BATCH < MAX_MARKS);
-
-/// A loop that is surely unrolled, so that each lane's window can have a register of its own.
-macro_rules! for_each_lane {
-    ($lane:ident => $body:block) => { for_each_lane!($lane in [0, 1, 2, 3, 4, 5] $body) };
-    ($lane:ident in [$($number:literal),+] $body:block) => {
-        const _: () = assert!([$($number),+].len() == LANES);
-        $({ let $lane: usize = $number; $body })+
-    };
-}
-
-/// Where the lanes stand between two rounds.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mark {
-    /// In bits of the data.
-    pub(super) bits: [u32; LANES],
-    /// The length of each list so far.
-    pub(super) symbols: u32,
-}
-
-/// A round in which some lanes met bits that are no symbol. Each skipped one bit, and went on.
+/// An [`Entry`] that has, in place of the increment, 64 less its length. That saves a lane a seventh of its work.
 #[derive(Clone, Copy)]
-struct Stumble {
-    /// The mark before the round.
-    mark: usize,
-    lanes: [bool; LANES],
+#[repr(C, align(4))]
+struct LaneEntry {
+    length: u8,
+    rest: u8,
+    bias: u16,
 }
 
-/// What the lanes made of some data.
+type LaneEntries = [LaneEntry; 1 << INDEX_BITS];
+
+/// What the lanes need of a scan's decode tables.
 #[derive(Default)]
-pub(super) struct DifferenceLists {
-    /// [`LIST_LENGTH`] differences for each lane. A lane takes the one at index N to have the phase N modulo the cycle.
-    differences: Vec<u16>,
-    marks: Vec<Mark>,
-    /// How many of the marks hold for each lane. One that leaves the data early idles from then on.
-    mark_counts: [usize; LANES],
-    stumbles: Vec<Stumble>,
+pub(super) struct LaneTables {
+    /// For each decode table. Any others are left from earlier scans.
+    entries: Vec<LaneEntries>,
+    /// With more than two tables an index has one bit fewer, so that they all stay in the first-level cache.
+    is_halved: bool,
+    /// Bit N says that all tables give size N the same codes, for N up to 15.
+    agreed_sizes: u16,
 }
 
-/// How a run of the lanes is cut up.
-#[derive(Clone, Copy)]
-pub(super) struct RoundPlan {
-    /// The bytes that a lane goes on into the next one's share, which is mostly in step by then.
-    pub(super) overlap: usize,
-    /// At most [`BATCH`].
-    pub(super) batch: usize,
-    /// A guess, for the length of the first rounds.
-    pub(super) bits_per_symbol: f32,
-}
-
-impl DifferenceLists {
-    /// Takes all the memory that a run needs.
-    pub(super) fn reserve(&mut self) -> Result<()> {
-        if self.differences.is_empty() {
-            memory::reserve(&mut self.marks, MAX_MARKS)?;
-            memory::reserve(&mut self.stumbles, MAX_MARKS)?;
-            self.differences = memory::zeroed(LANES * LIST_LENGTH)?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn list(&self, lane: usize) -> &[u16] {
-        &self.differences[lane * LIST_LENGTH..][..LIST_LENGTH]
-    }
-
-    pub(super) fn marks(&self, lane: usize) -> &[Mark] {
-        &self.marks[..self.mark_counts[lane]]
-    }
-
-    /// The last mark that `lane` reaches from `mark` without a stumble.
-    pub(super) fn last_sound_mark(&self, lane: usize, mark: usize) -> usize {
-        let later = &self.stumbles[self.stumbles.partition_point(|stumble| stumble.mark < mark)..];
-        let stumble = later.iter().find(|stumble| stumble.lanes[lane]);
-        stumble.map_or(usize::MAX, |stumble| stumble.mark).min(self.mark_counts[lane] - 1)
-    }
-
-    /// Gives each lane an equal share of `data`, which ends with [`DATA_SLACK`] zeros, and runs them until all have
-    /// done their shares or the lists are full.
-    pub(super) fn run(&mut self, cpu: Cpu, data: &[u8], tables: &DifferenceTables, plan: RoundPlan) {
-        assert!(self.differences.len() == LANES * LIST_LENGTH && plan.batch <= BATCH);
-        assert!(tables.is_prepared());
-        let length = data.len().checked_sub(DATA_SLACK).expect("the data has its slack");
-        let data_end = u32::try_from(8 * data.len()).expect("a chunk is short") - 8 * DATA_SLACK as u32;
-        let share_start = |lane: usize| 8 * (length * lane / LANES) as u32;
-        let ends: [u32; LANES] =
-            std::array::from_fn(|lane| data_end.min(share_start(lane + 1) + 8 * plan.overlap as u32));
-        self.marks.clear();
-        self.stumbles.clear();
-        self.marks.push(Mark { bits: std::array::from_fn(share_start), symbols: 0 });
-        self.mark_counts = [usize::MAX; LANES];
-
-        let schedule = TableSchedule::new(tables);
-        let mut steps = steps_for(plan.bits_per_symbol);
-        loop {
-            let count = self.marks.len();
-            let mark = &mut self.marks[count - 1];
-            let is_done = |lane: usize| self.mark_counts[lane] < count || mark.bits[lane] >= ends[lane];
-            let is_full = count + BATCH > MAX_MARKS || mark.symbols as usize + BATCH * MAX_STEPS > LIST_LENGTH;
-            if is_full || (0..LANES).all(is_done) {
-                break;
-            }
-            for (bit, mark_count) in mark.bits.iter_mut().zip(&mut self.mark_counts) {
-                if *bit > data_end {
-                    // The lane must go on with the others, so it reads the data again, for no one.
-                    (*bit, *mark_count) = (0, (count - 1).min(*mark_count));
+impl LaneTables {
+    /// Returns the mean length of a symbol, if the tables suit the data.
+    pub(super) fn prepare(&mut self, tables: &[DecodeTable], old_dng: bool) -> Result<f32> {
+        let lane_entry = |entry: Entry| {
+            let length = if entry.increment == ESCAPE { Entry::UNKNOWN.length } else { entry.length };
+            LaneEntry { length, rest: 64 - length, bias: entry.bias }
+        };
+        (self.is_halved, self.agreed_sizes) = (tables.len() > 2, u16::MAX);
+        let copies = memory::at_least(&mut self.entries, tables.len(), || [lane_entry(Entry::UNKNOWN); _])?;
+        for (copy, table) in copies.iter_mut().zip(tables) {
+            if self.is_halved {
+                for (copy, &[even, odd]) in copy.iter_mut().zip(table.entries().as_chunks().0) {
+                    *copy = lane_entry(if even.number() == odd.number() { even } else { Entry::UNKNOWN });
                 }
+            } else {
+                copy.iter_mut().zip(table.entries()).for_each(|(copy, &entry)| *copy = lane_entry(entry));
             }
-            let before = *mark;
-            let batch = RoundBatch { data, tables, schedule: &schedule, rounds: plan.batch, steps };
-            // SAFETY: all lanes are within the data, and the lists and the marks have room for a batch.
-            let overflows = with_narrow_kernels!(cpu, list_differences, |_kernels| unsafe { self.run_batch(&batch) });
-            // Rounds grow by at most a step after a batch without overflows, and shrink after one with several.
-            steps = match overflows {
-                0 => steps_for(densest(&before, &self.marks[self.marks.len() - 1])).clamp(steps, steps + 1),
-                1 | 2 => steps,
-                _ => MIN_STEPS.max(steps - 1),
-            };
         }
-        self.mark_counts = self.mark_counts.map(|count| count.min(self.marks.len()));
+        let mut mean = 0.0;
+        for table in tables {
+            for (size, code) in table.source().codes().filter(|&(size, _)| size <= SIZE_OF_32768) {
+                let bits = code.bits << (16 - code.length);
+                if tables.iter().any(|other| other.source().symbol(bits) != Some((size, code.length))) {
+                    // An old DNG's size 16 can give any value, so no value tells its size then.
+                    self.agreed_sizes &= if size == SIZE_OF_32768 && old_dng { 0 } else { !(1_u32 << size) as u16 };
+                }
+                mean += f32::from(code.length + size) / (1_u32 << code.length) as f32 / tables.len() as f32;
+            }
+        }
+        Ok(mean)
     }
 
-    /// Returns how often a lane's symbols were too long for one load.
-    ///
-    /// A lane's window has a 1 bit, the *sentinel*, below its data. The shifts that take the symbols out move it up, so
-    /// its distance from the bottom tells how many bits were read, and nothing need be counted on the way. If it is
-    /// gone, the round was too long or met an unknown code, and that lane does it again the careful way.
-    ///
-    /// # Safety
-    /// No lane of the last mark may stand in the data's slack. The lists and the marks must have room for the batch.
-    #[inline(always)]
-    unsafe fn run_batch(&mut self, batch: &RoundBatch<'_>) -> usize {
-        let RoundBatch { data, tables, schedule, rounds, steps } = *batch;
-        let (index_shift, mut overflows, first) = (tables.index_shift, 0, self.marks.len() - 1);
-        let mut symbols = self.marks[first].symbols as usize;
-        let mut phase = symbols % tables.cycle;
-        debug_assert!((MIN_STEPS..=MAX_STEPS).contains(&steps) && symbols + rounds * steps <= LIST_LENGTH);
-        debug_assert!(first + rounds < self.marks.capacity());
-        for round in first..first + rounds {
-            // SAFETY: the caller vouches for the room, and the slack is what a batch can take. An index has at most as
-            // many bits as a table's entries need, and the schedule reaches a round past any phase.
-            unsafe {
-                let mark = self.marks.as_mut_ptr().add(round);
-                let mut windows = [0; LANES];
-                for_each_lane!(lane => {
-                    let bit = (*mark).bits[lane] as usize;
-                    debug_assert!(bit / 8 + 8 <= data.len());
-                    let bytes = data.as_ptr().add(bit / 8).cast::<[u8; 8]>().read();
-                    windows[lane] = (u64::from_be_bytes(bytes) | 1) << (bit % 8);
-                });
-                let mut heads = self.differences.as_mut_ptr().add(symbols);
-                for &table in schedule.tables.get_unchecked(phase..phase + steps) {
-                    for_each_lane!(lane => {
-                        let entry = table.entries.get_unchecked(windows[lane].wrapping_shr(index_shift) as usize);
-                        // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                        heads.add(lane * LIST_LENGTH).write_volatile(entry.difference(windows[lane]));
-                        windows[lane] = windows[lane].wrapping_shl(entry.length.into());
-                    });
-                    heads = heads.add(1);
-                }
-                let (next, mut all_counts) = (mark.add(1), 0);
-                for_each_lane!(lane => {
-                    let bits_read = windows[lane].trailing_zeros();
-                    (&raw mut (*next).bits[lane]).write_volatile(((*mark).bits[lane] & !7) + bits_read);
-                    all_counts |= bits_read;
-                });
-                symbols += steps;
-                (&raw mut (*next).symbols).write(symbols as u32);
-                if all_counts >= u64::BITS {
-                    self.marks.set_len(round + 2);
-                    overflows += self.redo_round(batch, round);
-                }
-                phase = (*schedule.phases.get_unchecked(phase + steps)).into();
+    /// How many of the first `differences` have the same code in every table, and so are right in any phase.
+    pub(super) fn agreed_prefix(&self, differences: &[u16]) -> usize {
+        let is_disputed = |difference: u16| {
+            let mut ones = (difference as i16).unsigned_abs();
+            for distance in [1, 2, 4, 8] {
+                ones |= ones >> distance;
             }
-        }
-        // SAFETY: each round has written its mark.
-        unsafe { self.marks.set_len(first + rounds + 1) };
-        overflows
-    }
-
-    /// Does the round after `mark` symbol by symbol, for the lanes that lost their sentinel. Returns how many of them
-    /// did so because their symbols were too long.
-    #[cold]
-    #[inline(never)]
-    fn redo_round(&mut self, batch: &RoundBatch<'_>, mark: usize) -> usize {
-        let (before, after) = (self.marks[mark], &mut self.marks[mark + 1]);
-        let (mut stumble, mut overflows) = (Stumble { mark, lanes: [false; LANES] }, 0);
-        for (lane, start) in before.bits.into_iter().enumerate() {
-            if after.bits[lane] - (start & !7) < u64::BITS {
-                continue;
-            }
-            let (mut bit, mut phase) = (start, before.symbols as usize % batch.tables.cycle);
-            for difference in &mut self.differences[lane * LIST_LENGTH + before.symbols as usize..][..batch.steps] {
-                let symbol = batch.tables.decode(phase, window_at(batch.data, bit));
-                stumble.lanes[lane] |= symbol.is_none();
-                *difference = symbol.map_or(0, |symbol| symbol.difference);
-                bit += symbol.map_or(1, |symbol| symbol.length);
-                phase = batch.tables.phase_after(phase);
-            }
-            after.bits[lane] = bit;
-            overflows += usize::from(bit - start > BITS_PER_LOAD);
-        }
-        if stumble.lanes.contains(&true) {
-            self.stumbles.push(stumble);
-        }
-        overflows
+            // A difference of size N has left N ones, and one more than that is bit N.
+            ones.wrapping_add(1) & self.agreed_sizes == 0
+        };
+        // Whole blocks are tested without an early exit, which lets the compiler use vectors.
+        let is_agreed = |block: &&[u16; 32]| !block.iter().fold(false, |any, &value| any | is_disputed(value));
+        let blocks = 32 * differences.as_chunks().0.iter().take_while(is_agreed).count();
+        blocks + differences[blocks..].iter().take_while(|&&difference| !is_disputed(difference)).count()
     }
 }
 
-/// What the rounds of a batch share.
-#[derive(Clone, Copy)]
-struct RoundBatch<'a> {
-    data: &'a [u8],
-    tables: &'a DifferenceTables,
-    schedule: &'a TableSchedule<'a>,
-    rounds: usize,
-    /// The symbols of each lane in a round.
-    steps: usize,
-}
-
-/// The cycle of tables, written out so far that a round which starts in any phase needs no division.
-struct TableSchedule<'a> {
-    tables: [&'a DifferenceTable; MAX_UNITS + MAX_STEPS],
+/// A scan's tables in their cycle, which is written out so far that a round in any phase needs no division.
+pub(super) struct DifferenceCode<'a> {
+    pub(super) tables: &'a LaneTables,
+    pub(super) cycle: usize,
+    of_phase: [&'a DecodeTable; MAX_UNITS],
+    entries: [&'a LaneEntries; MAX_UNITS + MAX_STEPS],
     phases: [u8; MAX_UNITS + MAX_STEPS],
 }
 
-impl<'a> TableSchedule<'a> {
-    fn new(tables: &'a DifferenceTables) -> Self {
-        let phases = std::array::from_fn(|index| (index % tables.cycle) as u8);
-        Self { tables: phases.map(|phase: u8| tables.of_phase(phase.into())), phases }
+impl<'a> DifferenceCode<'a> {
+    /// `table_of_unit` has an index into `decode_tables` for each sample of an MCU.
+    pub(super) fn new(tables: &'a LaneTables, decode_tables: &'a [DecodeTable], table_of_unit: &[usize]) -> Self {
+        let cycle = if decode_tables.len() == 1 { 1 } else { table_of_unit.len().min(MAX_UNITS) };
+        let phases = std::array::from_fn(|index| index as u8 % cycle as u8);
+        let of_phase = std::array::from_fn(|index| &decode_tables[table_of_unit[usize::from(phases[index])]]);
+        let entries = phases.map(|phase| &tables.entries[table_of_unit[usize::from(phase)]]);
+        Self { tables, cycle, of_phase, entries, phases }
     }
 }
 
-/// The longest round that seldom outruns its load, as symbols vary about their mean.
-fn steps_for(bits_per_symbol: f32) -> usize {
-    /// The bits of a load that are left for symbols above the mean.
-    const MARGIN: u32 = 6;
-    (((BITS_PER_LOAD - MARGIN) as f32 / bits_per_symbol) as usize).clamp(MIN_STEPS, MAX_STEPS)
+// SAFETY: `fast_round` writes a difference for each lane in each step.
+unsafe impl Code for DifferenceCode<'_> {
+    type Symbol = u16;
+    const OVERLAP: usize = 24;
+    const MIN_BYTES_PER_THREAD: usize = 144 << 10;
+    const SPARE_BITS: u32 = 6;
+
+    fn first_state(&self, last: State) -> State {
+        last
+    }
+
+    #[inline(always)]
+    unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, mut lists: *mut u16) {
+        let (phase, shift) = (lanes[0].state, u64::BITS - INDEX_BITS + u32::from(self.tables.is_halved));
+        // SAFETY: a phase is below MAX_UNITS, so the cycle reaches a round past it. An index has at most INDEX_BITS. The
+        // caller vouches for the lists.
+        unsafe {
+            for &entries in self.entries.get_unchecked(phase..phase + steps) {
+                for_each_lane!(lane => {
+                    let buffer = lanes[lane].buffer;
+                    let entry = entries.get_unchecked(buffer.wrapping_shr(shift) as usize);
+                    let difference = (buffer.wrapping_shr(entry.rest.into()) as u16).wrapping_add(entry.bias);
+                    // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
+                    lists.add(lane * LIST_LENGTH).write_volatile(difference);
+                    lanes[lane].buffer = buffer.wrapping_shl(entry.length.into());
+                });
+                lists = lists.add(1);
+            }
+            let phase = *self.phases.get_unchecked(phase + steps);
+            for_each_lane!(lane => { lanes[lane].state = phase.into() });
+        }
+    }
+
+    #[inline(always)]
+    fn is_valid(&self, _: usize) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn decode(&self, phase: State, buffer: u64) -> Decoded<u16> {
+        let (table, state) = (self.of_phase[usize::from(phase)], self.phases[usize::from(phase) + 1].into());
+        let entry = table.entry(buffer);
+        let step = if entry.increment == ESCAPE { table.resolve(buffer) } else { Ok(entry.step(buffer)) };
+        let (symbol, length) = step.map_or((0, 1), |step| (step.value as u16, step.length));
+        Decoded { symbol, length, state, is_guess: step.is_err() }
+    }
+
+    #[inline(always)]
+    fn replay(&self, _: u16, phase: State, buffer: u64) -> (u32, State) {
+        let Decoded { length, state, .. } = self.decode(phase, buffer);
+        (length, state)
+    }
 }
 
-/// The mean length of a symbol between two marks, in the lane where that is greatest.
-fn densest(from: &Mark, to: &Mark) -> f32 {
-    let bits = (0..LANES).map(|lane| to.bits[lane] - from.bits[lane]).max().unwrap_or(0);
-    bits as f32 / (to.symbols - from.symbols) as f32
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::table::Table;
+    use crate::table::decode::{DecodeSpec, DecodeTables};
+    use crate::table::symbol::Alphabet;
 
-/// At least 57 bits of the data from `bit` on, from the top down.
-#[inline(always)]
-pub(super) fn window_at(data: &[u8], bit: u32) -> u64 {
-    let bytes = data[bit as usize / 8..].first_chunk().expect("the data has its slack");
-    u64::from_be_bytes(*bytes) << (bit % 8)
+    /// Two tables that swap the codes of sizes 2 and 16.
+    fn agreed_prefix(old_dng: bool, differences: &[i16]) -> usize {
+        let table = |sizes: &[u8]| Table::from_lists(&[0, 3, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], sizes).unwrap();
+        let (mut decode_tables, mut tables) = (DecodeTables::default(), LaneTables::default());
+        for table in &[table(&[0, 1, 2, 16]), table(&[0, 1, 16, 2])] {
+            decode_tables.add(DecodeSpec { table, alphabet: Alphabet::Lossless { old_dng }, eob_from: None }).unwrap();
+        }
+        tables.prepare(decode_tables.as_slice(), old_dng).unwrap();
+        tables.agreed_prefix(&differences.iter().map(|&difference| difference as u16).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn differences_are_agreed_up_to_the_first_size_with_two_codes() {
+        for (agreed, disputed) in [(0, 2), (5, -3), (32, i16::MIN), (70, 3)] {
+            let differences = [&[0, 1, -1].repeat(30)[..agreed], &[disputed], &[0; 40]].concat();
+            assert_eq!(agreed_prefix(false, &differences), agreed);
+        }
+    }
+
+    #[test]
+    fn in_an_old_dng_any_difference_may_have_had_size_16() {
+        assert_eq!(agreed_prefix(true, &[1, 0, -1]), 0);
+    }
 }

@@ -1,12 +1,23 @@
 //! Turning the differences of an MCU row into lines of samples in the planes.
 
-use super::decode::LosslessSetup;
 use super::predictor::{Line, Predictor};
 use crate::base::error::Result;
 use crate::base::simd::{Cpu, with_narrow_kernels};
 use crate::planes::samples::SampleRowsMut;
-use crate::syntax::frame::MAX_COMPONENTS;
+use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::{ScanLayout, UnitSite};
+use crate::syntax::scan::{ScanHeader, ScanTables};
+
+/// A scan, and how to read it.
+pub(crate) struct LosslessSetup<'a> {
+    pub(crate) frame: &'a Frame,
+    pub(crate) header: &'a ScanHeader,
+    pub(crate) layout: &'a ScanLayout,
+    pub(crate) tables: ScanTables<'a>,
+    pub(crate) old_dng: bool,
+    /// Whether the planes get the coded differences, and not the samples.
+    pub(crate) bare_differences: bool,
+}
 
 /// The width and height of a component, in samples.
 #[derive(Clone, Copy, Default)]
@@ -40,23 +51,23 @@ pub(super) struct Lines {
 
 impl Lines {
     /// Takes over the buffers of `old`.
-    pub(super) fn new(form: &LosslessSetup<'_>, old: Option<Self>) -> Result<Self> {
-        let LosslessSetup { frame, header, layout, bare_differences, .. } = *form;
+    pub(super) fn new(setup: &LosslessSetup<'_>, old: Option<Self>) -> Result<Self> {
+        let LosslessSetup { frame, header, layout, bare_differences, .. } = *setup;
         let mut buffers = old.map(|old| old.buffers).unwrap_or_default();
         for line in [&mut buffers.row, &mut buffers.picked, &mut buffers.sums].into_iter().chain(&mut buffers.above) {
             line.make_room(layout.columns * layout.shape.units())?;
         }
         let (predictor, extents) = ((!bare_differences).then(|| Predictor::new(frame, header)), Default::default());
         let mut lines = Self { layout: *layout, predictor, extents, is_first: true, wrapped_rows: 0, buffers };
-        lines.set_extents(form);
+        lines.set_extents(setup);
         Ok(lines)
     }
 
-    /// Only the height may differ from that of the last form.
-    pub(super) fn set_extents(&mut self, form: &LosslessSetup<'_>) {
-        self.layout = *form.layout;
-        for component in form.header.indices() {
-            let (width, height) = form.frame.visible(component);
+    /// Only the height may differ from that of the last setup.
+    pub(super) fn set_extents(&mut self, setup: &LosslessSetup<'_>) {
+        self.layout = *setup.layout;
+        for component in setup.header.indices() {
+            let (width, height) = setup.frame.visible(component);
             self.extents[component] = ComponentSize { width, height };
         }
     }

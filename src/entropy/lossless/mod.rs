@@ -1,16 +1,13 @@
 //! The lossless process (T.81 Annex H). It knows samples, tables and bits, and nothing of files.
 //!
-//! To decode, `decode` cuts a scan's bytes into parts, as `pacing` advises. The `lanes` list a part's differences from
-//! guessed starts, and a `chunk` finds which of those are true. `rows` collects them, and asks the true decoder in
-//! `differences` for the rest. `lines` then has the `predictor` make samples of each full row.
+//! It is decoded [speculatively](super::speculate). The `lanes` list differences; the `serial` decoder fills MCU rows
+//! with those that are true, and reads the others with `differences`. `lines` then has the `predictor` make samples of
+//! each full row. `decode` holds a scan's state between calls.
 
-mod chunk;
 pub(crate) mod decode;
 mod differences;
-mod lane_tables;
 mod lanes;
 mod lines;
-mod pacing;
 mod predictor;
-mod rows;
+mod serial;
 pub(crate) mod tokenize;

@@ -1,7 +1,7 @@
 //! Decoding the AC scans of a progressive frame (T.81 G.1.2.2 and G.1.2.3).
 //!
 //! Each block has a mask of its coefficients that are not zero. A refinement finds its way by that mask alone, and
-//! never walks the block.
+//! never reads the block.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -14,7 +14,7 @@ use crate::entropy::bits::cursor::McuDecoder;
 use crate::entropy::bits::fault::{Failure, Fault};
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::{BITS_PER_REFILL, BitReader};
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::syntax::scan::ScanHeader;
 use crate::table::Class;
 use crate::table::decode::{DecodeTable, ENDS_BLOCK};
@@ -58,7 +58,7 @@ impl History {
 pub(super) struct AcDecoder<'a, O> {
     pub(super) cpu: Cpu,
     pub(super) header: &'a ScanHeader,
-    pub(super) lookup: &'a DecodeTable,
+    pub(super) table: &'a DecodeTable,
     pub(super) order: &'static OrderMap,
     /// The blocks that the last EOBn still covers.
     pub(super) eob_run: &'a mut usize,
@@ -73,22 +73,17 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, O> {
     }
 
     #[inline(always)]
-    fn decode(
-        &mut self,
-        shared: &mut BitReader<'_>,
-        mcus: Range<usize>,
-        ends_interval: bool,
-    ) -> Result<usize, Failure> {
+    fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, ends_interval: bool) -> Result<(), Failure> {
         let (end, mut mcu) = (self.first_unreadable(&mcus), mcus.start);
         while mcu < end {
             let blocks = self.grid.rest_of_row(mcu).unwrap_or(&mut self.history.discarded);
             let length = blocks.len().min(end - mcu);
             let blocks = &mut blocks[..length];
             let masks = &mut self.history.nonzero[mcu - self.history.blocks.start..][..length];
-            let Self { cpu, header, lookup, order, observer, .. } = *self;
+            let Self { cpu, header, table, order, observer, .. } = *self;
             let (ss, se, al) = (header.ss().into(), header.se().into(), header.al().into());
             let mut row =
-                RunOfBlocks { reader: *shared, eob_run: *self.eob_run, lookup, order, ss, se, al, mcu, observer };
+                RunOfBlocks { reader: *shared, eob_run: *self.eob_run, table, order, ss, se, al, mcu, observer };
             let outcome = match header.refines() {
                 true => with_kernels!(cpu, refining_ac_scan, |kernels| row.locally(
                     #[inline(always)]
@@ -106,7 +101,7 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, O> {
         match end < mcus.end {
             true => Err(shared.failure(Fault::HistoryLost, end)),
             false if ends_interval && *self.eob_run != 0 => Err(shared.failure(Fault::EobRunPastEnd, end - 1)),
-            false => Ok(end),
+            false => Ok(()),
         }
     }
 
@@ -145,7 +140,7 @@ struct FaultInRow {
 struct RunOfBlocks<'a, 'bytes, O> {
     reader: BitReader<'bytes>,
     eob_run: usize,
-    lookup: &'a DecodeTable,
+    table: &'a DecodeTable,
     order: &'static OrderMap,
     ss: u32,
     se: u32,
@@ -169,17 +164,17 @@ impl<O: Observer> RunOfBlocks<'_, '_, O> {
     fn first(&mut self, blocks: &mut [Block], masks: &mut [u64]) -> Result<(), FaultInRow> {
         let (mut x, mut next) = (self.eob_run, self.ss);
         while x < blocks.len() {
-            let step = self.reader.peek_symbol(self.lookup).map_err(|fault| FaultInRow { fault, x })?;
-            let position = next + step.advance % u32::from(ENDS_BLOCK) - 1;
+            let step = self.reader.peek_symbol(self.table).map_err(|fault| FaultInRow { fault, x })?;
+            let position = next + (step.increment as u32 & !(ENDS_BLOCK as u32)) - 1;
             if position > self.se {
-                return Err(FaultInRow { fault: self.reader.blame(self.lookup, Fault::RunPastEnd), x });
+                return Err(FaultInRow { fault: self.reader.blame(self.table, Fault::RunPastEnd), x });
             }
-            self.observer.spent(self.mcu + x, 0, Some((Class::Ac, self.reader.window())), step.length);
+            self.observer.spent(self.mcu + x, 0, Some((Class::Ac, self.reader.buffer())), step.length);
             self.reader.skip(step.length);
             if self.reader.is_starved() {
                 return Err(FaultInRow { fault: Fault::Starved, x });
             }
-            let if_eob = i16::from(step.advance as i8 >> 7);
+            let if_eob = -i16::from(step.increment >= ENDS_BLOCK.into());
             let (value, eob_run) = (step.value & !if_eob, (step.value & if_eob) as u16);
             blocks[x][self.order.index(usize::from(position as u8))] = value.wrapping_shl(self.al);
             masks[x] |= u64::from(value != 0).wrapping_shl(position);
@@ -237,17 +232,17 @@ impl<O: Observer> RunOfBlocks<'_, '_, O> {
         let (mut fresh, mut corrections) = (0, Corrections { bits: 0, count: 0 });
         let (mut zeros, mut next) = (band & !history, self.ss);
         while self.eob_run == 0 {
-            let step = self.reader.peek_symbol(self.lookup)?;
-            self.observer.spent(self.mcu + x, 0, Some((Class::Ac, self.reader.window())), step.length);
-            if step.advance >= ENDS_BLOCK.into() {
+            let step = self.reader.peek_symbol(self.table)?;
+            self.observer.spent(self.mcu + x, 0, Some((Class::Ac, self.reader.buffer())), step.length);
+            if step.increment >= ENDS_BLOCK.into() {
                 self.reader.skip(step.length);
                 self.eob_run = usize::from(step.value as u16);
                 break;
             }
-            let run = step.advance - 1;
+            let run = step.increment as u32 - 1;
             let target = kernels.nth_set_bit(zeros, run);
             if target == 0 {
-                return Err(self.reader.blame(self.lookup, Fault::RunPastEnd));
+                return Err(self.reader.blame(self.table, Fault::RunPastEnd));
             }
             let position = target.trailing_zeros();
             let passed = position - next - run;

@@ -6,7 +6,7 @@ use crate::entropy::bits::cursor::McuDecoder;
 use crate::entropy::bits::fault::{Failure, Fault};
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::syntax::scan::ScanHeader;
@@ -16,7 +16,7 @@ use crate::table::decode::DecodeTable;
 pub(super) struct DcDecoder<'a, O> {
     pub(super) header: &'a ScanHeader,
     pub(super) shape: McuShape,
-    pub(super) lookups: [&'a DecodeTable; MAX_COMPONENTS],
+    pub(super) tables: [&'a DecodeTable; MAX_COMPONENTS],
     pub(super) predictions: &'a mut [i16; MAX_COMPONENTS],
     pub(super) grid: GridMut<'a>,
     pub(super) observer: O,
@@ -28,26 +28,27 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
     }
 
     #[inline(always)]
-    fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<usize, Failure> {
+    fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, _: bool) -> Result<(), Failure> {
         let (al, refines, shape) = (self.header.al(), self.header.refines(), self.shape);
         let (mut reader, mut mcu, mut unit) = (*shared, mcus.start, 0);
-        let Self { lookups, observer, .. } = *self;
+        let Self { tables, observer, .. } = *self;
         let predictions = &mut *self.predictions;
         let outcome = self.grid.try_for_each(
             mcus.start * shape.units()..mcus.end * shape.units(),
             #[inline(always)]
-            |batch, index| {
+            |mut slot| {
                 if refines {
                     reader.refill();
                     observer.spent(mcu, unit, None, 1);
-                    *batch.dc(index) |= i16::from(reader.take(1) != 0) << al;
+                    let bit = i16::from(reader.take(1) != 0) << al;
+                    slot.change_dc(|dc| dc | bit);
                 } else {
                     let member = shape.member(unit);
-                    let step = reader.peek_symbol(lookups[member])?;
-                    observer.spent(mcu, unit, Some((Class::Dc, reader.window())), step.length);
+                    let step = reader.peek_symbol(tables[member])?;
+                    observer.spent(mcu, unit, Some((Class::Dc, reader.buffer())), step.length);
                     reader.skip(step.length);
                     predictions[member] = predictions[member].wrapping_add(step.value);
-                    *batch.dc(index) = predictions[member] << al;
+                    slot.set_dc(predictions[member] << al);
                 }
                 if reader.is_starved() {
                     return Err(Fault::Starved);
@@ -58,13 +59,13 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
             },
         );
         *shared = reader;
-        outcome.map(|()| mcu).map_err(|fault| shared.failure(fault, mcu))
+        outcome.map_err(|fault| shared.failure(fault, mcu))
     }
 
     /// Only the first MCU can have been begun.
     fn lose(&mut self, mcus: Range<usize>) {
         let given = if self.header.refines() { 1 << self.header.al() } else { -1 };
         let first = mcus.start * self.shape.units();
-        self.grid.for_each(first..first + self.shape.units(), &|batch, index| *batch.dc(index) &= !given);
+        self.grid.for_each(first..first + self.shape.units(), &|mut slot| slot.change_dc(|dc| dc & !given));
     }
 }

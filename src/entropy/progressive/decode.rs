@@ -10,12 +10,12 @@ use super::dc_decode::DcDecoder;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::simd::with_narrow_kernels;
-use crate::base::threads::{self, Turnstile};
+use crate::base::threads::Turnstile;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
 use crate::entropy::bits::entry_point::EntryPoint;
 use crate::entropy::bits::observer::{Observer, Unobserved};
-use crate::planes::grid_mut::GridMut;
+use crate::planes::grid::GridMut;
 use crate::planes::rows::RowsMut;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::ScanLayout;
@@ -33,7 +33,7 @@ pub(crate) struct ProgressiveScan {
     layout: ScanLayout,
     /// Where its coded bytes lie in the file.
     bytes: Range<usize>,
-    /// By member. `None` if the scan is not wanted.
+    /// By component of the scan. `None` if the scan is not wanted.
     decode_tables: Option<[usize; MAX_COMPONENTS]>,
     predictions: [i16; MAX_COMPONENTS],
     eob_run: usize,
@@ -90,20 +90,20 @@ impl ProgressiveScan {
         let history = self.ac_component().map(|component| &mut histories.0[component]);
         let Self { cursor, header, layout, predictions, eob_run, .. } = self;
         let (bytes, end, cpu) =
-            (&file[self.bytes.clone()], grid.blocks().end / layout.shape.units(), context.tuning.cpu);
-        // A first DC scan is ready before any other is, so a look-up exists even for a scan that uses none.
+            (&file[self.bytes.clone()], grid.blocks().end / layout.shape.units(), context.control.tuning.cpu);
+        // A first DC scan is ready before any other is, so a table exists even for a scan that uses none.
         let Some(decode_tables) =
             self.decode_tables.map(|indices| indices.map(|index| &context.decode_tables.as_slice()[index]))
         else {
             return;
         };
         if let Some(history) = history {
-            let (lookup, order) = (decode_tables[0], context.order.map());
-            let mut decoder = AcDecoder { cpu, header, lookup, order, eob_run, grid, history, observer };
+            let (table, order) = (decode_tables[0], context.order.map());
+            let mut decoder = AcDecoder { cpu, header, table, order, eob_run, grid, history, observer };
             cursor.advance(bytes, end, &mut decoder);
         } else {
             let mut decoder =
-                DcDecoder { header, shape: layout.shape, lookups: decode_tables, predictions, grid, observer };
+                DcDecoder { header, shape: layout.shape, tables: decode_tables, predictions, grid, observer };
             with_narrow_kernels!(cpu, dc_scan, |_kernels| cursor.advance(bytes, end, &mut decoder));
         }
     }
@@ -132,10 +132,10 @@ impl ProgressiveFrame {
         context: &DecodeContext<'_>,
         observer: impl Observer,
     ) -> Result<()> {
-        let DecodeContext { threads, tuning, .. } = *context;
+        let (control, tuning) = (&context.control, context.control.tuning);
         let length = frame.mcu_rows_holding(tuning.piece(BLOCKS_PER_BAND, 1));
         let bands = rows.mcu_rows().len().div_ceil(length);
-        let threads = threads::count(threads, bands / tuning.piece(MIN_BANDS_FOR_A_THREAD, 1));
+        let threads = control.threads_for(bands / tuning.piece(MIN_BANDS_FOR_A_THREAD, 1));
         let workers = memory::at_least(&mut self.workers, threads, Histories::default)?;
         for (histories, component) in
             workers.iter_mut().flat_map(|worker| worker.0.iter_mut().zip(frame.component_indices()))
@@ -144,11 +144,11 @@ impl ProgressiveFrame {
         }
         self.scans.iter_mut().for_each(|scan| _ = scan.rewind());
         let (scans, rows) = (&self.scans, &*rows);
-        threads::run(workers, bands, &|histories, job| {
+        control.run(workers, bands, &|histories, job| {
             // SAFETY: each job has its own number.
             let rows = &mut unsafe { rows.band(length, job.number) };
+            rows.zero_all();
             for component in frame.component_indices() {
-                rows.zero_outside(component, 0, 0);
                 let blocks_per_row = frame.visible(component).0 * frame.sampling(component).1;
                 histories.0[component]
                     .cover(rows.mcu_rows().start * blocks_per_row..rows.mcu_rows().end * blocks_per_row);

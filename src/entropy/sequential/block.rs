@@ -1,7 +1,9 @@
 //! Decoding one block, symbol by symbol (T.81 F.2.2).
 
-use super::symbols::Landing;
-use crate::base::block::{Block, OrderMap};
+use super::symbols::{K, ValueIndices};
+use crate::base::block::Block;
+use crate::base::simd::Cpu;
+use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::fault::Fault;
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
@@ -10,13 +12,13 @@ use crate::syntax::mcu::McuShape;
 use crate::table::Class;
 use crate::table::decode::DecodeTable;
 
-/// PRED of T.81 F.2.1.3.1, for each member of a scan.
+/// PRED of T.81 F.2.1.3.1, for each component of a scan.
 pub(super) type Predictions = [i16; MAX_COMPONENTS];
 
 /// All that a decoder carries from one block to the next. The default stands at the start of a restart interval.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct BetweenBlocks {
-    /// Of the next block.
+    /// The next block's number in its MCU.
     pub(super) unit: usize,
     pub(super) predictions: Predictions,
 }
@@ -30,25 +32,46 @@ impl BetweenBlocks {
         self.unit = shape.unit_after(self.unit);
         *prediction
     }
+
+    /// Moves past blocks with these DC differences, and turns those into values.
+    #[inline(always)]
+    pub(super) fn add_predictions<'a>(&mut self, shape: &McuShape, differences: impl Iterator<Item = &'a mut i16>) {
+        let (mut unit, mut predictions) = (self.unit, self.predictions.map(i32::from));
+        for difference in differences {
+            let prediction = &mut predictions[shape.member(unit)];
+            *prediction = prediction.wrapping_add((*difference).into());
+            (*difference, unit) = (*prediction as i16, shape.unit_after(unit));
+        }
+        *self = Self { unit, predictions: predictions.map(|prediction| prediction as i16) };
+    }
 }
 
-/// All that stays the same through a scan.
+/// Into the context's decode tables, by component of the scan and class.
+pub(super) type TableIndices = [[usize; 2]; MAX_COMPONENTS];
+
+/// All that stays the same through a call.
 #[derive(Clone, Copy)]
 pub(super) struct Coding<'a> {
     pub(super) shape: &'a McuShape,
-    pub(super) lookups: &'a [DecodeTable],
-    /// Into `lookups`, by member and class.
-    pub(super) indices: &'a [[usize; 2]; MAX_COMPONENTS],
-    pub(super) order: &'static OrderMap,
+    tables: &'a [DecodeTable],
+    table_indices: &'a TableIndices,
+    pub(super) value_indices: &'static ValueIndices,
+    pub(super) cpu: Cpu,
 }
 
 impl<'a> Coding<'a> {
     #[inline(always)]
-    pub(super) fn lookup(&self, unit: usize, class: Class) -> &'a DecodeTable {
-        &self.lookups[self.indices[self.shape.member(unit)][class as usize]]
+    pub(super) fn new(shape: &'a McuShape, table_indices: &'a TableIndices, context: &DecodeContext<'a>) -> Self {
+        let (tables, value_indices) = (context.decode_tables.as_slice(), ValueIndices::of(context.order));
+        Self { shape, tables, table_indices, value_indices, cpu: context.control.tuning.cpu }
     }
 
-    /// Decodes the block of a unit, and leaves the DC difference as its first value. Only an observer needs `mcu`.
+    #[inline(always)]
+    pub(super) fn table(&self, unit: usize, class: Class) -> &'a DecodeTable {
+        &self.tables[self.table_indices[self.shape.member(unit)][class as usize]]
+    }
+
+    /// Decodes into a zeroed block, and leaves the DC difference as its first value. Only an observer needs `mcu`.
     #[inline(always)]
     pub(super) fn decode_block(
         &self,
@@ -58,26 +81,25 @@ impl<'a> Coding<'a> {
         block: &mut Block,
         observer: impl Observer,
     ) -> Result<(), Fault> {
-        let (mut lookup, ac) = (self.lookup(unit, Class::Dc), self.lookup(unit, Class::Ac));
-        let mut last = Landing::BEFORE_BLOCK;
-        *block = [0; 64];
+        let (mut table, ac) = (self.table(unit, Class::Dc), self.table(unit, Class::Ac));
+        let mut last = K::BEFORE_BLOCK;
         loop {
             // The entry is fetched before the refill, so that neither waits for the other.
-            let entry = lookup.entry(reader.window());
+            let entry = table.entry(reader.buffer());
             reader.refill();
-            let mut step = entry.step(reader.window());
-            let mut landing = last.after(step.advance);
-            if !landing.holds() {
-                step = reader.resolve(lookup)?;
-                landing = last.after_one_symbol(step.advance).ok_or_else(|| reader.blame(lookup, Fault::RunPastEnd))?;
+            let mut step = entry.step(reader.buffer());
+            let mut k = last.after(step.increment);
+            if !k.has_value() {
+                step = reader.resolve(table)?;
+                k = last.after_one_symbol(step.increment).ok_or_else(|| reader.blame(table, Fault::RunPastEnd))?;
             }
-            observer.spent(mcu, unit, Some((last.class_of_next(), reader.window())), step.length);
+            observer.spent(mcu, unit, Some((last.class_of_next(), reader.buffer())), step.length);
             reader.skip(step.length);
-            block[self.order.index(landing.byte().into())] = step.value;
-            if landing.ends_block() {
+            block[self.value_indices.get(k)] = step.value;
+            if k.ends_block() {
                 return if reader.is_starved() { Err(Fault::Starved) } else { Ok(()) };
             }
-            (lookup, last) = (ac, landing);
+            (table, last) = (ac, k);
         }
     }
 }

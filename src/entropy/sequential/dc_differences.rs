@@ -1,13 +1,12 @@
 //! Taking only the DC differences from a lane's list. Each is the value of its block's first symbol.
 
-use super::block::Predictions;
-use super::symbols::ListedSymbol;
-use crate::base::simd::{ENDS_AT_ONCE, Kernels};
-use crate::planes::grid_mut::MAX_BATCH;
-use crate::syntax::mcu::McuShape;
+use super::symbols::Symbol;
+use crate::base::simd::{Kernels, WORDS_AT_ONCE};
+use crate::planes::grid::MAX_BATCH;
+use crate::syntax::mcu::MAX_UNITS;
 
-/// The first symbols of a batch's blocks. A kernel may write a group past the last.
-pub(super) struct DcDifferences([u32; MAX_BATCH + ENDS_AT_ONCE]);
+/// The first symbols of a batch's blocks, as numbers. A kernel may write a group past the last.
+pub(super) struct DcDifferences([u32; MAX_BATCH + WORDS_AT_ONCE]);
 
 impl DcDifferences {
     #[inline(always)]
@@ -15,61 +14,58 @@ impl DcDifferences {
         Self([0; _])
     }
 
-    /// Takes those of the first `count` blocks, at most a batch. Returns how many symbols these blocks have.
+    /// Takes up to `count` blocks off the list, which is at most a batch, and gives their differences.
     #[inline(always)]
-    pub(super) fn find(&mut self, kernels: impl Kernels, symbols: &[ListedSymbol], count: usize) -> usize {
-        debug_assert!((1..=MAX_BATCH).contains(&count));
-        let (mut block, mut rest) = (0, symbols);
-        self.0[0] = symbols[0].as_number();
+    pub(super) fn take(
+        &mut self,
+        kernels: impl Kernels,
+        symbols: &mut &[Symbol],
+        count: usize,
+    ) -> impl Iterator<Item = i16> {
+        let (mut block, mut rest) = (0, *symbols);
+        let number = |rest: &[Symbol]| rest.first_chunk::<1>().map_or(0, |first| Symbol::as_numbers(first)[0]);
+        self.0[0] = number(rest);
         while let Some(group) = rest.first_chunk() {
             let later = self.0[block + 1..].first_chunk_mut().expect("a group fits after any block");
-            let ended = kernels.list_block_starts(ListedSymbol::as_numbers(group), later);
+            let ended = kernels.list_after_flag(Symbol::as_numbers(group), Symbol::END_FLAG, later);
             if block + ended >= count {
                 break;
             }
-            (block, rest) = (block + ended, &rest[ENDS_AT_ONCE..]);
+            (block, rest) = (block + ended, &rest[WORDS_AT_ONCE..]);
         }
         // The last group is taken one by one, to stop at the very symbol.
-        while let Some(symbol) = rest.split_off_first() {
-            if symbol.ends_block() {
-                block += 1;
-                if block == count {
-                    break;
-                }
-                self.0[block] = rest[0].as_number();
-            }
+        while block < count
+            && let Some(symbol) = rest.split_off_first()
+        {
+            self.0[block + 1] = number(rest);
+            block += usize::from(symbol.ends_block());
         }
-        symbols.len() - rest.len()
-    }
-
-    #[inline(always)]
-    pub(super) fn of(&self, block: usize) -> i16 {
-        ListedSymbol::from_number(u32::from_le(self.0[block])).value()
+        *symbols = rest;
+        self.0[..block].iter().map(|&number| Symbol::value_of_number(number))
     }
 }
 
-/// What the first `count` blocks add to each prediction. They start an MCU.
-#[inline(always)]
-pub(super) fn dc_sums(
-    kernels: impl Kernels,
-    mut symbols: &[ListedSymbol],
-    mut count: usize,
-    shape: &McuShape,
-) -> Predictions {
-    // Each batch starts an MCU too, so the same index is always the same unit, and batches are added as vectors.
-    let (batch, mut differences) = (MAX_BATCH - MAX_BATCH % shape.units(), DcDifferences::new());
-    let (mut by_index, used) = ([0_i16; MAX_BATCH], count.min(batch));
-    while count != 0 {
-        let part = count.min(batch);
-        (symbols, count) = (&symbols[differences.find(kernels, symbols, part)..], count - part);
-        for (block, sum) in by_index[..part].iter_mut().enumerate() {
-            *sum = sum.wrapping_add(differences.of(block));
+/// What some blocks add up to, as far as that can be told without knowing where in an MCU they start.
+#[derive(Clone, Copy)]
+pub(super) struct Totals {
+    pub(super) blocks: usize,
+    /// Sum N is that of the differences of blocks N, N + `units`, and so on.
+    pub(super) sums: [i16; MAX_UNITS],
+}
+
+impl Totals {
+    #[inline(always)]
+    pub(super) fn of(kernels: impl Kernels, mut symbols: &[Symbol], units: usize) -> Self {
+        // A batch is whole MCUs, so that batches can be added as vectors.
+        let (mut differences, mut by_index, mut blocks) = (DcDifferences::new(), [0_i16; MAX_BATCH], 0);
+        while !symbols.is_empty() {
+            let batch = differences.take(kernels, &mut symbols, MAX_BATCH - MAX_BATCH % units);
+            blocks += by_index.iter_mut().zip(batch).map(|(sum, more)| *sum = sum.wrapping_add(more)).count();
         }
+        let mut sums = [0_i16; MAX_UNITS];
+        for mcu in by_index[..blocks.min(MAX_BATCH)].chunks(units) {
+            sums.iter_mut().zip(mcu).for_each(|(sum, &more)| *sum = sum.wrapping_add(more));
+        }
+        Self { blocks, sums }
     }
-    let (mut sums, mut unit) = (Predictions::default(), 0);
-    for &sum in &by_index[..used] {
-        sums[shape.member(unit)] = sums[shape.member(unit)].wrapping_add(sum);
-        unit = shape.unit_after(unit);
-    }
-    sums
 }

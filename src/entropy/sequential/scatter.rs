@@ -1,111 +1,92 @@
 //! From a lane's symbols to blocks. No loop here branches on where a block ends, as that cannot be predicted.
-#![allow(unsafe_code)]
+//!
+//! Each list of symbols starts with a block and ends with one.
 
 use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding};
 use super::dc_differences::DcDifferences;
-use super::predictions::DcSummer;
-use super::symbols::{Extent, ListedSymbol};
-use super::workbench::{Workbench, fill_in_line, put};
+use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
-use crate::base::simd::{Kernels, prefetch};
-use crate::planes::grid::BLOCKS_AHEAD;
-use crate::planes::grid_mut::{BatchSpace, GridMut, MAX_BATCH};
+use crate::base::simd::with_narrow_kernels;
+use crate::planes::grid::GridMut;
 
-/// Makes `blocks` from the first of `symbols`, which has them all. Returns how many symbols that took.
-#[inline(always)]
+/// How many of a list's symbols have given how many blocks.
+pub(super) struct Made {
+    pub(super) symbols: usize,
+    pub(super) blocks: usize,
+}
+
+/// Makes as many of `blocks` as `symbols` has.
 pub(super) fn make_blocks(
-    kernels: impl Kernels,
-    symbols: &[ListedSymbol],
-    mut blocks: Range<usize>,
+    symbols: &[Symbol],
+    blocks: Range<usize>,
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,
     grid: &mut GridMut<'_>,
-) -> usize {
-    if let Some(line) = grid.line(blocks.clone()) {
-        return make_in_line(kernels, symbols, line, between, coding);
-    }
-    let (mut space, mut bench, mut taken) = (BatchSpace::new(), Workbench::new(), 0);
-    let (keeps_ac, summer, mut differences) = (grid.keeps_ac(), DcSummer::new(coding.shape), DcDifferences::new());
-    while !blocks.is_empty() {
-        let (mut batch, rest) = (grid.batch(blocks.clone(), &mut space), &symbols[taken..]);
-        let length = batch.len();
-        if keeps_ac {
-            let made = bench.fill(kernels, rest, coding.order, &mut batch);
-            taken += made.symbols;
-            summer.pass_blocks(
-                between,
-                length,
+) -> Made {
+    with_narrow_kernels!(coding.cpu, make_blocks, |kernels| {
+        let mut rest = symbols;
+        let blocks = if grid.keeps_ac() {
+            grid.fill(
+                blocks,
                 #[inline(always)]
-                |index, sum| {
-                    // SAFETY: it is a reference. The load is volatile only so that the compiler does not cut the copy in
-                    // two, the DC value and an unaligned rest.
-                    let difference = unsafe { std::ptr::read_volatile(&made.blocks[index][0]) };
-                    *batch.block(index) = made.blocks[index];
-                    *batch.dc(index) = sum.add(difference);
+                |zeroed| {
+                    let count = scatter(&mut rest, zeroed, coding.value_indices);
+                    between.add_predictions(coding.shape, zeroed[..count].iter_mut().map(|block| &mut block[0]));
+                    count
                 },
-            );
+            )
         } else {
-            taken += differences.find(kernels, rest, length);
-            summer.pass_blocks(
-                between,
-                length,
+            let mut differences = DcDifferences::new();
+            grid.fill_dc(
+                blocks,
                 #[inline(always)]
-                |index, sum| *batch.dc(index) = sum.add(differences.of(index)),
-            );
-        }
-        blocks.start += length;
-    }
-    taken
+                |values| {
+                    let found = differences.take(kernels, &mut rest, values.len());
+                    let count = values.iter_mut().zip(found).map(|(value, found)| *value = found).count();
+                    between.add_predictions(coding.shape, values[..count].iter_mut());
+                    count
+                },
+            )
+        };
+        Made { symbols: symbols.len() - rest.len(), blocks }
+    })
 }
 
-/// As [`make_blocks`], for whole blocks that follow each other, and so need no copy.
+/// Takes symbols off the list and puts their values into zeroed blocks, until either runs out. Returns how many blocks
+/// are whole.
 #[inline(always)]
-fn make_in_line(
-    kernels: impl Kernels,
-    symbols: &[ListedSymbol],
-    mut line: &mut [Block],
-    between: &mut BetweenBlocks,
-    coding: &Coding<'_>,
-) -> usize {
-    let (summer, mut taken) = (DcSummer::new(coding.shape), 0);
-    while !line.is_empty() {
-        let length = line.len().min(MAX_BATCH);
-        taken += fill_in_line(kernels, &symbols[taken..], coding.order, line, length);
-        let made;
-        (made, line) = line.split_at_mut(length);
-        summer.pass_blocks(
-            between,
-            length,
-            #[inline(always)]
-            |index, sum| made[index][0] = sum.add(made[index][0]),
-        );
-    }
-    taken
-}
-
-/// As [`make_blocks`], for so few that a batch would not pay. Returns the extent of their symbols.
-#[inline(always)]
-pub(super) fn make_few_blocks(
-    symbols: &[ListedSymbol],
-    blocks: &mut [Block],
-    between: &mut BetweenBlocks,
-    coding: &Coding<'_>,
-) -> Extent {
-    for block in &mut *blocks {
-        prefetch(std::ptr::from_mut(block).wrapping_add(BLOCKS_AHEAD));
-        *block = [0; 64];
-    }
-    let (order, Range { start: mut block, end }) = (coding.order, blocks.as_mut_ptr_range());
-    let (mut rest, mut bits) = (symbols.iter(), 0);
-    while block < end
-        && let Some(symbol) = rest.next()
+#[allow(unsafe_code)]
+pub(super) fn scatter(symbols: &mut &[Symbol], blocks: &mut [Block], indices: &ValueIndices) -> usize {
+    /// The symbols between two tests for the end. They touch at most as many blocks.
+    const GROUP: usize = 4;
+    let (Range { start, end }, mut rest) = (blocks.as_mut_ptr_range(), *symbols);
+    let mut block = start;
+    // A symbol that ends its block has the size of a block in its k.
+    let place = |block: &mut *mut Block, symbol: &Symbol| {
+        let place = block.cast::<i16>().wrapping_add(indices.get(symbol.k()));
+        *block = block.wrapping_byte_add(usize::from(symbol.k) & size_of::<Block>());
+        (place, symbol.value())
+    };
+    while block.wrapping_add(GROUP) <= end
+        && let Some((group, later)) = rest.split_first_chunk::<GROUP>()
     {
-        // SAFETY: `block` is one of `blocks`, and moves to their end at most.
-        unsafe { block = block.add(put(symbol, &mut *block, order).into()) };
-        bits += symbol.length() as usize;
+        // The loads come first, as some CPUs let no load pass a store whose address is not yet known.
+        let [a, b, c, d] = group;
+        for (place, value) in [place(&mut block, a), place(&mut block, b), place(&mut block, c), place(&mut block, d)] {
+            // SAFETY: each symbol moves on by one block at most, and an index lies within its block.
+            unsafe { place.write(value) };
+        }
+        rest = later;
     }
-    blocks.iter_mut().for_each(|block| block[0] = between.pass_block(coding.shape, block[0]));
-    Extent { symbols: symbols.len() - rest.len(), bits, blocks: blocks.len() }
+    while block < end
+        && let Some(symbol) = rest.split_off_first()
+    {
+        let (place, value) = place(&mut block, symbol);
+        // SAFETY: as above.
+        unsafe { place.write(value) };
+    }
+    *symbols = rest;
+    (block.addr() - start.addr()) / size_of::<Block>()
 }

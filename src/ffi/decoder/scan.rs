@@ -4,7 +4,7 @@ use super::jpeghuff_decoder;
 use crate::ErrorKind;
 use crate::ffi::call_error::CallResult;
 use crate::ffi::guard::guard_context;
-use crate::ffi::pointers::{OutPointer, buffer, input_slice};
+use crate::ffi::pointers::{OutPointer, input_slice, output_slice};
 use crate::ffi::scan::{jpeghuff_scan, with_scan};
 use crate::ffi::status::jpeghuff_status;
 
@@ -51,8 +51,9 @@ pub unsafe extern "C" fn jpeghuff_decoder_read_blocks(
 ) -> jpeghuff_status {
     guard_scan(decoder, |decoder| {
         let (consumed, count) = (OutPointer::new("consumed", consumed)?, OutPointer::new("count", count)?);
-        let (bytes, blocks) = (input_slice("bytes", bytes, size)?, buffer("blocks", blocks.cast(), capacity)?);
-        let (progress, result) = decoder.core.read_blocks(bytes, blocks);
+        let (bytes, blocks) =
+            (input_slice("bytes", bytes, size)?, output_slice::<crate::Block>("blocks", blocks.cast(), capacity)?);
+        let (progress, result) = decoder.core.read_blocks_into(bytes, blocks.into());
         if result.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Truncated)) {
             consumed.set(progress.consumed)?;
             count.set(progress.count)?;

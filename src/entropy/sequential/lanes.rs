@@ -1,0 +1,167 @@
+//! How a lane decodes a sequential scan.
+//!
+//! Its state is a [`K`] in the low byte, and one more than the block's number in its MCU above that. The state indexes
+//! two arrays, which give the table for the next symbol and the number to which that symbol's increment is added. So a
+//! lane goes from DC to AC and from block to block with no branch.
+#![allow(unsafe_code)]
+
+use super::block::Coding;
+use super::symbols::{K, Symbol};
+use crate::base::memory::Zeroable;
+use crate::entropy::speculate::{Code, Decoded, LANES, LIST_LENGTH, Lane, State, for_each_lane};
+use crate::syntax::mcu::MAX_UNITS;
+use crate::table::Class;
+use crate::table::decode::{ESCAPE_BITS, Entries, Entry, INDEX_BITS, Step};
+
+const STATES_PER_UNIT: usize = 1 << u8::BITS;
+const STATES: usize = STATES_PER_UNIT * (1 + MAX_UNITS);
+/// The base of every state that is not valid. No increment leads from it to a valid one, as those start at 256.
+const INVALID: State = 128;
+
+fn state_of(unit: usize, k: K) -> State {
+    (STATES_PER_UNIT * (1 + unit)) as State + k.0 as State
+}
+
+/// The state of a lane that stands before this block of an MCU.
+#[inline(always)]
+pub(super) fn before_block(unit: usize) -> State {
+    state_of(unit, K::BEFORE_BLOCK)
+}
+
+/// By state. They are kept from scan to scan, as most scans bring the same tables.
+#[repr(C)]
+pub(super) struct Transitions {
+    /// The address of the [`Entries`] for the next symbol.
+    entries: [usize; STATES],
+    /// The state itself within a block, and at its end the state before the next block.
+    bases: [State; STATES],
+    /// The addresses of the DC and AC entries that they were made for, by block of the MCU.
+    made_for: [[usize; 2]; MAX_UNITS],
+}
+
+// SAFETY: arrays of integers.
+unsafe impl Zeroable for Transitions {}
+
+/// A scan's tables, with transitions that lead to none but those.
+pub(super) struct BlockCode<'a> {
+    pub(super) coding: Coding<'a>,
+    transitions: &'a Transitions,
+}
+
+impl<'a> BlockCode<'a> {
+    pub(super) fn new(coding: Coding<'a>, transitions: &'a mut Transitions) -> Self {
+        let address = |entries: &Entries| entries.as_ptr().expose_provenance();
+        let (units, mut addresses) = (coding.shape.units(), [[0; 2]; MAX_UNITS]);
+        for (unit, addresses) in addresses[..units].iter_mut().enumerate() {
+            *addresses = Class::BOTH.map(|class| address(coding.table(unit, class).entries()));
+        }
+        if std::mem::replace(&mut transitions.made_for, addresses) != addresses {
+            transitions.entries[..STATES_PER_UNIT * (1 + units)].fill(addresses[0][0]);
+            transitions.bases[..STATES_PER_UNIT * (1 + units)].fill(INVALID);
+            for unit in 0..units {
+                let (next, long) =
+                    (coding.shape.unit_after(unit), address(coding.table(unit, Class::Ac).long_entries()));
+                for k in (0..STATES_PER_UNIT as u32).map(K) {
+                    let state = state_of(unit, k);
+                    (transitions.entries[usize::from(state)], transitions.bases[usize::from(state)]) =
+                        match k.before_escape() {
+                            Some(before) => (long, state_of(unit, before)),
+                            None if k == K::BEFORE_BLOCK => (addresses[unit][0], state),
+                            None if !k.has_value() => continue,
+                            None if k.ends_block() => (addresses[next][0], before_block(next)),
+                            None => (addresses[unit][1], state),
+                        };
+                }
+            }
+        }
+        Self { coding, transitions }
+    }
+
+    /// Whether a lane in `state` stands before this block of an MCU.
+    #[inline(always)]
+    pub(super) fn is_before(&self, state: State, unit: usize) -> bool {
+        self.transitions.bases[usize::from(state)] == before_block(unit)
+    }
+
+    /// The block of the MCU that the next symbol belongs to, and the k to which its increment is added.
+    #[inline(always)]
+    fn next(&self, state: State) -> (usize, K) {
+        let base = usize::from(self.transitions.bases[usize::from(state)]);
+        (base / STATES_PER_UNIT - 1, K((base % STATES_PER_UNIT) as u32))
+    }
+}
+
+// SAFETY: `fast_round` writes a symbol for each lane in each step.
+unsafe impl Code for BlockCode<'_> {
+    type Symbol = Symbol;
+    const OVERLAP: usize = 96;
+    const MIN_BYTES_PER_THREAD: usize = 32 << 10;
+    const SPARE_BITS: u32 = 20;
+
+    fn first_state(&self, _: State) -> State {
+        before_block(0)
+    }
+
+    #[inline(always)]
+    unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, mut lists: *mut Symbol) {
+        let Transitions { entries, bases, .. } = self.transitions;
+        // SAFETY: `new` has given every state of this MCU's blocks, and every invalid one, the entries of a table that
+        // `self` borrows. Each base has a low byte from 64 to 128, so any signed byte added to it leads to such
+        // a state again. The caller vouches for the first states and for the lists.
+        unsafe {
+            let end = lists.add(steps);
+            while lists < end {
+                for_each_lane!(lane => {
+                    let Lane { buffer, state } = lanes[lane];
+                    let table = &*std::ptr::with_exposed_provenance::<Entries>(*entries.get_unchecked(state));
+                    let entry: &Entry = &table[(buffer >> (u64::BITS - INDEX_BITS)) as usize];
+                    let state = usize::from(*bases.get_unchecked(state)).wrapping_add_signed(entry.increment.into());
+                    // The whole entry serves as the length, since a shift looks at its low bits alone.
+                    let number = entry.number();
+                    let bits = buffer.wrapping_shr(number.wrapping_neg()) as u32;
+                    let symbol = lists.add(lane * LIST_LENGTH);
+                    symbol.cast::<u32>().write(number.wrapping_add(bits << 16).to_le());
+                    // Volatile only so that the two stores are not merged, which takes more instructions.
+                    (&raw mut (*symbol).k).write_volatile(state as u8);
+                    lanes[lane] = Lane { buffer: buffer.wrapping_shl(number), state };
+                });
+                lists = lists.add(1);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_valid(&self, state: usize) -> bool {
+        self.transitions.bases.get(state).is_some_and(|&base| base != INVALID)
+    }
+
+    #[inline(always)]
+    fn decode(&self, state: State, buffer: u64) -> Decoded<Symbol> {
+        let (unit, last) = self.next(state);
+        // The first half of a long code is put back.
+        let taken = if K(u32::from(state as u8)).before_escape().is_some() { ESCAPE_BITS } else { 0 };
+        let (table, buffer) = (self.coding.table(unit, last.class_of_next()), !(!buffer >> taken));
+        let mut step = table.entry(buffer).step(buffer);
+        let mut k = Some(last.after(step.increment)).filter(|k| k.has_value());
+        if k.is_none() {
+            let resolved = table.resolve(buffer).ok();
+            k = resolved.and_then(|step| last.after_one_symbol(step.increment));
+            step = resolved.unwrap_or(Step { length: taken + 1, ..step });
+        }
+        // A lane whose run leaves the block has probably found the true symbols, but not yet their k.
+        let (is_guess, k, length) = (k.is_none(), k.unwrap_or(K::DC), step.length - taken);
+        let symbol = Symbol { length: length as u8, k: k.0 as u8, value: step.value.to_le_bytes() };
+        Decoded { symbol, length, state: state_of(unit, k), is_guess }
+    }
+
+    #[inline(always)]
+    fn replay(&self, symbol: Symbol, state: State, _: u64) -> (u32, State) {
+        (symbol.length.into(), state_of(self.next(state).0, symbol.k()))
+    }
+
+    /// Up to the end of the last whole MCU.
+    fn usable(&self, symbols: &[Symbol], state: State) -> usize {
+        let mut block_ends = symbols.iter().enumerate().rev().filter(|(_, symbol)| symbol.ends_block());
+        block_ends.nth(self.next(state).0).map_or(0, |(index, _)| index + 1)
+    }
+}
