@@ -51,8 +51,8 @@ pub use base::error::{Error, ErrorKind, Limit, Result};
 #[cfg(any(test, fuzzing))]
 pub use base::{simd::Cpu, tuning::Tuning};
 pub use decoder::{Decoder, DecoderOptions, Index, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
-pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Tables};
-pub use metadata::{Dropped, Strip};
+pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Strip, Tables};
+pub use metadata::Dropped;
 pub use planes::blocks::{Plane, PlaneMut};
 pub use planes::picture::Picture;
 pub use planes::samples::{SamplePlane, SamplePlaneMut};

@@ -1,7 +1,9 @@
 //! Growth that fails with an error instead of aborting. Every size that the input decides comes through here.
 
 use std::alloc::{Layout, alloc_zeroed};
+use std::any::Any;
 use std::mem::needs_drop;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::{Error, Result};
@@ -190,5 +192,36 @@ impl<T> OnDemand<T> {
     /// Drops the value, and keeps its room.
     pub(crate) fn clear(&mut self) {
         self.0.clear();
+    }
+}
+
+/// The bounds keep a context that holds such a value `Send`, `Sync` and unwind-safe.
+pub(crate) trait AnyValue: Any + HeapSize + Send + Sync + UnwindSafe + RefUnwindSafe {}
+
+impl<T: Any + HeapSize + Send + Sync + UnwindSafe + RefUnwindSafe> AnyValue for T {}
+
+/// As [`OnDemand`], for a type that its holder does not know.
+#[derive(Default)]
+pub(crate) struct AnyOnDemand(Option<Box<dyn AnyValue>>);
+
+impl AnyOnDemand {
+    /// Every call must ask for the same type.
+    pub(crate) fn get_or_default<T: AnyValue + Default>(&mut self) -> Result<&mut T> {
+        let value: &mut dyn Any = match &mut self.0 {
+            Some(value) => &mut **value,
+            empty => {
+                // `Box::new` would abort if it failed, so the box is made from a list of one.
+                let mut list = OnDemand::default();
+                list.make(T::default)?;
+                &mut **empty.insert(Box::<[T; 1]>::try_from(list.0).map_err(|_| Error::memory())?)
+            }
+        };
+        Ok(&mut value.downcast_mut::<[T; 1]>().expect("it is asked for one type only")[0])
+    }
+}
+
+impl HeapSize for AnyOnDemand {
+    fn heap_size(&self) -> usize {
+        self.0.as_deref().map_or(0, |value| size_of_val(value) + value.heap_size())
     }
 }

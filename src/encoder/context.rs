@@ -5,11 +5,10 @@ use super::presets::Presets;
 use super::row_writer::RowWriter;
 use super::scan_writer::ScanWriter;
 use super::search::ScanSearch;
-use super::source_buffers::SourceBuffers;
 use super::writer::Writer;
 use super::writer::plan::{ScanPlan, check_script, is_sequential};
 use crate::base::error::{Error, ErrorKind, Result, require};
-use crate::base::memory::{self, HeapSize, OnDemand, heap_size};
+use crate::base::memory::{self, AnyOnDemand, HeapSize, OnDemand, heap_size};
 use crate::base::threads::{Control, Hooks, Pool, ProgressCallback};
 use crate::base::tuning::Tuning;
 use crate::syntax::color_hints::ColorHints;
@@ -50,9 +49,10 @@ pub struct Encoder {
     pub(super) scan_writer: ScanWriter,
     pub(super) row_writer: RowWriter,
     pub(super) search: OnDemand<ScanSearch>,
-    pub(crate) source_buffers: OnDemand<SourceBuffers>,
+    /// The buffers of calls that a higher layer adds to the encoder.
+    pub(crate) extension: AnyOnDemand,
 }
-heap_size!(Encoder: output, earlier_output, pending);
+heap_size!(Encoder: output, earlier_output, pending, extension);
 
 impl Encoder {
     /// An encoder with the default options.

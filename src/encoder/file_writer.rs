@@ -75,7 +75,7 @@ impl FileWriter<'_> {
         let (frame, effort) = (self.style.frame, self.style.options.effort);
         let restart_interval = self.style.frame_interval();
         let request =
-            ScanRequest { frame, order, effort, restart_interval, workers: control.part(0.0, SHARE_OF_A_SEARCH) };
+            ScanRequest { frame, order, effort, restart_interval, control: control.part(0.0, SHARE_OF_A_SEARCH) };
         self.search.get_or_make(ScanSearch::default)?.plan(request, supply, self.writer, self.plans)?;
         for plan in self.plans.iter_mut() {
             *plan = self.style.plan(plan.header)?;

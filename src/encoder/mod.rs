@@ -11,10 +11,9 @@ mod row_writer;
 mod scan_calls;
 mod scan_writer;
 pub(crate) mod search;
-pub(crate) mod source_buffers;
 mod style;
 pub(crate) mod writer;
 
 pub use context::Encoder;
 pub(crate) use file_writer::Contents;
-pub use options::{Effort, EncoderOptions, Mode, Tables};
+pub use options::{Effort, EncoderOptions, Mode, Strip, Tables};

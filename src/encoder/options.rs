@@ -1,7 +1,6 @@
 //! How an encoder writes.
 
 use crate::base::block::Order;
-use crate::metadata::Strip;
 
 /// The Huffman tables of a file that is written from planes, where the caller gives none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -38,6 +37,32 @@ pub enum Effort {
     Fast,
     /// A wider search, which may give each component its own DC scan, and has at most 96 scans.
     Max,
+}
+
+/// The metadata that the optimiser drops.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Strip {
+    /// Nothing.
+    #[default]
+    None,
+    /// All that does not change how the picture looks. The data after the image stays as it is, and a preview or
+    /// clip there may still hold a location: see [`unstripped_size`](crate::Optimized::unstripped_size).
+    Safe,
+    /// All that decoding does not need: also the orientation, resolution, colour profile, gain map and clip. Data
+    /// after an image that has no EOI stays.
+    All,
+    /// The GPS directory of Exif and the places in XMP and IPTC, in embedded images too. Their bytes are overwritten,
+    /// and all else stays. [`unstripped_size`](crate::Optimized::unstripped_size) and
+    /// [`unread_size`](crate::Optimized::unread_size) tell how much was kept that might still hold a location.
+    Location,
+}
+
+impl Strip {
+    /// Whether every segment stays, even one of an unknown kind.
+    pub(crate) fn keeps_segments(self) -> bool {
+        matches!(self, Strip::None | Strip::Location)
+    }
 }
 
 /// How an [`Encoder`](crate::Encoder) writes.
@@ -84,6 +109,7 @@ pub struct EncoderOptions {
     pub search_scans: bool,
     /// The most bytes of symbols that a file from planes keeps between counting and writing them. The rest of the
     /// planes is read a second time, which is slower and gives the same file. By default there is no limit.
+    /// With any limit, the optimiser keeps no symbols of a large picture.
     pub max_kept_bytes: usize,
 }
 

@@ -6,11 +6,11 @@ use super::file::{MARKER_SIZE, OldFile, SEGMENT_HEADER_SIZE, is_padding, payload
 use super::kind::Kind;
 use super::location::{self, Unread};
 use super::stray::{Followed, with_stray_bytes};
-use super::strip::Strip;
 use super::{exif, jfif, mpf, offsets, vivid, xmp};
 use crate::base::error::{Error, Result};
 use crate::base::memory::append;
 use crate::base::threads::Control;
+use crate::encoder::Strip;
 use crate::syntax::color::Color;
 use crate::syntax::marker::{EOI, SOI, SOS, Segment};
 use crate::syntax::write;

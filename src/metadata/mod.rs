@@ -14,7 +14,6 @@ mod offsets;
 mod photoshop;
 mod pieces;
 mod stray;
-mod strip;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -29,6 +28,5 @@ pub(crate) use changes::{EmbeddedImage, NewPicture};
 pub(crate) use edits::{Edits, copy_without_trailer};
 pub(crate) use file::{OldFile, segments_of};
 pub(crate) use location::Unread;
-pub use strip::Strip;
 pub(crate) use survey::{InnerPictures, Orientation, has_content_credentials, thumbnail};
 pub(crate) use trailer::{Content, Fate, Trailer};

@@ -6,6 +6,7 @@ use super::kind::XMP_SIGNATURE;
 use super::tiff::{ByteOrder, Directory, DirectoryWriter, Field, LONG, UNDEFINED};
 use super::*;
 use crate::base::threads::Control;
+use crate::encoder::Strip;
 
 type Part = (u8, Vec<u8>);
 

@@ -1,5 +1,6 @@
 //! The encoder's calls that take one file and give another.
 
+use super::buffers::SourceBuffers;
 use super::frame::Task;
 use super::left_reason::LeftReason;
 use super::request::Request;
@@ -10,7 +11,6 @@ use crate::base::memory;
 use crate::base::threads::Control;
 use crate::decoder::OpenFile;
 use crate::encoder::Encoder;
-use crate::encoder::source_buffers::SourceBuffers;
 use crate::metadata::Unread;
 
 /// What [`Encoder::optimize`] and [`Encoder::transform`] give.
@@ -104,8 +104,7 @@ impl Encoder {
         transform: &Transform,
         control: Control<'_>,
     ) -> Result<Optimized<'static>> {
-        let (SourceBuffers { decoder, frame: buffers }, out) =
-            (self.source_buffers.get_or_make(SourceBuffers::default)?, &mut self.output);
+        let (SourceBuffers { decoder, frame: buffers }, out) = (self.extension.get_or_default()?, &mut self.output);
         decoder.open_like(source, control.part(0.0, 0.0), request.salvage)?;
         decoder.options_mut().differences = request.keeps_differences(source);
         let file = &mut decoder.resume(source.bytes())?;

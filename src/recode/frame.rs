@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::buffers::FrameBuffers;
 use super::request::Request;
 use super::supply::DecodedRows;
 use crate::base::block::Order;
@@ -10,7 +11,6 @@ use crate::base::memory;
 use crate::base::threads::Control;
 use crate::decoder::OpenFile;
 use crate::encoder::search::{Saving, ScanRequest, ScanSearch};
-use crate::encoder::source_buffers::FrameBuffers;
 use crate::encoder::writer::plan::{ScanPlan, WHOLE_BLOCKS, make_plans, scans_of_all};
 use crate::encoder::writer::sources::{BlockBands, RowSupply, SampleBands};
 use crate::encoder::writer::tables::FixedTables;
@@ -61,7 +61,8 @@ pub(super) fn write(task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
     } else {
         &mut DecodedRows::new(file)
     };
-    let has_few_tokens = coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
+    let has_few_tokens =
+        request.may_keep_tokens && coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
     Blocks { frame, coded_bytes, has_few_tokens, supply, request: *request, writer, plans }.write(
         search,
         alternative,
@@ -200,8 +201,8 @@ impl Blocks<'_> {
             Effort::Default => 0.25,
             Effort::Max => 0.8,
         };
-        let (restart_interval, workers) = (self.request.interval(), control.part(0.0, share_of_search));
-        let request = ScanRequest { frame, order: Order::Zigzag, effort, restart_interval, workers };
+        let (restart_interval, searching) = (self.request.interval(), control.part(0.0, share_of_search));
+        let request = ScanRequest { frame, order: Order::Zigzag, effort, restart_interval, control: searching };
         let saving = search.plan(request, self.supply, self.writer, self.plans)?;
         self.write_scans(frame, self.has_few_tokens, control.part(share_of_search, 1.0), out).map(|()| saving)
     }

@@ -1,5 +1,6 @@
 //! From one file to another, with a decoder and an encoder: the optimiser, transforms, and copying metadata.
 
+mod buffers;
 mod calls;
 mod copy_metadata;
 mod frame;

@@ -5,7 +5,8 @@ use super::left_reason::LeftReason;
 use super::protection::{has, reason_in_headers, reason_in_scans, refuse};
 use crate::base::error::{ErrorKind, Result};
 use crate::decoder::OpenFile;
-use crate::metadata::{Carrier, Strip};
+use crate::encoder::Strip;
+use crate::metadata::Carrier;
 use crate::syntax::departure::DepartureKind;
 
 /// Replaces `out` with the recoded file, or with a copy if there is a reason to leave it.

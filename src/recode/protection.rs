@@ -3,7 +3,8 @@
 use super::left_reason::LeftReason;
 use crate::base::error::{Error, Result};
 use crate::decoder::OpenFile;
-use crate::metadata::{Carrier, OldFile, Strip, has_content_credentials};
+use crate::encoder::Strip;
+use crate::metadata::{Carrier, OldFile, has_content_credentials};
 use crate::syntax::departure::DepartureKind;
 
 /// As far as the file has been read.

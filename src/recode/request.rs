@@ -3,8 +3,7 @@
 use crate::base::error::{Error, Result, require};
 use crate::decoder::OpenFile;
 use crate::encoder::writer::plan::check_ids_for_progressive;
-use crate::encoder::{Effort, EncoderOptions, Mode};
-use crate::metadata::Strip;
+use crate::encoder::{Effort, EncoderOptions, Mode, Strip};
 use crate::syntax::frame::Process;
 use crate::syntax::progression::PREDICTORS;
 
@@ -21,12 +20,15 @@ pub(super) struct Request {
     pub(super) own_interval: u16,
     /// For a lossless file; 0 keeps that of each scan.
     pub(super) predictor: u8,
+    /// Whether the tokens of a large picture may be kept between the passes.
+    pub(super) may_keep_tokens: bool,
 }
 
 impl Request {
     pub(super) fn new(options: &EncoderOptions, file: &OpenFile<'_>, salvage: bool) -> Self {
         let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = *options;
-        Self { mode, effort, strip, force, salvage, restart_interval, own_interval: interval_to_keep(file), predictor }
+        let (own_interval, may_keep_tokens) = (interval_to_keep(file), options.max_kept_bytes == usize::MAX);
+        Self { mode, effort, strip, force, salvage, restart_interval, own_interval, predictor, may_keep_tokens }
     }
 
     /// The restart interval to write.

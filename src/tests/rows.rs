@@ -7,7 +7,7 @@ use super::support::library::{
 };
 use super::support::rng::Rng;
 use super::{assert_fails, property};
-use crate::{Effort, Encoder, ErrorKind, Order, Picture, Plane, Result, StandardTable, Table, Tables};
+use crate::{Decoder, Effort, Encoder, ErrorKind, Order, Picture, Plane, Result, StandardTable, Table, Tables};
 
 #[test]
 fn reading_by_rows_gives_the_picture() {
@@ -172,4 +172,16 @@ fn options_and_tables_changed_during_a_file_apply_to_the_next() {
         jpeg.extend(encoder.end_file().unwrap());
         assert_eq!(jpeg, expected);
     }
+}
+
+#[test]
+fn the_order_cannot_change_between_the_rows_of_a_read() {
+    let mut picture = picture_of(&photo(Process::Sequential, (40, 24), YUV422), Order::Natural);
+    let jpeg = Encoder::new().write_picture(&picture).unwrap().to_vec();
+    let (mut decoder, planes) = (Decoder::new(), &mut picture.planes_mut().unwrap()[..3]);
+    assert_eq!(decoder.open(&jpeg).unwrap().read_rows(planes, 1), Ok(1));
+    decoder.options_mut().order = Order::Zigzag;
+    assert_fails(decoder.resume(&jpeg).unwrap().read_rows(planes, 1), ErrorKind::Argument, &["order"]);
+    decoder.options_mut().order = Order::Natural;
+    assert_eq!(decoder.resume(&jpeg).unwrap().read_rows(planes, 9), Ok(2));
 }

@@ -119,10 +119,13 @@ fn wild_values_are_refused_or_come_back() {
 
 #[test]
 fn a_picture_of_differences_is_not_written_as_samples() {
-    let mut picture = picture_of(&photo(Lossless, (9, 5), GRAY), Order::Natural);
-    picture.set_holds_differences(true);
+    let mut decoder = Decoder::new();
+    decoder.options_mut().differences = true;
+    let samples = picture_of(&photo(Lossless, (9, 5), GRAY), Order::Natural);
+    let mut picture = decoder.open(Encoder::new().write_picture(&samples).unwrap()).unwrap().read_picture().unwrap();
     assert_fails(Encoder::new().write_picture(&picture), ErrorKind::Argument, &["differences"]);
+    picture.samples_mut(0).copy_from_slice(samples.samples(0));
     picture.set_holds_differences(false);
     let jpeg = Encoder::new().write_picture(&picture).unwrap().to_vec();
-    assert_eq!(Decoder::new().open(&jpeg).unwrap().read_picture().unwrap(), picture);
+    assert_eq!(Decoder::new().open(&jpeg).unwrap().read_picture().unwrap().samples(0), samples.samples(0));
 }

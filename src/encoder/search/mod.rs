@@ -1,4 +1,4 @@
-//! Chooses all scans of a progressive frame, for the optimiser and for files that are written from planes.
+//! Chooses all scans of a progressive frame.
 
 use std::sync::Mutex;
 
@@ -28,7 +28,7 @@ pub(crate) struct ScanRequest<'a> {
     pub(crate) order: Order,
     pub(crate) effort: Effort,
     pub(crate) restart_interval: u16,
-    pub(crate) workers: Control<'a>,
+    pub(crate) control: Control<'a>,
 }
 
 /// What the scans that were found save over one AC scan for each component.
@@ -56,7 +56,7 @@ impl ScanSearch {
         writer: &mut Writer,
         plans: &mut Vec<ScanPlan>,
     ) -> Result<Option<Saving>> {
-        let ScanRequest { frame, order, effort, restart_interval, workers: control } = request;
+        let ScanRequest { frame, order, effort, restart_interval, control } = request;
         let dc_scans = |apart: bool| scans_of_all(frame, WHOLE_DC, apart);
         let space = match effort {
             Effort::Fast => {

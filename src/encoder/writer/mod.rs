@@ -1,4 +1,4 @@
-//! From planes to the segments and scans of a file. The encoder context and the optimiser both write through it.
+//! From planes to the segments and scans of a file.
 
 mod band_edges;
 pub(crate) mod headers;

@@ -53,7 +53,8 @@ pub const JPEGHUFF_ENCODER_RESTART_ROWS: u32 = 13;
 pub const JPEGHUFF_ENCODER_SEARCH_SCANS: u32 = 14;
 /// Encoder option: the most bytes of symbols that jpeghuff_encoder_write_planes keeps between counting and writing them,
 /// for optimal tables. The rest of the planes is read a second time, which is slower and gives the same file. The
-/// default, UINT64_MAX, keeps all, which is about ten times the file.
+/// default, UINT64_MAX, keeps all, which is about ten times the file. With any other value, jpeghuff_encoder_optimize
+/// keeps no symbols of a large picture.
 pub const JPEGHUFF_ENCODER_MAX_KEPT_BYTES: u32 = 15;
 
 /// Tables: the best for each picture. The default.
