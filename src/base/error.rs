@@ -141,6 +141,10 @@ impl Error {
         Self { cause: format!("{}; {hint}", self.cause).into(), ..self }
     }
 
+    pub(crate) fn text_capacity(&self) -> usize {
+        if let Cow::Owned(text) = &self.cause { text.capacity() } else { 0 }
+    }
+
     pub(crate) fn at(self, offset: usize) -> Self {
         Self { offset: Some(offset), ..self }
     }

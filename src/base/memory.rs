@@ -83,13 +83,17 @@ pub(crate) trait HeapSize {
     fn heap_size(&self) -> usize;
 }
 
-/// `heap_size!(Type: field, field)` implements [`HeapSize`] as the sum of the fields that own memory.
+/// `heap_size!(Type: field, [field])` implements [`HeapSize`] as the sum of the fields that own memory. A field in
+/// brackets is a `Vec` or an [`OnDemand`] whose items own none themselves.
+///
 /// `tests/allocation` holds each context's total to the allocator's own count, so a forgotten field shows there.
 macro_rules! heap_size {
-    ($owner:ty $(: $($field:tt),+)?) => {
-        impl $crate::base::memory::HeapSize for $owner {
+    (@field $owner:ident [$list:tt]) => { $owner.$list.capacity() * $crate::base::memory::item_size(&$owner.$list) };
+    (@field $owner:ident $field:tt) => { $crate::base::memory::HeapSize::heap_size(&$owner.$field) };
+    ($owner:ident $(<$parameter:ident $(: $bound:ident)?>)? $(: $($field:tt),+)?) => {
+        impl$(<$parameter $(: $bound)?>)? $crate::base::memory::HeapSize for $owner$(<$parameter>)? {
             fn heap_size(&self) -> usize {
-                0 $($(+ $crate::base::memory::HeapSize::heap_size(&self.$field))+)?
+                0 $($(+ heap_size!(@field self $field))+)?
             }
         }
     };
@@ -98,10 +102,10 @@ pub(crate) use heap_size;
 
 heap_size!(u8);
 heap_size!(u16);
-heap_size!(i16);
-heap_size!(u32);
-heap_size!(u64);
-heap_size!(usize);
+
+pub(crate) fn item_size<T>(_: &impl AsRef<[T]>) -> usize {
+    size_of::<T>()
+}
 
 impl<T: HeapSize> HeapSize for Vec<T> {
     fn heap_size(&self) -> usize {
@@ -133,6 +137,12 @@ impl<T: HeapSize> HeapSize for OnDemand<T> {
     }
 }
 
+impl HeapSize for Error {
+    fn heap_size(&self) -> usize {
+        self.text_capacity()
+    }
+}
+
 /// Items that need no drop own nothing, so a long list of them is not visited.
 fn sum_of<T: HeapSize>(items: &[T]) -> usize {
     if needs_drop::<T>() { items.iter().map(T::heap_size).sum() } else { 0 }
@@ -147,7 +157,17 @@ impl<T> Default for OnDemand<T> {
     }
 }
 
+impl<T> AsRef<[T]> for OnDemand<T> {
+    fn as_ref(&self) -> &[T] {
+        &self.0
+    }
+}
+
 impl<T> OnDemand<T> {
+    pub(crate) fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
     pub(crate) fn get(&self) -> Option<&T> {
         self.0.first()
     }

@@ -52,7 +52,7 @@ pub struct Decoder {
     pub(super) pushed: InputBuffer,
     scan_calls: ScanReader,
 }
-heap_size!(Decoder: pushed);
+heap_size!(Decoder: reader, pushed, scan_calls);
 
 impl Decoder {
     /// A decoder with the default options.

@@ -5,7 +5,7 @@ use super::parser::refuse_departures;
 use super::scans::{ScanDecoders, ScanList};
 use super::structure::{Source, Structure};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::entropy::bits::cursor::ScanCursor;
 use crate::entropy::bits::fault::{Failure, Fault};
 use crate::syntax::departure::{Departure, DepartureKind, Departures};
@@ -85,6 +85,7 @@ pub(super) struct Findings {
     /// The offset at which surplus bytes follow the last MCU of the last scan.
     pub(super) final_surplus: Option<usize>,
 }
+heap_size!(Findings: [losses]);
 
 impl Findings {
     pub(super) fn clear(&mut self) {

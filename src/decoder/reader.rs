@@ -16,6 +16,7 @@ use super::structure::{Source, Structure};
 use super::target::{Planes, keeps_of};
 use crate::base::block::Keep;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::memory::heap_size;
 use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::cursor::DataEnd;
@@ -44,6 +45,7 @@ pub(super) struct FileReader {
     pub(super) stream: Stream,
     pub(super) findings: Findings,
 }
+heap_size!(FileReader: presets, parser, structure, scans, findings);
 
 /// The reader's [`Source`]. It is a macro so that the other fields stay free to change.
 macro_rules! source {

@@ -13,6 +13,7 @@ use super::buffer::InputBuffer;
 use super::options::DecoderOptions;
 use crate::base::block::Keep;
 use crate::base::error::{Error, Result};
+use crate::base::memory::heap_size;
 use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
@@ -60,6 +61,7 @@ pub(super) struct ScanReader {
     /// It wraps, as the scan may be endless.
     bytes_done: usize,
 }
+heap_size!(ScanReader: scan, decode_tables, copy);
 
 impl ScanReader {
     pub(super) fn begin(&mut self, description: &Scan<'_>) -> Result<()> {

@@ -6,7 +6,7 @@ use super::structure::{ScanEntry, Source};
 use super::target::{Keeps, Target};
 use crate::base::block::Keep;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, HeapSize, heap_size};
 use crate::base::threads::Turnstile;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
@@ -32,6 +32,16 @@ pub(super) enum ScanList {
     Lossless(Vec<LosslessScan>),
 }
 
+impl HeapSize for ScanList {
+    fn heap_size(&self) -> usize {
+        match self {
+            Self::Sequential(scans) => scans.heap_size(),
+            Self::Progressive(progressive) => progressive.heap_size(),
+            Self::Lossless(scans) => scans.heap_size(),
+        }
+    }
+}
+
 impl Default for ScanList {
     fn default() -> Self {
         Self::Sequential(Vec::new())
@@ -45,6 +55,7 @@ pub(super) struct ScanDecoders {
     /// The scans that hold nothing of this are left out. `None` if every scan is decoded.
     wanted: Option<Keeps>,
 }
+heap_size!(ScanDecoders: list, tables);
 
 impl ScanDecoders {
     /// Puts each scan at its first bit. With `is_watched`, an observer sees every symbol.
@@ -104,6 +115,13 @@ impl ScanDecoders {
     pub(super) fn decode(&mut self, source: &Source<'_>, target: Target<'_>, observer: impl Observer) -> Result<()> {
         let Source { input, frame, structure, .. } = *source;
         let context = context(source, &self.tables);
+        // A scan's share of the progress is its share of the bytes.
+        let share_before =
+            |offset: usize| offset as f32 / structure.scans.last().map_or(1, |last| last.bytes().end) as f32;
+        let context_of = |entry: &ScanEntry| DecodeContext {
+            control: context.control.part(share_before(entry.bytes().start), share_before(entry.bytes().end)),
+            ..context
+        };
         match (&mut self.list, target) {
             (ScanList::Sequential(scans), Target::Blocks(mut rows)) => {
                 for component in frame.component_indices() {
@@ -113,7 +131,7 @@ impl ScanDecoders {
                 for (number, (scan, entry)) in scans.iter_mut().zip(&structure.scans).enumerate() {
                     if is_wanted(entry, self.wanted) {
                         let (bytes, grid) = (input.get(entry.bytes()), &mut rows.grid(&entry.layout));
-                        scan.decode(bytes, grid, &context, observer.of_scan(number))?;
+                        scan.decode(bytes, grid, &context_of(entry), observer.of_scan(number))?;
                     }
                 }
                 Ok(())
@@ -126,7 +144,7 @@ impl ScanDecoders {
                     rows.zero_lines(component, structure.coded_size(frame, component).1..usize::MAX);
                 }
                 scans.iter_mut().zip(&structure.scans).enumerate().try_for_each(|(number, (scan, entry))| {
-                    scan.decode(input.get(entry.bytes()), &mut rows, &context, observer.of_scan(number))
+                    scan.decode(input.get(entry.bytes()), &mut rows, &context_of(entry), observer.of_scan(number))
                 })
             }
             _ => unreachable!("a target is made only for a frame of its kind"),

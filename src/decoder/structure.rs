@@ -8,7 +8,7 @@ use super::options::DecoderOptions;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
 use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::threads::Control;
 use crate::entropy::bits::cursor::DataEnd;
 use crate::syntax::departure::{DepartureKind, Departures};
@@ -99,6 +99,7 @@ pub(super) struct Structure {
     /// Regions start at its entry points, and the parser takes the scans' sizes from it.
     pub(super) index: Option<Index>,
 }
+heap_size!(Structure: [scans], tables, damage);
 
 impl Structure {
     pub(super) fn clear(&mut self, salvage: bool) {

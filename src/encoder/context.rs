@@ -52,7 +52,7 @@ pub struct Encoder {
     /// The buffers of calls that a higher layer adds to the encoder.
     pub(crate) extension: AnyOnDemand,
 }
-heap_size!(Encoder: output, earlier_output, pending, extension);
+heap_size!(Encoder: presets, output, earlier_output, pending, [plans], writer, scan_writer, row_writer, search, extension);
 
 impl Encoder {
     /// An encoder with the default options.

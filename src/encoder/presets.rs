@@ -1,6 +1,6 @@
 //! What the caller has given for all later files: segments, Huffman tables and a scan script.
 
-use crate::base::memory::OnDemand;
+use crate::base::memory::{OnDemand, heap_size};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::scan::ScanHeader;
@@ -17,3 +17,4 @@ pub(super) struct Presets {
     pub(super) tables: OnDemand<GivenTables>,
     pub(super) script: Vec<ScanHeader>,
 }
+heap_size!(Presets: segments, tables, [script]);

@@ -11,7 +11,7 @@ use super::writer::plan::{ScanPlan, Scans};
 use super::writer::sources::BlockBands;
 use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
-use crate::base::memory::OnDemand;
+use crate::base::memory::{OnDemand, heap_size};
 use crate::base::threads::Control;
 use crate::entropy::progressive::eob_runs::RunRules;
 use crate::planes::blocks::Plane;
@@ -30,6 +30,7 @@ pub(super) struct RowWriter {
     writer: Writer,
     packed: PackedRows,
 }
+heap_size!(RowWriter: [file], given_tables, [plans], writer, packed);
 
 struct FileInRows {
     frame: Frame,

@@ -2,7 +2,7 @@
 
 use crate::base::block::{Block, Order};
 use crate::base::error::{Error, Result, require};
-use crate::base::memory::OnDemand;
+use crate::base::memory::{OnDemand, heap_size};
 use crate::base::simd::batch::{BatchKernels, with_batch_kernels};
 use crate::base::simd::{Cpu, prefetch};
 use crate::base::threads::Control;
@@ -32,6 +32,7 @@ pub(super) struct ScanWriter {
     tokens: TokenList,
     strings: BitStrings,
 }
+heap_size!(ScanWriter: [scan], [workspace], [counts], [codebook], [few], tokens, strings);
 
 /// The tokens and bits of about one MCU.
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]

@@ -10,7 +10,7 @@ use super::kept::KeptPlane;
 use super::window::Window;
 use crate::base::block::Block;
 use crate::base::error::{Result, require};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::layout::{ScanLayout, piece_of};
 
@@ -184,6 +184,7 @@ impl<'a> RowsMut<'a> {
 /// Planes of our own for a few MCU rows.
 #[derive(Default)]
 pub(crate) struct RowBuffer(Vec<Block>);
+heap_size!(RowBuffer: [0]);
 
 impl RowBuffer {
     /// The contents are left from earlier use.

@@ -26,4 +26,4 @@ pub(super) struct FrameBuffers {
     /// The planes of a lossless picture, in whole MCUs. A maker's own prediction may use the samples that fill those.
     pub(super) samples: [Vec<u16>; MAX_COMPONENTS],
 }
-heap_size!(FrameBuffers: alternative, samples);
+heap_size!(FrameBuffers: [plans], search, planes, alternative, samples);

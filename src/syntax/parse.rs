@@ -5,7 +5,7 @@ use super::frame::{Component, MAX_COMPONENTS, Process};
 use super::marker::{DHT, DQT, SOF2, SOF3, SOI, Segment};
 use super::scan::check_component_count;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::memory::OnDemand;
+use crate::base::memory::{OnDemand, heap_size};
 use crate::table::{Class, Table};
 
 /// The slots for each kind of table.
@@ -64,6 +64,7 @@ pub(crate) struct TableSet {
     /// Whether a table came with 16-bit values.
     pub(crate) wide_quant: [bool; SLOTS],
 }
+heap_size!(TableSet: huffman);
 
 impl TableSet {
     pub(crate) fn copy_from(&mut self, other: &Self) -> Result<()> {

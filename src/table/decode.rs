@@ -17,7 +17,7 @@
 use super::symbol::{Alphabet, EOB, Meaning};
 use super::{Code, Table};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 
 /// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
 pub(crate) const INDEX_BITS: u32 = 11;
@@ -259,6 +259,7 @@ pub(crate) struct DecodeTables {
     list: Vec<DecodeTable>,
     in_use: usize,
 }
+heap_size!(DecodeTables: [list]);
 
 impl DecodeTables {
     pub(crate) fn start_over(&mut self) {

@@ -11,6 +11,7 @@ pub use build::Build;
 pub use standard::StandardTable;
 
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::memory::heap_size;
 
 /// How often each symbol occurs.
 pub(crate) type Counts = [u64; 256];
@@ -68,6 +69,7 @@ pub struct Table {
     /// For each length less one, VALPTR minus MINCODE.
     huffval_offset: [u16; 16],
 }
+heap_size!(Table);
 
 impl Table {
     /// The table of a DHT segment: `bits[n]` codes of `n + 1` bits, for the symbols of `huffval` in turn.

@@ -20,6 +20,22 @@ impl Contexts {
         (decoder.options_mut().threads, encoder.options_mut().threads) = (threads, threads);
         Self { decoder, encoder }
     }
+
+    /// All work then stays on this thread, where its allocations are counted.
+    pub fn with_a_serial_pool(mut self) -> Self {
+        self.decoder.set_pool(Some(Box::new(|task| task())));
+        self.encoder.set_pool(Some(Box::new(|task| task())));
+        self
+    }
+
+    pub fn memory_held(&self) -> usize {
+        self.decoder.memory_held() + self.encoder.memory_held()
+    }
+
+    pub fn release_memory(&mut self) {
+        self.decoder.release_memory();
+        self.encoder.release_memory();
+    }
 }
 
 type Work = Box<dyn FnMut(&mut Decoder, &mut Encoder) -> Result<u64>>;

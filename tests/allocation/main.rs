@@ -88,6 +88,25 @@ fn a_context_allocates_nothing_for_the_same_image_again() {
     assert!(allocating.is_empty(), "{allocating:#?}");
 }
 
+#[test]
+fn a_context_knows_what_it_holds_and_gives_it_back() {
+    /// A few tables, segments and scans that a job has given to its context.
+    const MAX_KEPT: usize = 100_000;
+    let watch = Watch::new(Scope::AllOfThisThread);
+    let all_jobs = reusable_jobs(SMALL).chain(reusable_jobs(LARGE)).chain(jobs::salvaging(SMALL));
+    for mut job in all_jobs {
+        for threads in [1, 2] {
+            let (mut contexts, before) = (Contexts::new(threads).with_a_serial_pool(), watch.live_bytes());
+            let (expected, _) = watch.run(NEVER, || job.run(&mut contexts).unwrap());
+            assert_eq!(contexts.memory_held() as isize, watch.live_bytes() - before, "{}", job.name);
+            watch.run(NEVER, || contexts.release_memory());
+            assert_eq!(contexts.memory_held() as isize, watch.live_bytes() - before, "{}, released", job.name);
+            assert!(contexts.memory_held() <= MAX_KEPT, "{}", job.name);
+            assert_eq!(job.run(&mut contexts), Ok(expected), "{}", job.name);
+        }
+    }
+}
+
 type Handle = *mut c_void;
 const MEMORY: c_int = 7;
 

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering, fence};
 
 use super::job::{Job, lock, unlocked};
 use crate::base::error::{Error, Result};
+use crate::base::memory::{HeapSize, heap_size};
 
 /// State that every job of a run works on once, in turn.
 #[derive(Default)]
@@ -12,6 +13,7 @@ pub(crate) struct Turnstile<T> {
     turn: AtomicUsize,
     state: Mutex<T>,
 }
+heap_size!(Turnstile<T: HeapSize>: state);
 
 impl<T> Turnstile<T> {
     pub(crate) fn new(state: T) -> Self {
@@ -41,6 +43,7 @@ struct Delivery<T> {
     product: T,
     error: Option<Error>,
 }
+heap_size!(Delivery<T: HeapSize>: product);
 
 /// Where a job leaves what it has made. Job N uses slot N modulo their number, once that is empty.
 #[derive(Default)]
@@ -49,6 +52,7 @@ pub(crate) struct Slot<T> {
     /// One more than the number of the job that last filled it.
     filled_by: AtomicUsize,
 }
+heap_size!(Slot<T: HeapSize>: contents);
 
 /// Hands the products of jobs to a sink in order. Unlike at a [`Turnstile`], a job leaves its product in a slot and goes
 /// on, so a slow core does not hold up the others. The job that fills the next slot in line empties all that are ready.

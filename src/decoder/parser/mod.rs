@@ -14,7 +14,7 @@ use super::structure::Structure;
 use super::tail::{DoubtfulEnd, PossibleEnd, Tail, TailStop};
 use crate::base::block::Order;
 use crate::base::error::{Error, ErrorKind, Limit, Result};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::threads::{BYTES_PER_REPORT, Control};
 use crate::syntax::color_hints::ColorHints;
 use crate::syntax::departure::{Departure, DepartureKind, Departures};
@@ -102,6 +102,7 @@ pub(super) struct Parser {
     /// Once the scans have given the whole picture.
     tail: Option<Tail>,
 }
+heap_size!(Parser: tables);
 
 impl Parser {
     /// Stands before the first byte of an image.

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use super::band_costs::{BandCosts, Cuts, Estimator, MAX_CELLS, ScanKind};
 use super::sample::{ComponentSample, Sample};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::with_narrow_kernels;
 use crate::base::threads::{Control, lock, unlocked};
 use crate::syntax::frame::MAX_COMPONENTS;
@@ -89,6 +89,7 @@ pub(super) struct AcSearch {
     top_als: [Option<u8>; MAX_COMPONENTS],
     scans: Vec<ScanHeader>,
 }
+heap_size!(AcSearch: estimators, [costs], [scans]);
 
 /// What a search found.
 pub(super) struct Script<'a> {

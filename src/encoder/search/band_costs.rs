@@ -7,7 +7,7 @@
 use super::sample::{BLOCKS_PER_REPORT, ComponentSample, Sizes};
 use crate::base::block::set_bits;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::Kernels;
 use crate::base::threads::Control;
 use crate::syntax::write::SCAN_HEADER_BYTES;
@@ -95,6 +95,7 @@ struct CountsByCells {
     cells: usize,
     symbols: usize,
 }
+heap_size!(CountsByCells: [counts]);
 
 impl CountsByCells {
     fn clear(&mut self, cells: usize, symbols: usize) -> Result<()> {
@@ -143,6 +144,7 @@ pub(super) struct Estimator {
     /// For each 64 blocks, those that have a symbol anywhere in the current band.
     in_band: Vec<u64>,
 }
+heap_size!(Estimator: first, later, [occupied], [in_band]);
 
 /// The AC positions whose coefficients are not zero once `al` bits are dropped.
 #[inline(always)]

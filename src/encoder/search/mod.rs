@@ -9,6 +9,7 @@ mod sample;
 use super::options::Effort;
 use crate::base::block::Order;
 use crate::base::error::Result;
+use crate::base::memory::heap_size;
 use crate::base::threads::Control;
 use crate::encoder::writer::Writer;
 use crate::encoder::writer::plan::{ScanPlan, WHOLE_DC, make_plans, scans_of_all};
@@ -45,6 +46,7 @@ pub(crate) struct ScanSearch {
     sample: Sample,
     ac_search: AcSearch,
 }
+heap_size!(ScanSearch: sample, ac_search);
 
 impl ScanSearch {
     /// Replaces `plans` with all scans, after one pass over the supply. The fast effort takes a fixed script, with no

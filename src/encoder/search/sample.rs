@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use crate::base::block::Order;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_narrow_kernels};
 use crate::base::threads::{Control, Job, lock};
 use crate::encoder::writer::sources::RowSupply;
@@ -30,12 +30,14 @@ pub(super) struct ComponentSample {
     /// One row in so many is taken.
     row_step: usize,
 }
+heap_size!(ComponentSample: [blocks]);
 
 #[derive(Default)]
 pub(super) struct Sample {
     components: [ComponentSample; MAX_COMPONENTS],
     count: usize,
 }
+heap_size!(Sample: components);
 
 impl Sample {
     /// Makes room for about `blocks` blocks of each component.

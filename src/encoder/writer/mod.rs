@@ -13,7 +13,7 @@ pub(crate) mod tables;
 pub(crate) use headers::frame_header;
 
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::threads::{BYTES_PER_REPORT, Control};
 use crate::entropy::bits::stuffing::Stuffer;
 use crate::entropy::tokens::TokenCounts;
@@ -44,6 +44,7 @@ pub(crate) struct Writer {
     outputs: Vec<ScanBytes>,
     trials: Vec<ScanPlan>,
 }
+heap_size!(Writer: passes, [codebooks], [optimal_tables], outputs, [trials]);
 
 impl Writer {
     /// Counts the tokens of each of the source's scans.

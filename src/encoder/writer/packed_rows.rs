@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::sources::RowSupply;
 use crate::base::block::{Order, set_bits};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, Kernels, with_narrow_kernels};
 use crate::base::threads::Job;
 use crate::planes::rows::{DcEdge, RowBuffer, Rows};
@@ -29,6 +29,7 @@ pub(crate) struct PackedRows {
     values: Vec<i16>,
     next_edge: DcEdge,
 }
+heap_size!(PackedRows: [starts], [masks], [values]);
 
 fn block_rows(frame: &Frame, mcu_row: usize) -> impl Iterator<Item = (usize, usize)> {
     frame.component_indices().flat_map(move |component| {

@@ -10,7 +10,7 @@ use super::output::Output;
 use super::plan::{Scans, alphabet};
 use super::sources::{BandSource, Scratch};
 use crate::base::error::{Error, Result};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::threads::{Control, ReorderBuffer, Slot, lock, unlocked};
 use crate::entropy::progressive::eob_runs::RunSoFar;
 use crate::entropy::tokens::codebook::Codebook;
@@ -59,6 +59,7 @@ struct Band {
     /// The EOB runs that were open above the band, which a serial source needs to tokenise it again.
     runs_above: Vec<RunSoFar>,
 }
+heap_size!(Band: [edges], tokens, [runs_above]);
 
 #[derive(Default)]
 struct Worker {
@@ -67,6 +68,7 @@ struct Worker {
     /// By scan; or empty, if the thread has not counted in this pass.
     counts: Vec<TokenCounts>,
 }
+heap_size!(Worker: scratch, tokens, [counts]);
 
 #[derive(Default)]
 pub(super) struct Passes {
@@ -76,6 +78,7 @@ pub(super) struct Passes {
     bands_counted: usize,
     slots: Vec<Slot<BitStrings>>,
 }
+heap_size!(Passes: workers, bands, slots);
 
 fn workers_for<'a>(workers: &'a mut Vec<Worker>, control: Control<'_>, bands: usize) -> Result<&'a mut [Worker]> {
     let threads = control.threads_for(bands / control.tuning.piece(MIN_BANDS_PER_THREAD, 1));

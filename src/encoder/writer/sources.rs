@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::plan::{ScanPlan, Scans, is_sequential};
 use crate::base::block::Order;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::base::threads::Job;
 use crate::base::tuning::Tuning;
@@ -37,6 +37,7 @@ pub(crate) struct Scratch {
     /// By scan. Only a serial source carries them from band to band.
     pub(super) runs: Vec<RunSoFar>,
 }
+heap_size!(Scratch: rows, bit_planes, lines, [runs]);
 
 pub(crate) trait BandSource: Sync {
     fn scans(&self) -> Scans<'_>;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::fault::{Failure, Fault};
 use super::reader::{BitPosition, BitReader, offset_after, offset_of, position_of};
 pub(crate) use super::restarts::Restarts;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::syntax::departure::{DepartureKind, Departures};
 use crate::syntax::marker::{Marker, markers, next_marker, restart_number, without_fill};
 
@@ -77,6 +77,7 @@ pub(crate) struct ScanCursor {
     /// A gap could not be listed.
     pub(crate) out_of_memory: bool,
 }
+heap_size!(ScanCursor: [gaps]);
 
 /// A point to which a cursor can go back, while it forgets no bytes. The departures are left to the caller.
 pub(crate) struct CursorSnapshot {

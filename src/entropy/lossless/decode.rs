@@ -6,6 +6,7 @@ use super::lines::Lines;
 pub(crate) use super::lines::LosslessSetup;
 use super::serial::SerialRows;
 use crate::base::error::Result;
+use crate::base::memory::heap_size;
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::ScanCursor;
 use crate::entropy::bits::observer::Observer;
@@ -30,6 +31,7 @@ pub(crate) struct LosslessScan {
     pub(crate) speculator: Speculator<u16>,
     pub(crate) symbols_from_lanes: u64,
 }
+heap_size!(LosslessScan: cursor, tables, lane_tables, lines, speculator);
 
 impl LosslessScan {
     /// The caller starts the cursor.

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::entropy::speculate::{Code, Decoded, LANES, LIST_LENGTH, Lane, MAX_STEPS, State, for_each_lane};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::decode::{DecodeTable, ESCAPE, Entry, INDEX_BITS};
@@ -32,6 +32,7 @@ pub(super) struct LaneTables {
     /// Bit N says that all tables give size N the same codes, for N up to 15.
     agreed_sizes: u16,
 }
+heap_size!(LaneTables: [entries]);
 
 impl LaneTables {
     /// Returns the mean length of a symbol, if the tables suit the data.

@@ -2,6 +2,7 @@
 
 use super::predictor::{Line, Predictor};
 use crate::base::error::Result;
+use crate::base::memory::heap_size;
 use crate::base::simd::{Cpu, with_narrow_kernels};
 use crate::planes::samples::SampleRowsMut;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
@@ -37,6 +38,7 @@ struct Buffers {
     /// The last line of each component. Where the components stay interleaved, the first holds them all.
     above: [Line; MAX_COMPONENTS],
 }
+heap_size!(Buffers: row, picked, sums, above);
 
 pub(super) struct Lines {
     pub(super) layout: ScanLayout,
@@ -48,6 +50,7 @@ pub(super) struct Lines {
     pub(super) wrapped_rows: u64,
     buffers: Buffers,
 }
+heap_size!(Lines: buffers);
 
 impl Lines {
     /// Takes over the buffers of `old`.

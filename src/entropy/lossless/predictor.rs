@@ -4,7 +4,7 @@
 //! and later predictions are made from the wrapped value.
 
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
 use crate::syntax::scan::ScanHeader;
 
@@ -17,6 +17,7 @@ const LEAD: usize = GROUP * MAX_COMPONENTS;
 /// A line of differences or samples. Zeros lie before it and a group's room after it, so that loops need no edge cases.
 #[derive(Default)]
 pub(super) struct Line(Vec<u16>);
+heap_size!(Line: 0);
 
 impl Line {
     pub(super) fn make_room(&mut self, length: usize) -> Result<()> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::predictor::{Predictor, first_too_large};
 use crate::base::error::{Error, Result};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::entropy::bits::cursor::Restarts;
 use crate::entropy::tokens::{Token, TokenList};
 use crate::planes::samples::SamplePlane;
@@ -24,6 +24,7 @@ pub(crate) struct SampleLines {
     /// The component of each.
     members: Vec<u8>,
 }
+heap_size!(SampleLines: line, above, differences, interleaved, members);
 
 /// Some MCU rows of a scan, to be made one part of a token list.
 pub(crate) struct SampleRows<'a> {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::base::block::{Block, OrderMap, band_mask, set_bits};
 use crate::base::error;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, Kernels, with_kernels, with_narrow_kernels};
 use crate::entropy::bits::cursor::McuDecoder;
 use crate::entropy::bits::fault::{Failure, Fault};
@@ -33,6 +33,7 @@ pub(super) struct History {
     /// Takes the blocks that are not kept. Nothing depends on its values.
     discarded: Vec<Block>,
 }
+heap_size!(History: [nonzero], [lost], [discarded]);
 
 impl History {
     pub(super) fn reserve(&mut self, blocks: usize) -> error::Result<()> {

@@ -2,7 +2,7 @@
 
 use crate::base::block::{Block, OrderMap};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::Kernels;
 
 /// For each `Al` from 0 to a top one, a mask of zigzag positions for each visible block, row by row.
@@ -14,6 +14,7 @@ pub(crate) struct BitPlanes {
     odd: Vec<u64>,
     blocks: usize,
 }
+heap_size!(BitPlanes: [reaching], [odd]);
 
 impl BitPlanes {
     /// All `rows` have the same length.

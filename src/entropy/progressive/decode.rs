@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::ac_decode::{AcDecoder, History};
 use super::dc_decode::DcDecoder;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::with_narrow_kernels;
 use crate::base::threads::Turnstile;
 use crate::entropy::bits::context::DecodeContext;
@@ -38,6 +38,7 @@ pub(crate) struct ProgressiveScan {
     predictions: [i16; MAX_COMPONENTS],
     eob_run: usize,
 }
+heap_size!(ProgressiveScan: cursor);
 
 impl ProgressiveScan {
     /// A scan that is passed over, unless it is made ready.
@@ -112,6 +113,7 @@ impl ProgressiveScan {
 /// What one thread knows of its band, for each component.
 #[derive(Default)]
 pub(crate) struct Histories([History; MAX_COMPONENTS]);
+heap_size!(Histories: 0);
 
 /// The scans of a frame, and the buffers of the threads.
 #[derive(Default)]
@@ -119,6 +121,7 @@ pub(crate) struct ProgressiveFrame {
     pub(crate) scans: Vec<Turnstile<ProgressiveScan>>,
     workers: Vec<Histories>,
 }
+heap_size!(ProgressiveFrame: scans, workers);
 
 impl ProgressiveFrame {
     /// Sets every block of `rows`, which follow those of the last call. A scan that fails leaves the others going,

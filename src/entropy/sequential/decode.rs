@@ -7,7 +7,7 @@ use super::serial::{ScanState, SerialBlocks};
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Order;
 use crate::base::error::Result;
-use crate::base::memory::OnDemand;
+use crate::base::memory::{OnDemand, heap_size};
 use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::cursor::{CursorSnapshot, ScanCursor};
 use crate::entropy::bits::entry_point::EntryPoint;
@@ -48,6 +48,7 @@ pub(crate) struct SequentialScan {
     transitions: OnDemand<Transitions>,
     speculator: Speculator<Symbol>,
 }
+heap_size!(SequentialScan: state, [transitions], speculator);
 
 impl SequentialScan {
     /// The caller starts the cursor.

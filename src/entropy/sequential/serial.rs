@@ -8,7 +8,7 @@ use super::lanes::BlockCode;
 use super::scatter::{Made, make_blocks};
 use super::symbols::Symbol;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::portable::Portable;
 use crate::base::simd::with_narrow_kernels;
 use crate::entropy::bits::cursor::{Due, MAX_LOST_AT_ONCE, ScanCursor};
@@ -30,6 +30,7 @@ pub(super) struct ScanState {
     /// For the tests, which must notice if the lanes never take over.
     pub(super) blocks_from_lanes: u64,
 }
+heap_size!(ScanState: cursor);
 
 /// A thread makes its blocks after its turn. In the turn it only adds each list's totals to the predictions.
 pub(super) struct Deferred<'grid> {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::lanes::{Code, LANES, Lists, Point, SLACK, Span, State};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Kernels, with_narrow_kernels};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::reader::{BitPosition, offset_of, position_of};
@@ -52,6 +52,7 @@ pub(crate) struct Chunk<S> {
     /// `None` if the lanes have not run, or the statistics have been taken.
     bits_consumed: Option<u32>,
 }
+heap_size!(Chunk<S>: data, [anchors], [spans], lists);
 
 impl<S: Copy> Chunk<S> {
     /// Becomes the chunk of these bytes, with no lists.

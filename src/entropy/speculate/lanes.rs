@@ -18,7 +18,7 @@
 use std::ops::Range;
 
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_narrow_kernels};
 
 /// As many as the registers of x86-64 hold.
@@ -158,6 +158,7 @@ pub(super) struct Lists<S> {
     symbols: Vec<S>,
     marks: Vec<Mark>,
 }
+heap_size!(Lists<S>: [symbols], [marks]);
 
 impl<S: Copy> Lists<S> {
     #[inline(always)]

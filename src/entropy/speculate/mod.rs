@@ -42,7 +42,7 @@ pub(crate) use lanes::{Code, Decoded, LANES, LIST_LENGTH, Lane, MAX_STEPS, Point
 use super::bits::cursor::ScanCursor;
 use super::bits::reader::{BitPosition, offset_of};
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::threads::{Control, Turnstile, lock};
 use crate::base::tuning::Tuning;
 use crate::syntax::layout::piece_of;
@@ -81,6 +81,7 @@ pub(crate) struct Speculator<S> {
     /// How many bytes the last MCUs took, and how many those were.
     last_mcus: (usize, usize),
 }
+heap_size!(Speculator<S>: chunks);
 
 impl<S: Copy + Default + Send> Speculator<S> {
     /// For a new scan, whose symbols are expected to have this mean length.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Token;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 
 /// The EOB run that is open at the end of a part, and so may go on in the next band.
 #[derive(Debug, Clone, Copy)]
@@ -35,6 +35,7 @@ pub(crate) struct TokenList {
     restarts: Vec<usize>,
     parts: Vec<Part>,
 }
+heap_size!(TokenList: [tokens], [restarts], [parts]);
 
 impl TokenList {
     #[inline(always)]

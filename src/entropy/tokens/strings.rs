@@ -3,7 +3,7 @@
 use super::codebook::{Codebook, MAX_BYTES_PER_TOKEN};
 use super::{Token, TokenList};
 use crate::base::error::{Error, Result};
-use crate::base::memory;
+use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::entropy::bits::stuffing::{Pending, SLACK, Stuffer};
 use crate::table::Class;
@@ -50,6 +50,7 @@ pub(crate) struct BitStrings {
     bytes: Vec<u8>,
     strings: Vec<BitString>,
 }
+heap_size!(BitStrings: bytes, [strings]);
 
 impl BitStrings {
     /// `codebooks` has one for each part.
@@ -140,3 +141,4 @@ pub(crate) struct ScanBytes {
     pub(crate) stuffer: Stuffer,
     pub(crate) bytes: Vec<u8>,
 }
+heap_size!(ScanBytes: bytes);
