@@ -37,14 +37,14 @@ pub(super) struct ScanFault {
     /// Its offset counts from the scan's very first byte.
     pub(super) failure: Failure,
     /// As in [`Fault::to_error`].
-    stopper: Option<u8>,
+    next_marker: Option<u8>,
 }
 
 impl ScanFault {
     pub(super) fn of(scan: usize, cursor: &ScanCursor, bytes: &[u8]) -> Option<Self> {
         let failure = cursor.failure?;
-        let stopper = bytes[failure.offset..].iter().copied().find(|&byte| byte != 0xFF);
-        Some(Self { scan, failure: Failure { offset: cursor.origin + failure.offset, ..failure }, stopper })
+        let next_marker = bytes[failure.offset..].iter().copied().find(|&byte| byte != 0xFF);
+        Some(Self { scan, failure: Failure { offset: cursor.origin + failure.offset, ..failure }, next_marker })
     }
 
     /// The one that comes first in the file, of those that the decoders have met.
@@ -63,7 +63,7 @@ impl ScanFault {
     pub(super) fn to_error(self, structure: &Structure) -> Error {
         let (Failure { fault, offset, mcu }, scan) = (self.failure, &structure.scans[self.scan]);
         // Data that stops at a marker which makes no sense is damaged, not cut off.
-        if let (Fault::Starved, None, Some(damage)) = (fault, self.stopper, &structure.damage)
+        if let (Fault::Starved, None, Some(damage)) = (fault, self.next_marker, &structure.damage)
             && damage.kind() == ErrorKind::Corrupt
             && damage.offset() == Some(scan.bytes().end)
         {
@@ -72,7 +72,7 @@ impl ScanFault {
         let (total, ordinal) = (scan.layout.mcu_count(), self.scan + 1);
         let percent = 100 * mcu as u64 / total as u64;
         let whereabouts = format_args!("in scan {ordinal}, after {percent}% of the picture: {mcu} of {total} MCUs");
-        fault.to_error(self.stopper, whereabouts).at(scan.info.offset + offset)
+        fault.to_error(self.next_marker, whereabouts).at(scan.info.offset + offset)
     }
 }
 

@@ -13,11 +13,10 @@ use crate::planes::grid::GridMut;
 use crate::syntax::frame::Process;
 use crate::syntax::layout::piece_of;
 
-/// The most that an index takes, of the image's size. A progressive file has more scans, and each needs entry points.
-const SEQUENTIAL_PERCENT: u64 = 3;
-const PROGRESSIVE_PERCENT: u64 = 8;
-/// In MCUs of the frame. Closer entry points would slow the building, and hardly speed a region up.
-const MIN_SPACING: u64 = 4;
+/// The most that an index takes, in percent of the image's size; and the fewest MCUs of the frame from one entry point to
+/// the next, as closer ones would slow the building. A progressive file has more scans, and each needs entry points.
+const SEQUENTIAL_LIMITS: (u64, u64) = (3, 4);
+const PROGRESSIVE_LIMITS: (u64, u64) = (8, 24);
 /// A scan decodes at least so many MCUs before the next one has its turn, so that its decode tables stay in the cache.
 const MIN_MCUS_PER_TURN: usize = 2048;
 /// How many bytes at each end of a scan go into the fingerprint.
@@ -59,7 +58,8 @@ pub(super) fn find_entry_points(source: &Source<'_>, scans: &mut ScanDecoders) -
 /// The MCUs of the frame from one entry point to the next: as few as keep the index within its share.
 fn spacing(source: &Source<'_>) -> usize {
     let Source { frame, structure, .. } = *source;
-    let percent = if frame.process() == Process::Progressive { PROGRESSIVE_PERCENT } else { SEQUENTIAL_PERCENT };
+    let (percent, min_spacing) =
+        if frame.process() == Process::Progressive { PROGRESSIVE_LIMITS } else { SEQUENTIAL_LIMITS };
     let budget = (structure.size as u64 * percent / 100).saturating_sub(Index::overhead(structure.scans.len()) as u64);
     let bits_at_each_mcu = structure.scans.iter().map(|ScanEntry { info, layout, .. }| {
         // T.81 F.1.1.4 and G.1.2.2 give the ranges of a DC value and of an EOB run.
@@ -73,7 +73,7 @@ fn spacing(source: &Source<'_>) -> usize {
     });
     // With the last of these, no scan has an entry point.
     let (spacing, max_spacing) = (bits_at_each_mcu.sum::<u64>().div_ceil(8 * budget.max(1)), frame.data_units());
-    spacing.max(MIN_SPACING).min(max_spacing) as usize
+    spacing.max(min_spacing).min(max_spacing) as usize
 }
 
 /// The fingerprint covers all that decoding takes from the headers, and the ends of each scan. Metadata is left out, as

@@ -237,12 +237,13 @@ impl ScanReader {
     /// Also counts the bytes before the fault as consumed.
     #[cold]
     fn error(&self, failure: Failure, progress: &mut Progress) -> Error {
-        let stopper = self.copy.bytes()[failure.offset..].iter().enumerate().find(|(_, byte)| **byte != 0xFF);
-        let fill = stopper.filter(|_| failure.fault == Fault::Starved).map_or(0, |(index, _)| index.saturating_sub(1));
+        let next_marker = self.copy.bytes()[failure.offset..].iter().enumerate().find(|(_, byte)| **byte != 0xFF);
+        let fill =
+            next_marker.filter(|_| failure.fault == Fault::Starved).map_or(0, |(index, _)| index.saturating_sub(1));
         let offset = failure.offset + fill;
         let in_scan = self.bytes_done.wrapping_add(progress.consumed).wrapping_add(offset).wrapping_sub(self.taken);
         progress.consumed = (progress.consumed + offset).saturating_sub(self.taken);
         let block = self.blocks_done + progress.count as u64;
-        failure.fault.to_error(stopper.map(|(_, &code)| code), format_args!("in block {block}")).at(in_scan)
+        failure.fault.to_error(next_marker.map(|(_, &code)| code), format_args!("in block {block}")).at(in_scan)
     }
 }

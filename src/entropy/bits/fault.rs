@@ -30,10 +30,10 @@ pub(crate) struct Failure {
 }
 
 impl Fault {
-    /// `stopper` is the byte after the FF at which the data stopped, if there is one.
-    pub(crate) fn to_error(self, stopper: Option<u8>, location: std::fmt::Arguments<'_>) -> Error {
+    /// `next_marker` is the byte after the FF at which the data stopped, if there is one.
+    pub(crate) fn to_error(self, next_marker: Option<u8>, location: std::fmt::Arguments<'_>) -> Error {
         let corrupt = |cause: std::fmt::Arguments<'_>| Error::corrupt(format!("{cause} {location}"));
-        match (self, stopper) {
+        match (self, next_marker) {
             (Self::NoSuchCode, _) => corrupt(format_args!("the bits are no code of the Huffman table")),
             (Self::SymbolCannotOccur(symbol), _) => corrupt(format_args!("symbol 0x{symbol:02X} cannot occur")),
             (Self::RunPastEnd, _) => corrupt(format_args!("a run of zeros passes the end of its block")),

@@ -76,6 +76,7 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, O> {
     #[inline(always)]
     fn decode(&mut self, shared: &mut BitReader<'_>, mcus: Range<usize>, ends_interval: bool) -> Result<(), Failure> {
         let (end, mut mcu) = (self.first_unreadable(&mcus), mcus.start);
+        let keeps_blocks = self.grid.keeps_ac();
         while mcu < end {
             let blocks = self.grid.rest_of_row(mcu).unwrap_or(&mut self.history.discarded);
             let length = blocks.len().min(end - mcu);
@@ -86,6 +87,10 @@ impl<O: Observer> McuDecoder for AcDecoder<'_, O> {
             let mut row =
                 RunOfBlocks { reader: *shared, eob_run: *self.eob_run, table, order, ss, se, al, mcu, observer };
             let outcome = match header.refines() {
+                true if !keeps_blocks => with_kernels!(cpu, passing_ac_scan, |kernels| row.locally(
+                    #[inline(always)]
+                    |row| row.pass_refinement(kernels, masks)
+                )),
                 true => with_kernels!(cpu, refining_ac_scan, |kernels| row.locally(
                     #[inline(always)]
                     |row| row.refine(kernels, blocks, masks)
@@ -200,7 +205,7 @@ impl<O: Observer> RunOfBlocks<'_, '_, O> {
             let mut outcome = Ok(());
             for (index, (block, mask)) in blocks.iter_mut().zip(masks).enumerate() {
                 let (x, history) = (group * GROUP + index, *mask & band);
-                match self.refine_block(kernels, x, block, band, history) {
+                match self.refine_block(kernels, x, Some(block), band, history) {
                     Ok((fresh, corrections)) => {
                         *mask |= fresh;
                         waiting[count % GROUP] = (index, history, corrections);
@@ -220,13 +225,28 @@ impl<O: Observer> RunOfBlocks<'_, '_, O> {
         Ok(())
     }
 
+    /// As [`refine`](Self::refine), for blocks that are not kept. Only their masks are.
+    #[inline(always)]
+    fn pass_refinement(&mut self, kernels: impl Kernels, masks: &mut [u64]) -> Result<(), FaultInRow> {
+        let band = band_mask(self.ss as u8, self.se as u8);
+        if self.eob_run >= masks.len() && masks.iter().fold(0, |all, mask| all | mask) & band == 0 {
+            self.eob_run -= masks.len();
+            return Ok(());
+        }
+        for (x, mask) in masks.iter_mut().enumerate() {
+            *mask |=
+                self.refine_block(kernels, x, None, band, *mask & band).map_err(|fault| FaultInRow { fault, x })?.0;
+        }
+        Ok(())
+    }
+
     /// Writes the coefficients that become nonzero. Returns their mask, and the correction bits of the others.
     #[inline(always)]
     fn refine_block(
         &mut self,
         kernels: impl Kernels,
         x: usize,
-        block: &mut Block,
+        mut block: Option<&mut Block>,
         band: u64,
         history: u64,
     ) -> Result<(u64, u64), Fault> {
@@ -250,7 +270,9 @@ impl<O: Observer> RunOfBlocks<'_, '_, O> {
             self.reader.skip(step.length);
             // A code and its sign take up to 17 bits.
             self.read_corrections(&mut corrections, passed, BITS_PER_REFILL - 17, x);
-            block[self.order.index(position as usize)] = step.value.wrapping_shl(self.al);
+            if let Some(block) = &mut block {
+                block[self.order.index(position as usize)] = step.value.wrapping_shl(self.al);
+            }
             fresh |= select_unpredictable(step.value != 0, target, 0);
             (zeros, next) = (zeros & target.wrapping_neg() << 1, position + 1);
             self.eob_run = usize::from(position == self.se);

@@ -78,7 +78,7 @@ pub struct jpeghuff_departure {
     pub reserved: [u32; 3],
 }
 
-/// A stretch of one scan that the salvage option could not recover.
+/// A part of one scan that the salvage option could not recover.
 #[repr(C)]
 pub struct jpeghuff_loss {
     /// Counted from the start of the scan.

@@ -47,7 +47,7 @@ impl From<ScanInfo> for jpeghuff_scan_info {
     }
 }
 
-/// Walks the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
+/// Gives the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
 /// until `segment->marker` is 0; each call advances the cursor.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_next_segment(
