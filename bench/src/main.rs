@@ -21,7 +21,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use crate::photos::{PhotoChoice, Photos};
-use crate::sections::{memory, optimizer, out_of_step, regions, scale, small_files, speed, spread};
+use crate::sections::{memory, optimizer, out_of_step, regions, scale, server, small_files, speed, spread};
 
 /// Times jpeghuff beside other JPEG libraries, and checks that their results are equal.
 #[derive(Parser)]
@@ -78,6 +78,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("out-of-step", out_of_step::measure),
     ("memory", memory::measure),
     ("scale", scale::measure),
+    ("server-threads", server::measure_threads),
+    ("server-calls", server::measure_large_calls),
 ];
 
 fn main() -> Result<()> {

@@ -116,8 +116,8 @@ impl ScanDecoders {
         let Source { input, frame, structure, .. } = *source;
         let context = context(source, &self.tables);
         // A scan's share of the progress is its share of the bytes.
-        let share_before =
-            |offset: usize| offset as f32 / structure.scans.last().map_or(1, |last| last.bytes().end) as f32;
+        let (first, last) = (structure.scans[0].bytes(), structure.scans[structure.scans.len() - 1].bytes());
+        let share_before = |offset: usize| (offset - first.start) as f32 / (last.end - first.start).max(1) as f32;
         let context_of = |entry: &ScanEntry| DecodeContext {
             control: context.control.part(share_before(entry.bytes().start), share_before(entry.bytes().end)),
             ..context

@@ -10,8 +10,8 @@ use super::rows::write_picture_by_rows;
 use super::support::generate::{GRAY, YUV420, photo};
 use super::support::library::{Setup, picture_of};
 use super::support::rng::Rng;
-use crate::base::threads::{Pool, ProgressCallback, lock};
-use crate::{Decoder, Effort, Encoder, ErrorKind, Order, Picture, Result};
+use crate::base::threads::{BYTES_PER_REPORT, Pool, ProgressCallback, lock};
+use crate::{Cpu, Decoder, Effort, Encoder, ErrorKind, Order, Picture, Result};
 
 const _: () = {
     const fn is_shareable<T: Send + Sync + UnwindSafe + RefUnwindSafe>() {}
@@ -47,6 +47,10 @@ fn encoder(threads: usize) -> Encoder {
     let mut encoder = Setup::plain().with_tiny_pieces(true).encoder();
     encoder.options_mut().threads = threads;
     encoder
+}
+
+fn decoder(threads: usize) -> Decoder {
+    Setup::new(Cpu::available()[0], true, true, threads, Order::Natural).decoder()
 }
 
 /// A callback that lists its shares, and gives `answer` the `limit`th time.
@@ -91,6 +95,45 @@ fn a_write_can_be_cancelled_at_every_callback() {
             encoder.set_progress(None);
             assert!(job(&mut encoder).unwrap() == expected);
         }
+    }
+}
+
+#[test]
+fn a_read_rises_to_one_and_can_be_cancelled_at_every_callback() {
+    for (process, threads) in [Sequential, Progressive, Lossless].into_iter().flat_map(|it| [(it, 1), (it, 3)]) {
+        let jpeg = Encoder::new().write_picture(&picture(process)).unwrap().to_vec();
+        let expected = decoder(1).open(&jpeg).unwrap().read_picture().unwrap();
+        let mut decoder = decoder(threads);
+        decoder.open(&jpeg).unwrap();
+        for limit in 1.. {
+            let (callback, shares) = callback(limit, || ControlFlow::Break(()));
+            decoder.set_progress(Some(callback));
+            let outcome = decoder.resume(&jpeg).unwrap().read_picture().map_err(|error| error.kind());
+            let shares = lock(&shares);
+            if shares.len() < limit {
+                let max_step = if threads == 1 { 0.5 } else { 1.01 };
+                assert!(outcome == Ok(expected) && shares[0] == 0.0 && shares.last() == Some(&1.0), "{shares:?}");
+                assert!(shares.windows(2).all(|pair| (0.0..max_step).contains(&(pair[1] - pair[0]))), "{shares:?}");
+                break;
+            }
+            assert_eq!((outcome, shares.len()), (Err(ErrorKind::Cancelled), limit));
+            decoder.set_progress(None);
+            assert!(decoder.resume(&jpeg).unwrap().read_picture().unwrap() == expected);
+        }
+    }
+}
+
+#[test]
+fn a_marker_is_found_across_the_pieces_of_a_long_search() {
+    let jpeg = Encoder::new().write_picture(&picture(Sequential)).unwrap().to_vec();
+    let scan = Decoder::new().open(&jpeg).unwrap().scans().next().unwrap();
+    for shift in 0..4 {
+        let padding = vec![0; 2 * BYTES_PER_REPORT - scan.size - shift];
+        let padded = [&jpeg[..jpeg.len() - 2], &padding, &jpeg[jpeg.len() - 2..], b"trailer"].concat();
+        let (mut decoder, (callback, shares)) = (Decoder::new(), callback(0, || ControlFlow::Break(())));
+        decoder.set_progress(Some(callback));
+        assert_eq!(decoder.open(&padded).unwrap().image_size(), jpeg.len() + padding.len());
+        assert!(lock(&shares).iter().any(|share| (0.2..0.3).contains(share)));
     }
 }
 

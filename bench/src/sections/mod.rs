@@ -5,6 +5,7 @@ pub mod optimizer;
 pub mod out_of_step;
 pub mod regions;
 pub mod scale;
+pub mod server;
 pub mod small_files;
 pub mod speed;
 pub mod speed_tables;

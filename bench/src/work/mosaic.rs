@@ -18,7 +18,7 @@ pub fn pair(photos: &Photos) -> Result<[Photo; 2]> {
     Ok([small, large])
 }
 
-fn repeat(source: &Picture, width: u32, height: u32) -> Result<Photo> {
+pub fn repeat(source: &Picture, width: u32, height: u32) -> Result<Photo> {
     let old = source.frame();
     let frame = Frame::new(width, height, 8, Process::Sequential, old.color(), old.components())?;
     let mut picture = Picture::new(frame)?;

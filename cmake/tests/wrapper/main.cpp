@@ -15,6 +15,7 @@ void operator delete(void *memory, size_t) noexcept { std::free(memory); }
 
 int main() {
     test_basics();
+    test_control();
     test_reading();
     test_writing();
     test_transform();
