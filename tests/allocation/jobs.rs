@@ -10,8 +10,8 @@ use jpeghuff::{
 };
 
 pub struct Contexts {
-    decoder: Decoder,
-    encoder: Encoder,
+    pub decoder: Decoder,
+    pub encoder: Encoder,
 }
 
 impl Contexts {

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod bounds;
 mod jobs;
 
 use std::ffi::{CStr, c_char, c_int, c_void};

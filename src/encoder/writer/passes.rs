@@ -138,7 +138,8 @@ impl Passes {
                 counts.add_tokens(tokens.tokens(part.tokens.clone()));
                 memory::push(&mut band.edges, BandEdges::of(part, job.number == 0 && source.starts_within_a_band()))?;
             }
-            let take_room = |room: usize| room.checked_sub(size_of_val(tokens.tokens(0..tokens.len())));
+            let bytes = size_of_val(tokens.tokens(0..tokens.len())) + size_of_val(tokens.restarts());
+            let take_room = |room: usize| room.checked_sub(bytes);
             band.is_kept = keep_tokens && room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_room).is_ok();
             if band.is_kept { band.tokens.copy_from(tokens) } else { Ok(()) }
         })
