@@ -21,7 +21,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use crate::photos::{PhotoChoice, Photos};
-use crate::sections::{memory, optimizer, out_of_step, regions, scale, server, small_files, speed, spread};
+use crate::sections::{memory, optimizer, out_of_step, regions, scale, server, small_files, speed, spread, transforms};
 
 /// Times jpeghuff beside other JPEG libraries, and checks that their results are equal.
 #[derive(Parser)]
@@ -75,6 +75,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("regions", regions::measure),
     ("optimize", optimizer::measure),
     ("small-files", small_files::measure),
+    ("transforms", transforms::measure),
     ("out-of-step", out_of_step::measure),
     ("memory", memory::measure),
     ("scale", scale::measure),
@@ -110,7 +111,7 @@ fn main() -> Result<()> {
     }
     let is_capped = std::env::var_os("JPEGHUFF_CPU").is_some();
     ensure!(!(arguments.publish && is_capped), "--publish needs JPEGHUFF_CPU to be unset");
-    if is_picked("scale") || is_picked("small-files") {
+    if is_picked("scale") || is_picked("small-files") || is_picked("transforms") {
         scale::build_command()?;
     }
 

@@ -10,3 +10,4 @@ pub mod small_files;
 pub mod speed;
 pub mod speed_tables;
 pub mod spread;
+pub mod transforms;

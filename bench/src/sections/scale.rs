@@ -69,7 +69,8 @@ fn race(photo: &Photo) -> Result<Vec<Cost>> {
     Ok(scores.iter().zip(peaks).map(|(score, peak)| Cost { seconds: score.seconds, peak: peak.get() }).collect())
 }
 
-fn contender<'a>(
+/// Runs a command on `in.jpg` in the folder. Its output must hold the photo's picture.
+pub fn contender<'a>(
     name: &'static str,
     words: &'a [&str],
     photo: &'a Photo,
