@@ -55,15 +55,19 @@ pub(super) fn late_segments<'a>(segments: impl Iterator<Item = Segment<'a>>) -> 
 /// The segments of the image at the start of `bytes`, found by their markers alone.
 pub(crate) fn segments_of(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> + Clone {
     let mut offset = MARKER_SIZE;
-    std::iter::from_fn(move || {
-        let found = marker::markers(bytes, offset)
-            .take_while(|found| !matches!(found.code, SOI | EOI))
-            .find(|found| !marker::stands_alone(found.code))?;
-        Segment::after(found, &bytes[found.end()..]).ok().inspect(|segment| offset = segment.end())
-    })
+    std::iter::from_fn(move || segment_from(bytes, offset).inspect(|segment| offset = segment.end()))
+}
+
+#[inline(never)]
+fn segment_from(bytes: &[u8], offset: usize) -> Option<Segment<'_>> {
+    let found = marker::markers(bytes, offset)
+        .take_while(|found| !matches!(found.code, SOI | EOI))
+        .find(|found| !marker::stands_alone(found.code))?;
+    Segment::after(found, &bytes[found.end()..]).ok()
 }
 
 /// The size through EOI of the image at the start of `bytes`. As an error, where its segments end without one.
+#[inline(never)]
 pub(super) fn image_size(bytes: &[u8]) -> Result<usize, usize> {
     let end = segments_of(bytes).last().map_or(MARKER_SIZE, |last| last.end());
     let next = marker::markers(bytes, end).find(|found| marker::restart_number(found.code).is_none());
@@ -72,6 +76,7 @@ pub(super) fn image_size(bytes: &[u8]) -> Result<usize, usize> {
 
 /// Where the first JPEG starts in data of an unknown form. Its first segment must be Exif or end at a marker, so chance
 /// makes only one in some 10 GB.
+#[inline(never)]
 pub(super) fn find_jpeg(bytes: &[u8]) -> Option<usize> {
     (0..bytes.len()).find(|&start| match bytes[start..] {
         [0xFF, SOI, 0xFF, 0xE1, _, _, b'E', b'x', b'i', b'f', ..] => true,
@@ -83,6 +88,7 @@ pub(super) fn find_jpeg(bytes: &[u8]) -> Option<usize> {
     })
 }
 
+#[inline(never)]
 pub(super) fn is_padding(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| matches!(byte, 0x00 | 0xFF))
 }
@@ -98,6 +104,7 @@ pub(super) fn starts_clip(bytes: &[u8]) -> bool {
 }
 
 /// The first clip in `bytes`: its chain of boxes, or all the rest if that chain breaks before the media data.
+#[inline(never)]
 pub(super) fn find_clip(bytes: &[u8]) -> Option<Range<usize>> {
     let start = bytes.windows(8).position(starts_clip)?;
     let (mut end, mut has_media) = (start, false);

@@ -49,6 +49,7 @@ const SIGNATURES: &[(u8, &[u8], Kind)] = &[
 ];
 
 impl Kind {
+    #[inline(never)]
     pub(super) fn of(segment: &Segment<'_>) -> Kind {
         let application = segment.marker.wrapping_sub(0xE0);
         if application == 11 && starts_manifest_store(segment.data) {

@@ -131,6 +131,7 @@ impl<'a> Directory<'a> {
         start..self.bytes.len().min(start + COUNT_SIZE + self.count() * ENTRY_SIZE + size_of::<u32>())
     }
 
+    #[inline(never)]
     fn entry(&self, number: usize) -> Option<DirectoryEntry> {
         let entry = self.bytes.get(self.entry_offset(number)..self.entry_offset(number + 1))?;
         Some(DirectoryEntry {
@@ -151,6 +152,7 @@ impl<'a> Directory<'a> {
         self.order.read_u32(self.bytes.get(self.offset..)?.get(COUNT_SIZE + self.count() * ENTRY_SIZE..)?)
     }
 
+    #[inline(never)]
     pub(super) fn next(self) -> Option<Directory<'a>> {
         self.other_at(self.next_offset()?).filter(Directory::starts_plausibly)
     }
@@ -210,11 +212,13 @@ impl<'a> Directory<'a> {
     }
 
     /// The field with this tag, and the offset of its value.
+    #[inline(never)]
     pub(super) fn locate(&self, tag: u16) -> Option<(Field<'a>, usize)> {
         self.resolve(&self.entries().find(|entry| entry.tag == tag)?)
     }
 
     /// Where the value with this tag stands, as far as it lies within the bytes. Some makers overstate its size.
+    #[inline(never)]
     pub(super) fn value_range(&self, tag: u16) -> Option<Range<usize>> {
         self.range_of(&self.entries().find(|entry| entry.tag == tag)?)
     }
@@ -230,6 +234,7 @@ impl<'a> Directory<'a> {
     }
 
     /// The directory that the field with this tag points at.
+    #[inline(never)]
     pub(super) fn child(&self, tag: u16) -> Option<Directory<'a>> {
         self.other_at(self.order.read_u32(self.field(tag)?.value)?)
     }
@@ -244,6 +249,7 @@ impl<'a> Directory<'a> {
         })
     }
 
+    #[inline(never)]
     pub(super) fn number(self, tag: u16) -> Option<u32> {
         self.numbers(tag).next()
     }
@@ -275,6 +281,7 @@ impl<'a> DirectoryMut<'a> {
     }
 
     /// Makes an existing field one number. It stays a SHORT if it is one and the number fits.
+    #[inline(never)]
     pub(super) fn set_number(&mut self, tag: u16, number: u32) {
         let Some(start) = self.entry_offset(tag) else { return };
         let (order, entry) = (self.order, &mut self.bytes[start..][..ENTRY_SIZE]);

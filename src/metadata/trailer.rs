@@ -135,6 +135,7 @@ impl Trailer {
         dropped
     }
 
+    #[inline(never)]
     pub(super) fn gone(&self) -> Gone {
         let drops = |is_meant: fn(&Part) -> bool| self.parts.iter().any(|part| part.is_dropped() && is_meant(part));
         let lacks = |is_meant: fn(&Part) -> bool| {
@@ -159,6 +160,7 @@ impl Trailer {
     }
 
     /// How far into the new trailer an offset of the old file leads. One inside a changed part leads to its end.
+    #[inline(never)]
     pub(super) fn moved(&self, old_image_size: usize, offset: u64) -> Option<u64> {
         let mut moved = offset.checked_sub(old_image_size as u64)?;
         for part in self.parts.iter().filter(|part| !matches!(part.fate, Fate::Kept)) {

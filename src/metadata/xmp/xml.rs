@@ -71,6 +71,7 @@ impl<'a> Tags<'a> {
 impl<'a> Iterator for Tags<'a> {
     type Item = Tag<'a>;
 
+    #[inline(never)]
     fn next(&mut self) -> Option<Tag<'a>> {
         let start = loop {
             self.pass(b"<")?;
@@ -102,6 +103,7 @@ fn is_quote(byte: &u8) -> bool {
     matches!(byte, b'"' | b'\'')
 }
 
+#[inline(never)]
 pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     text.windows(needle.len()).position(|window| window == needle)
 }

@@ -8,7 +8,7 @@ use super::options::Steps;
 use crate::base::block::{Block, Order};
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::base::simd::Kernels;
+use crate::base::simd::{Kernels, prefetch};
 
 /// The zigzag position at which each diagonal of a block starts, and the end of the last.
 const DIAGONAL_STARTS: [usize; 16] = [0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54, 58, 61, 63, 64];
@@ -117,6 +117,15 @@ impl PackedRow {
 
     pub(super) fn dc(&self, column: usize) -> i16 {
         self.headers[column].dc
+    }
+
+    /// Fetches what lies some blocks after `column`, or before it. A transposition takes one block of each row in turn,
+    /// which are more streams than a CPU follows by itself.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, column: usize, goes_left: bool) {
+        let ahead = if goes_left { -128 } else { 64 };
+        prefetch(self.headers.as_ptr().wrapping_add(column).wrapping_byte_offset(ahead).cast());
+        prefetch(self.bytes.as_ptr().wrapping_add(self.headers[column].offset as usize).wrapping_offset(ahead).cast());
     }
 
     #[inline(always)]

@@ -113,6 +113,7 @@ impl<'a> TurnedPicture<'a> {
             unpack_row,
             |_kernels| for (x, block) in blocks[..visible].iter_mut().enumerate() {
                 let (row, column) = Self::locate(rows, steps, [x, y]);
+                row.prefetch(column, steps.arrange(steps.mirrors)[0]);
                 row.unpack(column, block);
             }
         );
