@@ -69,6 +69,7 @@ impl<'a> Carrier<'a> {
     }
 
     /// Erases the location from the finished `file`, if that is asked for, and tells what a strip has kept unread.
+    #[inline(never)]
     pub(crate) fn finish_strip(&self, file: &mut [u8]) -> Result<Unread> {
         let trailer_size =
             self.edits.trailer.new_pieces(self.source).filter(|_| self.keeps_trailer).map(<[u8]>::len).sum();
@@ -81,6 +82,7 @@ impl<'a> Carrier<'a> {
     }
 
     /// Replaces `out` with SOI and what stays of the metadata before the first scan, in its order.
+    #[inline(never)]
     pub(crate) fn start(
         &mut self,
         segments: impl Iterator<Item = Segment<'a>> + Clone,
@@ -120,6 +122,7 @@ impl<'a> Carrier<'a> {
 
     /// Appends what stays of the later segments, EOI and the trailer, and corrects the offsets that lead to the
     /// trailer. `surplus` is what followed the last MCU of the old scans, and is not in the new ones.
+    #[inline(never)]
     pub(crate) fn finish(
         &mut self,
         segments: impl Iterator<Item = Segment<'a>> + Clone,

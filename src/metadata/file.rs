@@ -74,11 +74,30 @@ pub(super) fn image_size(bytes: &[u8]) -> Result<usize, usize> {
     next.filter(|found| found.code == EOI).map(|found| found.end()).ok_or(end)
 }
 
+/// Each offset at which these two bytes stand. It passes over a long clip at the speed of memory.
+pub(super) fn pair_offsets(bytes: &[u8], pair: [u8; 2]) -> impl Iterator<Item = usize> {
+    let mut from = 0;
+    std::iter::from_fn(move || next_pair(bytes, pair, from).inspect(|found| from = found + 1))
+}
+
+#[inline(never)]
+fn next_pair(bytes: &[u8], pair: [u8; 2], mut from: usize) -> Option<usize> {
+    const STRIDE: usize = 64;
+    // No early exit within a stride, so that the test becomes vector code.
+    let has_pair = |stride: &[u8; STRIDE + 1]| {
+        (0..STRIDE).fold(false, |found, index| found | ((stride[index] == pair[0]) & (stride[index + 1] == pair[1])))
+    };
+    while bytes[from..].first_chunk().is_some_and(|stride| !has_pair(stride)) {
+        from += STRIDE;
+    }
+    Some(from + bytes[from..].windows(2).position(|window| window == pair)?)
+}
+
 /// Where the first JPEG starts in data of an unknown form. Its first segment must be Exif or end at a marker, so chance
 /// makes only one in some 10 GB.
 #[inline(never)]
 pub(super) fn find_jpeg(bytes: &[u8]) -> Option<usize> {
-    (0..bytes.len()).find(|&start| match bytes[start..] {
+    pair_offsets(bytes, [SOI, 0xFF]).filter_map(|second| second.checked_sub(1)).find(|&start| match bytes[start..] {
         [0xFF, SOI, 0xFF, 0xE1, _, _, b'E', b'x', b'i', b'f', ..] => true,
         [first, SOI, _, marker, high, low, ..] if (first == 0xFF || marker == DQT) && starts_jpeg(&bytes[start..]) => {
             let end = start + 2 * MARKER_SIZE + usize::from(u16::from_be_bytes([high, low]));
@@ -106,7 +125,9 @@ pub(super) fn starts_clip(bytes: &[u8]) -> bool {
 /// The first clip in `bytes`: its chain of boxes, or all the rest if that chain breaks before the media data.
 #[inline(never)]
 pub(super) fn find_clip(bytes: &[u8]) -> Option<Range<usize>> {
-    let start = bytes.windows(8).position(starts_clip)?;
+    let start = pair_offsets(bytes, *b"ft")
+        .filter_map(|name| name.checked_sub(4))
+        .find(|&start| starts_clip(&bytes[start..]))?;
     let (mut end, mut has_media) = (start, false);
     while let Some((name, size)) = box_at(&bytes[end..]) {
         has_media |= name == b"mdat";

@@ -1,7 +1,7 @@
 //! All that a file holds beside its picture: Exif, XMP and the other APPn segments, and the *trailer*, which is the data
 //! after the first image. This layer works on bytes, and knows neither the decoder nor the encoder.
 //!
-//! Little time is spent here, so helpers with many callers are `#[inline(never)]` to keep the library small.
+//! Little time is spent here, so many functions are `#[inline(never)]`, which keeps the library and its stack small.
 
 mod carrier;
 mod changes;

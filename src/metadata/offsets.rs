@@ -18,7 +18,7 @@
 
 use std::ops::Range;
 
-use super::file::{OldFile, data_range, find_clip, is_padding, late_segments, starts_clip, starts_jpeg};
+use super::file::{OldFile, data_range, find_clip, is_padding, late_segments, pair_offsets, starts_clip, starts_jpeg};
 use super::kind::{EXIF_SIGNATURE, Kind};
 use super::tiff::{ByteOrder, Directory, DirectoryEntry};
 use super::{exif, xmp};
@@ -86,7 +86,8 @@ pub(super) fn are_in_trailer(source: OldFile<'_>) -> bool {
 
 /// AFCP ends with its signature and the offset of its header, which starts alike. Other trailers may follow it.
 fn has_afcp_footer(source: OldFile<'_>) -> bool {
-    source.trailer().windows(8).any(|footer| {
+    pair_offsets(source.trailer(), *b"AX").any(|start| {
+        let footer = &source.trailer()[start..];
         let order = match footer {
             [b'A', b'X', b'S', b'!', ..] => ByteOrder::Big,
             [b'A', b'X', b'S', b'*', ..] => ByteOrder::Little,

@@ -70,6 +70,7 @@ pub(crate) struct Trailer {
 
 impl Trailer {
     /// Images are looked for where the index points, and directly after each other.
+    #[inline(never)]
     pub(crate) fn of<'a>(source: OldFile<'a>, segments: impl Iterator<Item = Segment<'a>> + Clone) -> Result<Self> {
         let (file, mut trailer, mut start) = (source.bytes, Self::default(), source.image_size);
         let index = early_segments(segments.clone()).find(|segment| Kind::of(segment) == Kind::MultiPicture);

@@ -107,14 +107,16 @@ impl Encoder {
         let (SourceBuffers { decoder, frame: buffers }, out) = (self.extension.get_or_default()?, &mut self.output);
         decoder.open_like(source, control.part(0.0, 0.0), request.salvage)?;
         decoder.options_mut().differences = request.keeps_differences(source);
-        let file = &mut decoder.resume(source.bytes())?;
+        // Moving the file out of its result would take its size in stack once more.
+        let mut opened = decoder.resume(source.bytes());
+        let file = opened.as_mut().map_err(|error| error.clone())?;
         request.check(file)?;
         let mut carrier = protection::carrier_for(file, request.strip);
         out.clear();
         memory::reserve(out, source.bytes().len() + source.bytes().len() / 16 + 1024)?;
 
-        let task = Task { file, request, control, buffers, writer: &mut self.writer };
-        let (left, transformed) = match Plan::new(&task, transform)? {
+        let task = &mut Task { file, request, control, buffers, writer: &mut self.writer };
+        let (left, transformed) = match Plan::new(task, transform)? {
             Some(plan) => (None, Some(plan.run(task, &mut carrier, out)?)),
             None => (optimize::run(task, &mut carrier, out)?, None),
         };

@@ -16,7 +16,7 @@ use crate::encoder::writer::sources::{BlockBands, RowSupply, SampleBands};
 use crate::encoder::writer::tables::FixedTables;
 use crate::encoder::writer::{self, Writer};
 use crate::encoder::{Effort, Mode};
-use crate::planes::rows::DcEdge;
+use crate::planes::rows::{DcEdge, RowBuffer, Rows};
 use crate::planes::samples::{SamplePlane, SamplePlaneMut};
 use crate::syntax::frame::{Frame, MAX_COMPONENTS, Process};
 use crate::syntax::scan::ScanHeader;
@@ -47,46 +47,39 @@ pub(super) struct Task<'a, 'file> {
 
 /// Appends the tables, the frame header and the scans of the file's own picture.
 pub(super) fn write(task: &mut Task<'_, '_>, out: &mut Vec<u8>) -> Result<()> {
-    let frame = &task.file.frame().clone();
+    let frame = &mut task.file.frame().clone();
     if frame.is_lossless() {
         return write_lossless(task, out);
     }
     let Task { file, request, control, buffers, writer } = task;
     let (coded_bytes, FrameBuffers { plans, search, planes, alternative, .. }) = (coded_bytes(file), &mut **buffers);
-    let supply: &mut dyn RowSupply = if is_small(frame, *control) {
-        let mut rows = planes.rows(frame, 0..frame.mcu_rows())?;
-        file.rewind()?;
-        file.decode_rows(&mut rows)?;
-        &mut rows.finished(DcEdge::default())
-    } else {
-        &mut DecodedRows::new(file)
-    };
-    let has_few_tokens =
-        request.may_keep_tokens && coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
-    Blocks { frame, coded_bytes, has_few_tokens, supply, request: *request, writer, plans }.write(
-        search,
-        alternative,
-        *control,
-        out,
-    )
+    let supply: &mut dyn RowSupply =
+        if is_small(frame, *control) { &mut decode_all(file, planes)? } else { &mut DecodedRows::new(file) };
+    let has_few_tokens = coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
+    let mut blocks = Blocks { frame, coded_bytes, has_few_tokens, supply, request, writer, plans };
+    blocks.write(search, alternative, *control, out)
 }
 
-/// The same for a picture that was made from the file's. Its `supply` is quick, so no tokens are kept of a large one.
+#[inline(never)]
+fn decode_all<'a>(file: &mut OpenFile<'_>, planes: &'a mut RowBuffer) -> Result<Rows<'a>> {
+    let mut rows = planes.rows(file.frame(), 0..file.frame().mcu_rows())?;
+    file.rewind()?;
+    file.decode_rows(&mut rows).map(|()| rows.finished(DcEdge::default()))
+}
+
+/// The same for a picture that was made from the file's. It is held too, so its tokens get half the room.
 pub(super) fn write_other_picture(
     task: &mut Task<'_, '_>,
-    frame: &Frame,
+    frame: &mut Frame,
     supply: &mut dyn RowSupply,
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let Task { file, request, control, buffers, writer } = task;
     let coded_bytes = coded_bytes(file).saturating_mul(frame.data_units()) / file.frame().data_units();
+    let has_few_tokens = 2 * coded_bytes * PLANE_BYTES_PER_FILE_BYTE_TO_KEEP_TOKENS <= frame.plane_bytes();
     let FrameBuffers { plans, search, alternative, .. } = &mut **buffers;
-    Blocks { frame, coded_bytes, has_few_tokens: false, supply, request: *request, writer, plans }.write(
-        search,
-        alternative,
-        *control,
-        out,
-    )
+    let mut blocks = Blocks { frame, coded_bytes, has_few_tokens, supply, request, writer, plans };
+    blocks.write(search, alternative, *control, out)
 }
 
 fn coded_bytes(file: &OpenFile<'_>) -> u64 {
@@ -147,14 +140,14 @@ fn read_in_whole_mcus<'a>(
 
 /// The blocks of a DCT frame, and all that writing them takes.
 struct Blocks<'a> {
-    /// It has the source's process.
-    frame: &'a Frame,
+    /// It starts with the source's process, and then has the one that is being written.
+    frame: &'a mut Frame,
     /// What these blocks take in the source's scans.
     coded_bytes: u64,
     /// Whether the progressive form may keep its tokens between the passes.
     has_few_tokens: bool,
     supply: &'a mut dyn RowSupply,
-    request: Request,
+    request: &'a Request,
     writer: &'a mut Writer,
     plans: &'a mut Vec<ScanPlan>,
 }
@@ -171,10 +164,12 @@ impl Blocks<'_> {
             return self.write_sequential(control, out);
         }
         // The sequential form is seldom tried, so it gets little of the progress.
-        let start = out.len();
+        let (start, was_sequential) = (out.len(), self.frame.process() == Process::Sequential);
         let saving = self.write_progressive(search, control.part(0.0, 0.95), out)?;
         let progressive_bytes = (out.len() - start) as u64;
-        if self.request.mode == Mode::Smallest && self.sequential_may_be_smaller(progressive_bytes, saving) {
+        if self.request.mode == Mode::Smallest
+            && self.sequential_may_be_smaller(progressive_bytes, saving, was_sequential)
+        {
             alternative.clear();
             match self.write_sequential(control.part(0.95, 1.0), alternative) {
                 Ok(()) if alternative.len() as u64 <= progressive_bytes => {
@@ -195,7 +190,8 @@ impl Blocks<'_> {
         control: Control<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Option<Saving>> {
-        let (frame, effort) = (&self.frame.with_process(Process::Progressive)?, self.request.effort);
+        self.frame.set_progressive(true);
+        let (frame, effort) = (&*self.frame, self.request.effort);
         let share_of_search = match effort {
             Effort::Fast => 0.0,
             Effort::Default => 0.25,
@@ -204,32 +200,37 @@ impl Blocks<'_> {
         let (restart_interval, searching) = (self.request.interval(), control.part(0.0, share_of_search));
         let request = ScanRequest { frame, order: Order::Zigzag, effort, restart_interval, control: searching };
         let saving = search.plan(request, self.supply, self.writer, self.plans)?;
-        self.write_scans(frame, self.has_few_tokens, control.part(share_of_search, 1.0), out).map(|()| saving)
+        let keep_tokens = self.has_few_tokens && self.request.may_keep_tokens;
+        self.write_scans(keep_tokens, control.part(share_of_search, 1.0), out).map(|()| saving)
     }
 
     /// It keeps no tokens of a large picture, so its memory is little more than the two files.
-    #[inline(never)]
     fn write_sequential(&mut self, control: Control<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let frame = self.frame.with_process(Process::Sequential)?;
-        make_plans(self.plans, &frame, scans_of_all(&frame, WHOLE_BLOCKS, false), self.request.interval())?;
-        self.write_scans(&frame, false, control, out)
+        self.plan_sequential()?;
+        self.write_scans(false, control, out)
+    }
+
+    #[inline(never)]
+    fn plan_sequential(&mut self) -> Result<()> {
+        self.frame.set_progressive(false);
+        make_plans(self.plans, self.frame, scans_of_all(self.frame, WHOLE_BLOCKS, false), self.request.interval())
     }
 
     /// The tokens of a small picture are always kept.
     #[inline(never)]
-    fn write_scans(&mut self, frame: &Frame, keep_tokens: bool, control: Control<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let tables = FixedTables::none(frame);
+    fn write_scans(&mut self, keep_tokens: bool, control: Control<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let (frame, tables) = (&*self.frame, FixedTables::none(self.frame));
         writer::frame_header(out, frame, &tables, self.request.interval(), false)?;
         let mut source = BlockBands::new(frame, self.plans, self.supply, Order::Zigzag, control.tuning);
         self.writer.scans(&mut source, &tables, keep_tokens || is_small(frame, control), control, out)
     }
 
-    fn sequential_may_be_smaller(&self, progressive_bytes: u64, saving: Option<Saving>) -> bool {
+    fn sequential_may_be_smaller(&self, progressive_bytes: u64, saving: Option<Saving>, was_sequential: bool) -> bool {
         let is_small = saving.is_some_and(|saving| saving.is_of_small_picture);
         let min_margin = if is_small { MARGIN_BYTES } else { MARGIN_BYTES_OF_A_LARGE_PICTURE };
         let margin = min_margin + progressive_bytes / FILE_BYTES_PER_MARGIN_BYTE;
         // An estimate can mislead, so a result that is no better than a sequential source raises the doubt too.
         saving.map_or(progressive_bytes < SMALL_FILE_BYTES, |saving| saving.bytes < margin)
-            || (self.frame.process() == Process::Sequential && progressive_bytes + margin > self.coded_bytes)
+            || (was_sequential && progressive_bytes + margin > self.coded_bytes)
     }
 }

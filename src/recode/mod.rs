@@ -1,4 +1,6 @@
 //! From one file to another, with a decoder and an encoder: the optimiser, transforms, and copying metadata.
+//!
+//! Steps with large locals are `#[inline(never)]`, so that those are off the stack while the scans are written.
 
 mod buffers;
 mod calls;

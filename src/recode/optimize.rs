@@ -12,7 +12,7 @@ use crate::syntax::departure::DepartureKind;
 /// Replaces `out` with the recoded file, or with a copy if there is a reason to leave it.
 #[inline(never)]
 pub(super) fn run<'a>(
-    mut task: Task<'_, 'a>,
+    task: &mut Task<'_, 'a>,
     carrier: &mut Carrier<'a>,
     out: &mut Vec<u8>,
 ) -> Result<Option<LeftReason>> {
@@ -21,7 +21,7 @@ pub(super) fn run<'a>(
     let mut reason = if is_forced { None } else { reason_in_headers(task.file, carrier) };
     let is_written = match reason {
         Some(_) => task.file.check_under(task.control).map(|()| false)?,
-        None => write_file(&mut task, carrier, out)?,
+        None => write_file(task, carrier, out)?,
     };
     if !is_forced && reason != Some(LeftReason::ContentCredentials) {
         reason = reason_in_scans(task.file).or(reason);

@@ -18,6 +18,7 @@ pub(super) fn outline<'a>(file: &OpenFile<'a>) -> OldFile<'a> {
     OldFile { bytes, image_size, has_eoi, has_stray_bytes: has(file, DepartureKind::StrayBytes) }
 }
 
+#[inline(never)]
 pub(super) fn carrier_for<'a>(file: &OpenFile<'a>, strip: Strip) -> Carrier<'a> {
     Carrier::new(outline(file), file.segments(), strip)
 }

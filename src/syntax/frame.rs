@@ -203,6 +203,12 @@ impl Frame {
         Ok(())
     }
 
+    /// Makes a DCT frame progressive or sequential.
+    pub(crate) fn set_progressive(&mut self, is_progressive: bool) {
+        debug_assert!(!self.is_lossless());
+        self.process = if is_progressive { Process::Progressive } else { Process::Sequential };
+    }
+
     pub(crate) fn is_lossless(&self) -> bool {
         self.process == Process::Lossless
     }

@@ -1,7 +1,7 @@
 //! What goes with a transformed picture: Exif, XMP, the thumbnail, further images and a clip.
 
 use super::assert_fails;
-use super::oracles::optimize::transform;
+use super::oracles::optimize::{check_transform, transform};
 use super::reference::transform::transformed;
 use super::support::generate::{GRAY, YUV420};
 use super::support::library::{Setup, assert_same_image};
@@ -9,7 +9,7 @@ use super::support::metadata::{app, icc_profile};
 use super::support::phone::{self, CLIP, MAKER_NOTE, Phone, gain_map, holds, image, position};
 use super::transform::{UPRIGHT, applied, cropping, picture, turning};
 use crate::metadata::{Orientation, segments_of, thumbnail};
-use crate::{Decoder, Dropped, ErrorKind, Strip, Transform, Turn};
+use crate::{Decoder, Dropped, ErrorKind, Segment, Strip, Transform, Turn};
 
 const NOTHING: Dropped =
     Dropped { thumbnail: false, gain_map: false, other_image: false, clip: false, unknown_data: false };
@@ -222,4 +222,24 @@ fn a_thumbnail_that_is_not_last_is_replaced_where_it_stands() {
     let new = applied(&old, UPRIGHT).unwrap();
     assert_eq!(position(&new, "later"), position(&old, "later"));
     assert_follows(thumbnail(segments_of(&new)).unwrap(), &Phone::usual().thumbnail, turning(Turn::Rotate90));
+}
+
+#[test]
+fn damaged_metadata_never_harms_the_picture() {
+    super::property(300, |rng, _| {
+        let mut jpeg = Phone::any(rng).bytes();
+        let targets: Vec<_> =
+            segments_of(&jpeg).filter(Segment::is_metadata).map(|own| own.offset + 4..own.end()).collect();
+        let trailer = Decoder::new().open(&jpeg).unwrap().image_size()..jpeg.len();
+        for _ in 0..rng.within(1..=6) {
+            let target = targets.get(rng.below(targets.len() + 1)).unwrap_or(&trailer);
+            // Directories and headers stand near the start.
+            let reach = target.len().min(rng.pick(&[60, 250, usize::MAX]));
+            if reach > 0 {
+                let any = rng.bits() as u8;
+                jpeg[target.start + rng.below(reach)] = rng.pick(&[0, 1, 8, 0xFF, b'<', b'>', b'"', b'/', any, any]);
+            }
+        }
+        check_transform(rng, &jpeg);
+    });
 }

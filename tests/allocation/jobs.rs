@@ -6,7 +6,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use jpeghuff::{
     Block, Color, Component, Decoder, Effort, Encoder, Error, ErrorKind, Frame, Mode, Picture, Plane, PlaneMut,
-    Process, Result, SamplePlaneMut, Scan, ScanComponent, ScanHeader, StandardTable, Strip, Table, Tables,
+    Process, Result, SamplePlaneMut, Scan, ScanComponent, ScanHeader, StandardTable, Strip, Table, Tables, Transform,
+    Turn,
 };
 
 pub struct Contexts {
@@ -280,5 +281,19 @@ pub fn with_owned_results(side: u32) -> Vec<Job> {
             }),
         ]
     };
-    PROCESSES.into_iter().flat_map(jobs).collect()
+    PROCESSES.into_iter().flat_map(jobs).chain([transforming(side)]).collect()
+}
+
+/// A file with XMP, and a second image that follows the first.
+fn transforming(side: u32) -> Job {
+    let (plain, xmp) = (
+        file(&picture(Process::Sequential, side / 4), 0),
+        b"\xFF\xE1\0\x2Ehttp://ns.adobe.com/xap/1.0/\0<RDF City='a'/>",
+    );
+    let (jpeg, mut transform) = ([&plain[..2], xmp, &plain[2..], &plain].concat(), Transform::default());
+    (transform.auto_orient, transform.turn) = (true, Turn::Rotate90);
+    Job::new("transform", move |decoder, encoder| {
+        encoder.options_mut().strip = Strip::Location;
+        Ok(hash(encoder.transform(&decoder.open(&jpeg)?, &transform)?.jpeg))
+    })
 }

@@ -1,7 +1,7 @@
 //! Takes the images that go with a picture through the same change: its thumbnail, and those after it.
 
 use super::geometry::{Geometry, Role};
-use super::image::{NewImage, cannot_follow};
+use super::image::{self, NewImage, cannot_follow};
 use crate::base::block::Order;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::memory::OnDemand;
@@ -92,7 +92,9 @@ impl<'a, 'task, 'file> Followers<'a, 'task, 'file> {
         let decoder = self.decoder.get_or_make(Decoder::new)?;
         *decoder.options_mut() =
             DecoderOptions { order: Order::Zigzag, max_pixels, max_scans, max_memory, ..Default::default() };
-        let file = &mut decoder.open(jpeg)?;
+        // Moving the file out of its result would take its size in stack once more.
+        let mut opened = decoder.open(jpeg);
+        let file = opened.as_mut().map_err(|error| error.clone())?;
         let is_progressive = file.frame().process() == Process::Progressive && !is_thumbnail;
         let request = Request {
             mode: if is_progressive { Mode::Progressive } else { Mode::Sequential },
@@ -101,11 +103,12 @@ impl<'a, 'task, 'file> Followers<'a, 'task, 'file> {
             restart_interval: None,
             ..self.task.request
         };
-        let geometry = self.geometry.for_other(file.frame(), role)?;
+        let geometry = &self.geometry.for_other(file.frame(), role)?;
         let (mut carrier, mut out) = (protection::carrier_for(file, Strip::None), Vec::new());
         protection::refuse(protection::reason_in_headers(file, &carrier).filter(|_| !request.force))?;
-        let task = Task { file, request, control, buffers: self.task.buffers, writer: self.task.writer };
+        let task = &mut Task { file, request, control, buffers: self.task.buffers, writer: self.task.writer };
         let image = NewImage { geometry, is_upright: self.is_upright, thumbnail, trailer: Trailer::default() };
-        image.write(task, &mut carrier, &mut out).map(|picture| EmbeddedImage { jpeg: out, picture })
+        let picture = image.edit_metadata(task, &mut carrier)?;
+        image::write(geometry, task, &mut carrier, &mut out).map(|()| EmbeddedImage { jpeg: out, picture })
     }
 }

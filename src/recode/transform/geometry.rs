@@ -130,6 +130,7 @@ impl Geometry {
     }
 
     /// The same change for an image of another size, if that is exact.
+    #[inline(never)]
     pub(super) fn for_other(&self, frame: &Frame, role: Role) -> Result<Self> {
         let mut other = Self::of_whole(frame, self.turn, self.loses_color && role == Role::Likeness)?;
         let [[width, height], [other_width, other_height]] =
@@ -184,7 +185,8 @@ impl Geometry {
     }
 
     /// Both frames have their quantisation tables in zigzag order.
-    pub(super) fn new_frame(&self, old: &Frame) -> Result<Frame> {
+    #[inline(never)]
+    pub(super) fn new_frame(&self, old: &Frame) -> Frame {
         let (count, color) = if self.loses_color { (1, Color::Gray) } else { (old.components().len(), old.color()) };
         let (mut components, zigzag) = ([old.components()[0]; MAX_COMPONENTS], Order::Natural.map());
         for (new, &Component { id, h_sampling, v_sampling, quant }) in components.iter_mut().zip(old.components()) {
@@ -196,6 +198,7 @@ impl Geometry {
             *new = Component::new(id, h, v, quant);
         }
         Frame::new(self.axes[0].len(), self.axes[1].len(), old.precision(), old.process(), color, &components[..count])
+            .expect("a part of a legal frame is legal")
     }
 
     /// The columns and rows of the old plane that become a component's visible blocks in the `new` frame.

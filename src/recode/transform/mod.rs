@@ -45,30 +45,16 @@ impl Plan {
     }
 
     /// Replaces `out` with the new file.
-    #[inline(never)]
     pub(super) fn run<'a>(
         &self,
-        mut task: Task<'_, 'a>,
+        task: &mut Task<'_, 'a>,
         carrier: &mut Carrier<'a>,
         out: &mut Vec<u8>,
     ) -> Result<Transformed> {
-        let Self { geometry, is_upright, changes_look } = *self;
-        let (request, control) = (task.request, task.control);
-        if !request.force {
-            protection::refuse(protection::reason_in_headers(task.file, carrier))?;
-        }
-        let old_thumbnail = metadata::thumbnail(task.file.segments()).filter(|_| request.strip.keeps_segments());
-        let mut trailer = match carrier.keeps_trailer() {
-            true => Trailer::of(protection::outline(task.file), task.file.segments())?,
-            false => Trailer::default(),
-        };
-        let mut followers = Followers::new(&mut task, &geometry, is_upright);
-        let thumbnail = followers.thumbnail(old_thumbnail, control.part(0.0, 0.0))?;
-        followers.trailer(&mut trailer, changes_look, control.part(0.0, SHARE_OF_FOLLOWERS))?;
-        drop(followers);
-
-        task.control = control.part(SHARE_OF_FOLLOWERS, 1.0);
-        NewImage { geometry, is_upright, thumbnail, trailer }.write(task, carrier, out)?;
+        let geometry = &self.geometry;
+        self.prepare_metadata(task, carrier)?;
+        task.control = task.control.part(SHARE_OF_FOLLOWERS, 1.0);
+        image::write(geometry, task, carrier, out)?;
         let [trimmed_columns, trimmed_rows] = geometry.trimmed();
         Ok(Transformed {
             turn: geometry.turn,
@@ -77,5 +63,23 @@ impl Plan {
             rectangle: geometry.rectangle(),
             dropped: carrier.dropped(),
         })
+    }
+
+    /// Transforms the images that go with the picture, and gives them to the carrier.
+    #[inline(never)]
+    fn prepare_metadata<'a>(&self, task: &mut Task<'_, 'a>, carrier: &mut Carrier<'a>) -> Result<()> {
+        let (geometry, is_upright, control) = (&self.geometry, self.is_upright, task.control);
+        if !task.request.force {
+            protection::refuse(protection::reason_in_headers(task.file, carrier))?;
+        }
+        let old_thumbnail = metadata::thumbnail(task.file.segments()).filter(|_| task.request.strip.keeps_segments());
+        let mut trailer = match carrier.keeps_trailer() {
+            true => Trailer::of(protection::outline(task.file), task.file.segments())?,
+            false => Trailer::default(),
+        };
+        let mut followers = Followers::new(task, geometry, is_upright);
+        let thumbnail = followers.thumbnail(old_thumbnail, control.part(0.0, 0.0))?;
+        followers.trailer(&mut trailer, self.changes_look, control.part(0.0, SHARE_OF_FOLLOWERS))?;
+        NewImage { geometry, is_upright, thumbnail, trailer }.edit_metadata(task, carrier).map(drop)
     }
 }

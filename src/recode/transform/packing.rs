@@ -158,3 +158,24 @@ impl PackedRow {
         prefix
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::simd::portable::Portable;
+
+    #[test]
+    fn a_block_takes_8_to_136_bytes_and_keeps_any_value() {
+        let extremes: Block =
+            std::array::from_fn(|position| [i16::MAX, i16::MIN, 128, -128, 127, -129, -1][position % 7]);
+        for (block, size) in [([0; 64], 8), ([-127; 64], 72), (extremes, 136)] {
+            let mut packer = Packer::new(Steps { transposes: false, mirrors: [false; 2] });
+            let (row, mut unpacked) = (packer.pack(Portable, &[block; 100]).unwrap(), [1; 64]);
+            row.unpack(99, &mut unpacked);
+            assert_eq!(
+                (unpacked, size_of::<Header>() * row.headers.capacity() + row.bytes.capacity()),
+                (block, 100 * size + 64)
+            );
+        }
+    }
+}

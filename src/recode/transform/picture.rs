@@ -10,7 +10,7 @@ use super::options::Steps;
 use super::packing::{PackedRow, Packer};
 use crate::base::block::Block;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, OnDemand};
 use crate::base::simd::{Cpu, with_narrow_kernels};
 use crate::base::threads::{Control, Job};
 use crate::decoder::OpenFile;
@@ -26,25 +26,31 @@ const BLOCKS_PER_STRIP: usize = 4096;
 /// time, and take much memory.
 const MIN_PICTURE_PER_REGION: usize = 4;
 
-pub(super) struct TurnedPicture<'a> {
-    /// The new one.
-    frame: &'a Frame,
+pub(super) struct TurnedPicture {
+    /// The new one. It is on the heap to spare the stack.
+    frame: OnDemand<Frame>,
     steps: Steps,
     cpu: Cpu,
     /// By component, in the order of the old picture.
     rows: [Vec<PackedRow>; MAX_COMPONENTS],
 }
 
-impl<'a> TurnedPicture<'a> {
+impl TurnedPicture {
     /// `file` gives blocks in zigzag order.
     #[inline(never)]
     pub(super) fn read(
         file: &mut OpenFile<'_>,
         geometry: &Geometry,
-        frame: &'a Frame,
+        frame: &Frame,
         control: Control<'_>,
     ) -> Result<Self> {
-        let mut picture = Self { frame, steps: geometry.steps(), cpu: control.tuning.cpu, rows: Default::default() };
+        let mut picture = Self {
+            frame: OnDemand::default(),
+            steps: geometry.steps(),
+            cpu: control.tuning.cpu,
+            rows: Default::default(),
+        };
+        picture.frame.get_or_make(|| *frame)?;
         let (old, mut packer, mut blocks) = (*file.frame(), Packer::new(geometry.steps()), Vec::new());
         let (old_count, new_count, mcus) = (old.components().len(), frame.components().len(), geometry.old_mcus(&old));
         if mcus[0].len() * mcus[1].len() <= old.mcu_columns() * old.mcu_rows() / MIN_PICTURE_PER_REGION {
@@ -64,6 +70,10 @@ impl<'a> TurnedPicture<'a> {
         Ok(picture)
     }
 
+    fn frame(&self) -> &Frame {
+        self.frame.get().expect("it is set when the picture is read")
+    }
+
     /// Packs the kept blocks among those of some `mcus`, as [`planes_for`] lays them out.
     fn add(
         &mut self,
@@ -74,15 +84,16 @@ impl<'a> TurnedPicture<'a> {
         packer: &mut Packer,
         control: Control<'_>,
     ) -> Result<()> {
-        for (component, packed) in self.frame.component_indices().zip(&mut self.rows) {
-            let ((h, v), [columns, rows]) = (old.sampling(component), geometry.old_blocks(self.frame, component));
+        for component in self.frame().component_indices() {
+            let ((h, v), [columns, rows]) = (old.sampling(component), geometry.old_blocks(self.frame(), component));
             let plane;
             (plane, blocks) = blocks.split_at(mcus[0].len() * h * mcus[1].len() * v);
             for (_, row) in (mcus[1].start * v..).zip(plane.chunks(mcus[0].len() * h)).filter(|(y, _)| rows.contains(y))
             {
                 control.poll()?;
                 let kept = &row[columns.start - mcus[0].start * h..][..columns.len()];
-                memory::push(packed, with_narrow_kernels!(self.cpu, pack_row, |kernels| packer.pack(kernels, kept))?)?;
+                let packed = with_narrow_kernels!(self.cpu, pack_row, |kernels| packer.pack(kernels, kept))?;
+                memory::push(&mut self.rows[component], packed)?;
             }
         }
         Ok(())
@@ -99,14 +110,14 @@ impl<'a> TurnedPicture<'a> {
     /// A block that only fills an MCU repeats the DC value that is coded before it, and has nothing else. That takes
     /// the fewest bits, and leaves nothing there of what a crop has cut away.
     fn dc(&self, component: usize, x: usize, y: usize) -> i16 {
-        let ((width, height), h) = (self.frame.visible(component), self.frame.sampling(component).0);
+        let ((width, height), h) = (self.frame().visible(component), self.frame().sampling(component).0);
         let x = if y < height { x } else { x - x % h + h - 1 };
         let (row, column) = Self::locate(&self.rows[component], self.steps, [x.min(width - 1), y.min(height - 1)]);
         row.dc(column)
     }
 
     fn fill_row(&self, component: usize, y: usize, blocks: &mut [Block]) {
-        let ((width, height), rows, steps) = (self.frame.visible(component), &self.rows[component][..], self.steps);
+        let ((width, height), rows, steps) = (self.frame().visible(component), &self.rows[component][..], self.steps);
         let visible = if y < height { width } else { 0 };
         with_narrow_kernels!(
             self.cpu,
@@ -143,9 +154,9 @@ fn planes_for<'a>(
     Ok(planes)
 }
 
-impl RowSupply for TurnedPicture<'_> {
+impl RowSupply for TurnedPicture {
     fn mcu_rows(&self) -> Range<usize> {
-        0..self.frame.mcu_rows()
+        0..self.frame().mcu_rows()
     }
 
     fn holds_all(&self) -> bool {
@@ -157,9 +168,9 @@ impl RowSupply for TurnedPicture<'_> {
     }
 
     fn rows<'a>(&'a self, _: Job<'_>, mcu_rows: Range<usize>, buffer: &'a mut RowBuffer) -> Result<Rows<'a>> {
-        let (mut rows, mut edge) = (buffer.rows(self.frame, mcu_rows.clone())?, DcEdge::default());
-        for component in self.frame.component_indices() {
-            let ((h, v), width) = (self.frame.sampling(component), self.frame.plane(component).0);
+        let (mut rows, mut edge) = (buffer.rows(self.frame(), mcu_rows.clone())?, DcEdge::default());
+        for component in self.frame().component_indices() {
+            let ((h, v), width) = (self.frame().sampling(component), self.frame().plane(component).0);
             for y in mcu_rows.start * v..mcu_rows.end * v {
                 self.fill_row(component, y, rows.row(component, y).unwrap_or_default());
             }

@@ -74,7 +74,7 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
     }
 }
 
-fn check_transform(rng: &mut Rng, jpeg: &[u8]) {
+pub fn check_transform(rng: &mut Rng, jpeg: &[u8]) {
     let mut number = |least: usize| rng.within(least..=24) as u32;
     let crop = Rectangle { x: number(0), y: number(0), width: number(1), height: number(1) };
     let how = Transform {
