@@ -70,12 +70,12 @@ impl<'a> Carrier<'a> {
 
     /// Erases the location from the finished `file`, if that is asked for, and tells what a strip has kept unread.
     #[inline(never)]
-    pub(crate) fn finish_strip(&self, file: &mut [u8]) -> Result<Unread> {
+    pub(crate) fn finish_strip(&self, file: &mut [u8], control: Control<'_>) -> Result<Unread> {
         let trailer_size =
             self.edits.trailer.new_pieces(self.source).filter(|_| self.keeps_trailer).map(<[u8]>::len).sum();
         let (image, trailer) = file.split_at_mut(file.len().saturating_sub(trailer_size));
         match self.strip {
-            Strip::Location => location::erase(image, trailer),
+            Strip::Location => location::erase(image, trailer, control),
             Strip::Safe | Strip::All if !is_padding(trailer) => Ok(Unread { in_trailer: trailer_size, in_segments: 0 }),
             _ => Ok(Unread::default()),
         }

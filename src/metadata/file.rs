@@ -8,6 +8,8 @@ use crate::syntax::marker::{self, DQT, EOI, SOI, SOS, Segment};
 pub(super) const MARKER_SIZE: usize = 2;
 /// The marker and the length field.
 pub(super) const SEGMENT_HEADER_SIZE: usize = MARKER_SIZE + 2;
+/// Long data is searched so many bytes at a time. With no early exit within those, the test becomes vector code.
+const STRIDE: usize = 64;
 
 /// The file that is recoded. Its segments are passed beside it, as listing them borrows the decoder.
 #[derive(Clone, Copy)]
@@ -82,8 +84,6 @@ pub(super) fn pair_offsets(bytes: &[u8], pair: [u8; 2]) -> impl Iterator<Item = 
 
 #[inline(never)]
 fn next_pair(bytes: &[u8], pair: [u8; 2], mut from: usize) -> Option<usize> {
-    const STRIDE: usize = 64;
-    // No early exit within a stride, so that the test becomes vector code.
     let has_pair = |stride: &[u8; STRIDE + 1]| {
         (0..STRIDE).fold(false, |found, index| found | ((stride[index] == pair[0]) & (stride[index + 1] == pair[1])))
     };
@@ -107,9 +107,17 @@ pub(super) fn find_jpeg(bytes: &[u8]) -> Option<usize> {
     })
 }
 
+/// How many bytes at the start are 00 or FF.
 #[inline(never)]
+pub(super) fn padding_size(bytes: &[u8]) -> usize {
+    let pads = |byte: &u8| (*byte == 0x00) | (*byte == 0xFF);
+    let strides = bytes.as_chunks::<STRIDE>().0.iter();
+    let size = STRIDE * strides.take_while(|stride| stride.iter().fold(true, |all, byte| all & pads(byte))).count();
+    size + bytes[size..].iter().take_while(|byte| pads(byte)).count()
+}
+
 pub(super) fn is_padding(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| matches!(byte, 0x00 | 0xFF))
+    padding_size(bytes) == bytes.len()
 }
 
 /// The first byte is not tested, because Minolta and Sony overwrite it in their previews.

@@ -7,6 +7,7 @@ use super::tiff::Directory;
 use super::{exif, photoshop, pieces, xmp};
 use crate::base::error::Result;
 use crate::base::memory;
+use crate::base::threads::Control;
 use crate::syntax::marker::{COM, SOS};
 
 /// Images in segments of images are followed to this depth, which a preview's own thumbnail needs.
@@ -19,8 +20,8 @@ pub(crate) struct Unread {
     pub(crate) in_segments: usize,
 }
 
-pub(super) fn erase(image: &mut [u8], trailer: &mut [u8]) -> Result<Unread> {
-    let mut eraser = Eraser { unread_in_segments: 0 };
+pub(super) fn erase(image: &mut [u8], trailer: &mut [u8], control: Control<'_>) -> Result<Unread> {
+    let mut eraser = Eraser { unread_in_segments: 0, control };
     eraser.image(image, 0)?;
     let clip = find_clip(trailer).unwrap_or_default();
     let in_trailer = eraser.images_in(&mut trailer[..clip.start], 0)?
@@ -29,13 +30,15 @@ pub(super) fn erase(image: &mut [u8], trailer: &mut [u8]) -> Result<Unread> {
     Ok(Unread { in_trailer, in_segments: eraser.unread_in_segments })
 }
 
-struct Eraser {
+struct Eraser<'a> {
+    control: Control<'a>,
     unread_in_segments: usize,
 }
 
-impl Eraser {
+impl Eraser<'_> {
     /// Cleans every JPEG in the bytes, and returns how many other bytes there are, padding aside.
     fn images_in(&mut self, mut bytes: &mut [u8], depth: usize) -> Result<usize> {
+        self.control.poll()?;
         let mut others = 0;
         while let Some(start) = find_jpeg(bytes).filter(|_| depth <= MAX_DEPTH) {
             others += size_unless_padding(&bytes[..start]);
@@ -58,6 +61,7 @@ impl Eraser {
             }
         }
         for (kind, data) in segments {
+            self.control.poll()?;
             let payload = &mut image[data][kind.signature_size()..];
             match kind {
                 Kind::Exif => self.exif(payload, depth)?,

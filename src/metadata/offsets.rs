@@ -18,7 +18,9 @@
 
 use std::ops::Range;
 
-use super::file::{OldFile, data_range, find_clip, is_padding, late_segments, pair_offsets, starts_clip, starts_jpeg};
+use super::file::{
+    OldFile, data_range, find_clip, is_padding, late_segments, padding_size, pair_offsets, starts_clip, starts_jpeg,
+};
 use super::kind::{EXIF_SIGNATURE, Kind};
 use super::tiff::{ByteOrder, Directory, DirectoryEntry};
 use super::{exif, xmp};
@@ -111,7 +113,7 @@ struct MovingBytes<'a> {
 impl<'a> MovingBytes<'a> {
     /// `None` if there is nothing from `start` on that an offset could be meant for.
     fn new(source: OldFile<'a>, start: usize) -> Option<Self> {
-        let padding = source.trailer().iter().take_while(|&&byte| is_padding(&[byte])).count();
+        let padding = padding_size(source.trailer());
         let trailer_starts = [source.image_size, source.image_size + padding];
         let inside_clip = find_clip(source.trailer())
             .map_or(0..0, |clip| source.image_size + clip.start + 1..source.image_size + clip.end);

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::changes::{Dropped, Gone};
-use super::file::{OldFile, early_segments, find_clip, find_jpeg, image_size, is_padding, segments_of, starts_jpeg};
+use super::file::{
+    OldFile, early_segments, find_clip, find_jpeg, image_size, is_padding, padding_size, segments_of, starts_jpeg,
+};
 use super::kind::Kind;
 use super::xmp::{Item, NewSizes, describes_gain_map};
 use crate::base::error::Result;
@@ -83,8 +85,7 @@ impl Trailer {
                 Some(size) => (start + size, Content::Image),
                 None => {
                     // The last FF of the padding may be an image's first byte.
-                    let after_padding =
-                        start + rest.iter().take_while(|&&byte| is_padding(&[byte])).count().saturating_sub(1);
+                    let after_padding = start + padding_size(rest).saturating_sub(1);
                     let is_image =
                         |&next: &usize| has_room && next > start && file.get(next..).is_some_and(starts_jpeg);
                     let end = indexed().chain([after_padding]).filter(is_image).min().unwrap_or(file.len());

@@ -120,7 +120,8 @@ impl Encoder {
             Some(plan) => (None, Some(plan.run(task, &mut carrier, out)?)),
             None => (optimize::run(task, &mut carrier, out)?, None),
         };
-        let Unread { in_trailer, in_segments } = carrier.finish_strip(out)?;
+        let Unread { in_trailer, in_segments } = carrier.finish_strip(out, control)?;
+        control.report(1, 1)?;
         Ok(Optimized { jpeg: &[], left, unstripped_size: in_trailer, unread_size: in_segments, transformed })
     }
 }

@@ -153,10 +153,10 @@ impl Geometry {
             let (near, far) = axis.edges();
             let hides_pixels = role == Role::Likeness && far % axis.mcu_size != 0 && far != axis.old_size;
             if start % own.old_size != 0 || end % own.old_size != 0 || near % axis.mcu_size != 0 || hides_pixels {
-                let [across, down] = self.steps().arrange(other.axes.map(|axis| axis.mcu_size));
-                return Err(Error::unencodable(format!(
-                    "an edge would miss the grid of its {size} in MCUs of {across} by {down}"
-                )));
+                let step = axis.mcu_size * own.old_size / axis.old_size;
+                let cause =
+                    format!("an edge would miss the grid of its {size}, where an MCU spans {step} of the picture's");
+                return Err(Error::unencodable(cause));
             }
         }
         Ok(other)
