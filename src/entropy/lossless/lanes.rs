@@ -137,7 +137,7 @@ unsafe impl Code for DifferenceCode<'_> {
     }
 
     #[inline(always)]
-    fn is_valid(&self, _: usize) -> bool {
+    fn is_valid(&self, _: State) -> bool {
         true
     }
 

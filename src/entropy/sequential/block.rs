@@ -7,8 +7,9 @@ use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::fault::Fault;
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
+use crate::planes::grid::MAX_BATCH;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::mcu::McuShape;
+use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::table::Class;
 use crate::table::decode::DecodeTable;
 
@@ -32,17 +33,34 @@ impl BetweenBlocks {
         self.unit = shape.unit_after(self.unit);
         *prediction
     }
+}
 
-    /// Moves past blocks with these DC differences, and turns those into values.
+/// Adds DC differences to their predictions (T.81 F.2.1.3.1), for a batch of blocks at a time.
+pub(super) struct DcSummer {
+    units: usize,
+    /// The component of each block of some MCUs.
+    components: [u8; MAX_UNITS + MAX_BATCH],
+}
+
+impl DcSummer {
     #[inline(always)]
-    pub(super) fn add_predictions<'a>(&mut self, shape: &McuShape, differences: impl Iterator<Item = &'a mut i16>) {
-        let (mut unit, mut predictions) = (self.unit, self.predictions.map(i32::from));
-        for difference in differences {
-            let prediction = &mut predictions[shape.member(unit)];
+    pub(super) fn new(shape: &McuShape) -> Self {
+        let mut components = [0; _];
+        shape.repeat_members(&mut components);
+        Self { units: shape.units(), components }
+    }
+
+    /// Moves `between` past blocks with these DC differences, and turns those into values.
+    #[inline(always)]
+    pub(super) fn add<T>(&self, between: &mut BetweenBlocks, blocks: &mut [T], dc: impl Fn(&mut T) -> &mut i16) {
+        let mut predictions = between.predictions.map(i32::from);
+        for (difference, &component) in blocks.iter_mut().map(dc).zip(&self.components[between.unit..]) {
+            let prediction = &mut predictions[usize::from(component) % MAX_COMPONENTS];
             *prediction = prediction.wrapping_add((*difference).into());
-            (*difference, unit) = (*prediction as i16, shape.unit_after(unit));
+            *difference = *prediction as i16;
         }
-        *self = Self { unit, predictions: predictions.map(|prediction| prediction as i16) };
+        between.unit = usize::from((between.unit + blocks.len()) as u8 % self.units as u8);
+        between.predictions = predictions.map(|prediction| prediction as i16);
     }
 }
 

@@ -1,6 +1,6 @@
 //! How a lane decodes a sequential scan.
 //!
-//! Its state is a [`K`] in the low byte, and one more than the block's number in its MCU above that. The state indexes
+//! Its state is a [`K`] in the low byte, and the block's number in its MCU above that. The state indexes
 //! two arrays, which give the table for the next symbol and the number to which that symbol's increment is added. So a
 //! lane goes from DC to AC and from block to block with no branch.
 #![allow(unsafe_code)]
@@ -14,12 +14,12 @@ use crate::table::Class;
 use crate::table::decode::{ESCAPE_BITS, Entries, Entry, INDEX_BITS, Step};
 
 const STATES_PER_UNIT: usize = 1 << u8::BITS;
-const STATES: usize = STATES_PER_UNIT * (1 + MAX_UNITS);
-/// The base of every state that is not valid. No increment leads from it to a valid one, as those start at 256.
-const INVALID: State = 128;
+const STATES: usize = STATES_PER_UNIT * MAX_UNITS;
+/// The table of every state that is not valid.
+static NO_SYMBOLS: Entries = [Entry::UNKNOWN; _];
 
 fn state_of(unit: usize, k: K) -> State {
-    (STATES_PER_UNIT * (1 + unit)) as State + k.0 as State
+    (STATES_PER_UNIT * unit) as State + k.0 as State
 }
 
 /// The state of a lane that stands before this block of an MCU.
@@ -34,7 +34,7 @@ pub(super) struct Transitions {
     /// The address of the [`Entries`] for the next symbol.
     entries: [usize; STATES],
     /// The state itself within a block, and at its end the state before the next block.
-    bases: [State; STATES],
+    bases: [usize; STATES],
     /// The addresses of the DC and AC entries that they were made for, by block of the MCU.
     made_for: [[usize; 2]; MAX_UNITS],
 }
@@ -56,21 +56,22 @@ impl<'a> BlockCode<'a> {
             *addresses = Class::BOTH.map(|class| address(coding.table(unit, class).entries()));
         }
         if std::mem::replace(&mut transitions.made_for, addresses) != addresses {
-            transitions.entries[..STATES_PER_UNIT * (1 + units)].fill(addresses[0][0]);
-            transitions.bases[..STATES_PER_UNIT * (1 + units)].fill(INVALID);
+            transitions.entries[..STATES_PER_UNIT * units].fill(address(&NO_SYMBOLS));
+            transitions.bases[..STATES_PER_UNIT * units].fill(before_block(0).into());
             for unit in 0..units {
                 let (next, long) =
                     (coding.shape.unit_after(unit), address(coding.table(unit, Class::Ac).long_entries()));
                 for k in (0..STATES_PER_UNIT as u32).map(K) {
                     let state = state_of(unit, k);
+                    let (entries, base) = match k.before_escape() {
+                        Some(before) => (long, state_of(unit, before)),
+                        None if k == K::BEFORE_BLOCK => (addresses[unit][0], state),
+                        None if !k.has_value() => continue,
+                        None if k.ends_block() => (addresses[next][0], before_block(next)),
+                        None => (addresses[unit][1], state),
+                    };
                     (transitions.entries[usize::from(state)], transitions.bases[usize::from(state)]) =
-                        match k.before_escape() {
-                            Some(before) => (long, state_of(unit, before)),
-                            None if k == K::BEFORE_BLOCK => (addresses[unit][0], state),
-                            None if !k.has_value() => continue,
-                            None if k.ends_block() => (addresses[next][0], before_block(next)),
-                            None => (addresses[unit][1], state),
-                        };
+                        (entries, base.into());
                 }
             }
         }
@@ -80,14 +81,14 @@ impl<'a> BlockCode<'a> {
     /// Whether a lane in `state` stands before this block of an MCU.
     #[inline(always)]
     pub(super) fn is_before(&self, state: State, unit: usize) -> bool {
-        self.transitions.bases[usize::from(state)] == before_block(unit)
+        self.transitions.bases[usize::from(state)] == usize::from(before_block(unit))
     }
 
     /// The block of the MCU that the next symbol belongs to, and the k to which its increment is added.
     #[inline(always)]
     fn next(&self, state: State) -> (usize, K) {
-        let base = usize::from(self.transitions.bases[usize::from(state)]);
-        (base / STATES_PER_UNIT - 1, K((base % STATES_PER_UNIT) as u32))
+        let base = self.transitions.bases[usize::from(state)];
+        (base / STATES_PER_UNIT, K((base % STATES_PER_UNIT) as u32))
     }
 }
 
@@ -105,9 +106,9 @@ unsafe impl Code for BlockCode<'_> {
     #[inline(always)]
     unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, mut lists: *mut Symbol) {
         let Transitions { entries, bases, .. } = self.transitions;
-        // SAFETY: `new` has given every state of this MCU's blocks, and every invalid one, the entries of a table that
-        // `self` borrows. Each base has a low byte from 64 to 128, so any signed byte added to it leads to such
-        // a state again. The caller vouches for the first states and for the lists.
+        // SAFETY: `new` has given every state of this MCU's blocks entries that outlive `self`. Each base has a low byte
+        // from 64 to 127, and an increment is a signed byte of at least -64, so it leads to such a state again. The
+        // caller vouches for the first states and for the lists.
         unsafe {
             let end = lists.add(steps);
             while lists < end {
@@ -115,7 +116,7 @@ unsafe impl Code for BlockCode<'_> {
                     let Lane { buffer, state } = lanes[lane];
                     let table = &*std::ptr::with_exposed_provenance::<Entries>(*entries.get_unchecked(state));
                     let entry: &Entry = &table[(buffer >> (u64::BITS - INDEX_BITS)) as usize];
-                    let state = usize::from(*bases.get_unchecked(state)).wrapping_add_signed(entry.increment.into());
+                    let state = bases.get_unchecked(state).wrapping_add_signed(entry.increment.into());
                     // The whole entry serves as the length, since a shift looks at its low bits alone.
                     let number = entry.number();
                     let bits = buffer.wrapping_shr(number.wrapping_neg()) as u32;
@@ -131,8 +132,8 @@ unsafe impl Code for BlockCode<'_> {
     }
 
     #[inline(always)]
-    fn is_valid(&self, state: usize) -> bool {
-        self.transitions.bases.get(state).is_some_and(|&base| base != INVALID)
+    fn is_valid(&self, state: State) -> bool {
+        self.transitions.entries[usize::from(state)] != NO_SYMBOLS.as_ptr().addr()
     }
 
     #[inline(always)]

@@ -4,11 +4,11 @@
 
 use std::ops::Range;
 
-use super::block::{BetweenBlocks, Coding};
+use super::block::{BetweenBlocks, Coding, DcSummer};
 use super::dc_differences::DcDifferences;
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
-use crate::base::simd::with_narrow_kernels;
+use crate::base::simd::{apart, with_narrow_kernels};
 use crate::planes::grid::GridMut;
 
 /// How many of a list's symbols have given how many blocks.
@@ -26,14 +26,14 @@ pub(super) fn make_blocks(
     grid: &mut GridMut<'_>,
 ) -> Made {
     with_narrow_kernels!(coding.cpu, make_blocks, |kernels| {
-        let mut rest = symbols;
+        let (mut rest, summer) = (symbols, DcSummer::new(coding.shape));
         let blocks = if grid.keeps_ac() {
             grid.fill(
                 blocks,
                 #[inline(always)]
                 |zeroed| {
-                    let count = scatter(&mut rest, zeroed, coding.value_indices);
-                    between.add_predictions(coding.shape, zeroed[..count].iter_mut().map(|block| &mut block[0]));
+                    let count = apart!(kernels, scatter_values, scatter(&mut rest, zeroed, coding.value_indices));
+                    summer.add(between, &mut zeroed[..count], |block| &mut block[0]);
                     count
                 },
             )
@@ -45,7 +45,7 @@ pub(super) fn make_blocks(
                 |values| {
                     let found = differences.take(kernels, &mut rest, values.len());
                     let count = values.iter_mut().zip(found).map(|(value, found)| *value = found).count();
-                    between.add_predictions(coding.shape, values[..count].iter_mut());
+                    summer.add(between, &mut values[..count], |value| value);
                     count
                 },
             )
@@ -60,7 +60,7 @@ pub(super) fn make_blocks(
 #[allow(unsafe_code)]
 pub(super) fn scatter(symbols: &mut &[Symbol], blocks: &mut [Block], indices: &ValueIndices) -> usize {
     /// The symbols between two tests for the end. They touch at most as many blocks.
-    const GROUP: usize = 4;
+    const GROUP: usize = 8;
     let (Range { start, end }, mut rest) = (blocks.as_mut_ptr_range(), *symbols);
     let mut block = start;
     // A symbol that ends its block has the size of a block in its k.
@@ -69,17 +69,18 @@ pub(super) fn scatter(symbols: &mut &[Symbol], blocks: &mut [Block], indices: &V
         *block = block.wrapping_byte_add(usize::from(symbol.k) & size_of::<Block>());
         (place, symbol.value())
     };
-    while block.wrapping_add(GROUP) <= end
-        && let Some((group, later)) = rest.split_first_chunk::<GROUP>()
+    let last_for_group = end.addr().saturating_sub(GROUP * size_of::<Block>());
+    let mut groups = rest.as_chunks::<GROUP>().0.iter();
+    while block.addr() <= last_for_group
+        && let Some(group) = groups.next()
     {
-        // The loads come first, as some CPUs let no load pass a store whose address is not yet known.
-        let [a, b, c, d] = group;
-        for (place, value) in [place(&mut block, a), place(&mut block, b), place(&mut block, c), place(&mut block, d)] {
+        for symbol in group {
+            let (place, value) = place(&mut block, symbol);
             // SAFETY: each symbol moves on by one block at most, and an index lies within its block.
             unsafe { place.write(value) };
         }
-        rest = later;
     }
+    rest = &rest[rest.len() - rest.len() % GROUP - GROUP * groups.len()..];
     while block < end
         && let Some(symbol) = rest.split_off_first()
     {

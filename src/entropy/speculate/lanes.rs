@@ -36,8 +36,8 @@ const MAX_ROUNDS: usize = 32;
 const BITS_PER_LOAD: u32 = 64 - 7 - 1;
 /// The longest code (T.81 Annex C). Its extra bits are no more.
 const MAX_CODE: u32 = 16;
-/// The zeros after the data: enough for all fast rounds between two looks, one slow round, and a load.
-pub(super) const SLACK: usize = 8 * MAX_ROUNDS + MAX_STEPS * 2 * MAX_CODE as usize / 8 + 8;
+/// The zeros after the data: enough for all fast rounds between two looks, two slow ones, and a load.
+pub(super) const SLACK: usize = 8 * MAX_ROUNDS + 2 * MAX_STEPS * 2 * MAX_CODE as usize / 8 + 8;
 
 /// The bytes before bits that are no symbol from which a lane's list is kept.
 const MIN_KEPT: usize = 256;
@@ -79,14 +79,15 @@ pub(crate) unsafe trait Code: Sync {
     /// The guess with which a lane starts a span. `last` is its state so far, and 0 at first.
     fn first_state(&self, last: State) -> State;
 
-    /// Decodes `steps` symbols in each lane. Where that fails, it leaves a buffer of 0 or a state that is not valid.
+    /// Decodes `steps` symbols in each lane. Where that fails, it leaves a buffer of 0. After a failure in the last
+    /// step it may leave a state that is not valid instead, from which the next round fails.
     ///
     /// # Safety
-    /// The states must be valid ones that `self` has given, and `steps` at most [`MAX_STEPS`]. Lane N's symbols must be
+    /// The states must be ones that `self` has given, and `steps` at most [`MAX_STEPS`]. Lane N's symbols must be
     /// writable, from `lists + N * LIST_LENGTH` on.
     unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, lists: *mut Self::Symbol);
 
-    fn is_valid(&self, state: usize) -> bool;
+    fn is_valid(&self, state: State) -> bool;
 
     /// The slow path, for any valid state. It leaves a valid one.
     fn decode(&self, state: State, buffer: u64) -> Decoded<Self::Symbol>;
@@ -239,10 +240,10 @@ impl<S: Copy> Lists<S> {
             // A round mostly takes fewer bits than this, so no lane goes far past its end.
             let rounds = (0..LANES).map(|lane| (ends[lane].saturating_sub(mark.bits[lane]) / 40) as usize + 1).min();
             let (rounds, steps) = (rounds.unwrap_or(1).min(MAX_ROUNDS), round_length.steps);
-            // SAFETY: `code` has given the states of the last mark, and the slow path below leaves none invalid.
+            // SAFETY: `code` has given the states of the last mark.
             let fit =
                 with_narrow_kernels!(cpu, lanes, |_kernels| unsafe { self.fast_rounds(code, data, rounds, steps) });
-            let overflowed = !fit && self.slow_round(code, data, spans, &mut current);
+            let overflowed = !fit && self.slow_rounds(code, data, spans, &mut current);
             round_length.learn::<C>(&self.marks[number..], overflowed);
         }
         spans.sort_unstable_by_key(|span| span.bits.start);
@@ -260,87 +261,97 @@ impl<S: Copy> Lists<S> {
     /// Takes up to `rounds` rounds. Returns false if it has stopped after one that failed in some lane.
     ///
     /// # Safety
-    /// The states of the last mark must be valid ones of `code`.
+    /// The states of the last mark must be ones of `code`.
     #[inline(always)]
     unsafe fn fast_rounds(&mut self, code: &impl Code<Symbol = S>, data: &[u8], rounds: usize, steps: usize) -> bool {
         let (count, first) = (self.marks.len(), self.marks[self.marks.len() - 1]);
-        // A round that does not fail takes a lane less than eight bytes further.
-        assert!(first.bits.iter().all(|&bit| bit as usize / 8 + 8 * rounds <= data.len()));
+        // A round takes a lane at most eight bytes further, and it then loads eight.
+        assert!(first.bits.iter().all(|&bit| bit as usize / 8 + 8 * rounds + 8 <= data.len()));
         assert!(steps <= MAX_STEPS && first.symbols as usize + rounds * steps <= LIST_LENGTH);
         assert!(count + rounds <= self.marks.capacity() && self.symbols.capacity() >= LANES * LIST_LENGTH);
         let mut lanes = first.states.map(|state| Lane { buffer: 0, state: state.into() });
         // SAFETY: the assertions cover the loads, the symbols and the marks. Each mark is written before it counts.
         unsafe {
             let (lists, mut mark) = (self.symbols.as_mut_ptr(), self.marks.as_mut_ptr().add(count - 1));
-            let (last, mut fit) = (mark.add(rounds), true);
-            while fit && mark < last {
-                for_each_lane!(lane => {
-                    let bit = (*mark).bits[lane] as usize;
-                    let bytes = data.as_ptr().add(bit / 8).cast::<[u8; 8]>().read();
-                    lanes[lane].buffer = (u64::from_be_bytes(bytes) | 1) << (bit % 8);
-                });
+            let load = |bit: u32| {
+                let bytes = data.as_ptr().add(bit as usize / 8).cast::<[u8; 8]>().read();
+                (u64::from_be_bytes(bytes) | 1) << (bit % 8)
+            };
+            for_each_lane!(lane => { lanes[lane].buffer = load(first.bits[lane]) });
+            let (last, mut all_heights) = (mark.add(rounds), 0);
+            while all_heights < u64::BITS && mark < last {
                 code.fast_round(&mut lanes, steps, lists.add((*mark).symbols as usize));
-                let (next, mut all_heights) = (mark.add(1), 0);
+                let next = mark.add(1);
+                all_heights = 0;
                 for_each_lane!(lane => {
                     let height = lanes[lane].buffer.trailing_zeros();
+                    let bit = ((*mark).bits[lane] & !7) + height;
                     // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                    (&raw mut (*next).bits[lane]).write_volatile(((*mark).bits[lane] & !7) + height);
+                    (&raw mut (*next).bits[lane]).write_volatile(bit);
                     (&raw mut (*next).states[lane]).write_volatile(lanes[lane].state as State);
-                    all_heights |= height;
+                    (lanes[lane].buffer, all_heights) = (load(bit), all_heights | height);
                 });
                 (&raw mut (*next).symbols).write((*mark).symbols + steps as u32);
-                (mark, fit) = (next, all_heights < u64::BITS);
-                for_each_lane!(lane => { fit = fit && code.is_valid(lanes[lane].state) });
+                mark = next;
             }
             self.marks.set_len(mark.offset_from_unsigned(self.marks.as_ptr()) + 1);
-            fit
+            all_heights < u64::BITS && (*mark).states.iter().all(|&state| code.is_valid(state))
         }
     }
 
-    /// Does the last round again, symbol by symbol, in the lanes where it failed. Returns whether some lane's symbols
-    /// were too long for one load.
+    /// Does the last round again, symbol by symbol, in the lanes where it failed; and the one before it, if that left a
+    /// state that is not valid. Returns whether some lane's symbols were too long for one load.
     #[inline(never)]
-    fn slow_round(
+    fn slow_rounds(
         &mut self,
         code: &impl Code<Symbol = S>,
         data: &[u8],
         spans: &mut Vec<Span>,
         current: &mut [Option<usize>; LANES],
     ) -> bool {
-        let (number, mut overflowed) = (self.marks.len() - 1, false);
-        let [.., before, after] = &mut self.marks[..] else { unreachable!("a round has a mark at each end") };
+        let (last, mut overflowed) = (self.marks.len() - 1, false);
         for lane in 0..LANES {
-            let Point { index, mut bit, mut state } = before.point(lane);
-            if after.bits[lane] - (bit & !7) < u64::BITS && code.is_valid(after.states[lane].into()) {
+            let (before, after) = (self.marks[last - 1].point(lane), self.marks[last].point(lane));
+            if after.bit - (before.bit & !7) < u64::BITS && code.is_valid(after.state) {
                 continue;
             }
-            let list = &mut self.symbols.spare_capacity_mut()[lane * LIST_LENGTH..];
-            for listed in &mut list[index as usize..after.symbols as usize] {
-                let decoded = code.decode(state, buffer_at(data, bit));
-                match current[lane].filter(|_| decoded.is_guess).map(|span| &mut spans[span]) {
-                    // The bits may be the padding before a marker, so the earlier symbols stay good.
-                    Some(span) if bit + MAX_CODE > span.bits.end => span.bits.end = span.bits.end.min(bit),
-                    // The lane has probably not yet synchronised, and starts over.
-                    Some(span) if bit < span.bits.start + 8 * MIN_KEPT as u32 => {
-                        (span.bits.start, span.marks) = (bit, number..number);
+            for number in last - usize::from(!code.is_valid(before.state))..=last {
+                let Point { index, mut bit, mut state } = self.marks[number - 1].point(lane);
+                let list = &mut self.symbols.spare_capacity_mut()[lane * LIST_LENGTH..];
+                for listed in &mut list[index as usize..self.marks[number].symbols as usize] {
+                    let decoded = code.decode(state, buffer_at(data, bit));
+                    if let Some(span) = current[lane].as_mut().filter(|_| decoded.is_guess) {
+                        *span = break_span(spans, *span, bit, number);
                     }
-                    // Much may be true before damage, so the rest becomes a span of its own.
-                    Some(span) => {
-                        let bits = bit..std::mem::replace(&mut span.bits.end, bit);
-                        span.marks.end = number;
-                        current[lane] = Some(spans.len());
-                        spans.push(Span { lane, marks: number..number, ..Span::new(bits) });
-                    }
-                    None => {}
+                    listed.write(decoded.symbol);
+                    (bit, state) = (bit + decoded.length, decoded.state);
                 }
-                listed.write(decoded.symbol);
-                (bit, state) = (bit + decoded.length, decoded.state);
+                overflowed |= bit - self.marks[number - 1].bits[lane] > BITS_PER_LOAD;
+                (self.marks[number].bits[lane], self.marks[number].states[lane]) = (bit, state);
             }
-            overflowed |= bit - before.bits[lane] > BITS_PER_LOAD;
-            (after.bits[lane], after.states[lane]) = (bit, state);
         }
         overflowed
     }
+}
+
+/// Sees to it that no span leads across `bit`, where its lane has found no symbol in the round before `mark`. Returns
+/// the span that the lane is then in.
+fn break_span(spans: &mut Vec<Span>, number: usize, bit: u32, mark: usize) -> usize {
+    let span = &mut spans[number];
+    if bit + MAX_CODE > span.bits.end {
+        // The bits may be the padding before a marker.
+        span.bits.end = span.bits.end.min(bit);
+    } else if bit < span.bits.start + 8 * MIN_KEPT as u32 {
+        // The lane has probably not yet synchronised, and starts over.
+        (span.bits.start, span.marks) = (bit, mark..mark);
+    } else {
+        // Much may be true before damage, so the rest becomes a span of its own.
+        let rest = Span { lane: span.lane, marks: mark..mark, ..Span::new(bit..span.bits.end) };
+        (span.bits.end, span.marks.end) = (bit, mark);
+        spans.push(rest);
+        return spans.len() - 1;
+    }
+    number
 }
 
 /// Finds the most steps in a round that seldom overflow a load.
