@@ -7,13 +7,14 @@ use std::ops::Range;
 
 use super::kept::KeptPlane;
 use crate::base::block::Block;
+use crate::base::memory::Zeroable;
 use crate::base::simd::{StreamingStores, prefetch};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::layout::ScanLayout;
 use crate::syntax::mcu::{MAX_UNITS, UnitSet};
 
-/// The most blocks that are handled at a time. They fit the first-level cache, and a small stack.
-pub(crate) const MAX_BATCH: usize = 64;
+/// The most blocks that are handled at a time. Two such batches fit the first-level cache.
+pub(crate) const MAX_BATCH: usize = 96;
 /// How far ahead blocks are fetched into the cache. The CPU does not follow several rows at once by itself.
 pub(crate) const BLOCKS_AHEAD: usize = 24;
 /// A grid of so many blocks will have left the cache before anyone reads it, so it is written past the cache.
@@ -140,6 +141,60 @@ pub(crate) struct GridMut<'a> {
 
 // SAFETY: it is the only way to its blocks, as a `&mut [Block]` would be.
 unsafe impl Send for GridMut<'_> {}
+
+/// Room for two batches. All of it is zero between uses.
+#[repr(align(64))]
+pub(crate) struct Scratch([[Block; MAX_BATCH]; 2]);
+
+// SAFETY: arrays of integers.
+unsafe impl Zeroable for Scratch {}
+
+#[derive(Clone, Copy)]
+enum Way<'a> {
+    Whole,
+    Streaming(&'a StreamingStores),
+    Partly { whole: UnitSet, units: u8 },
+}
+
+/// Blocks on their way from the scratch memory to the grid.
+pub(crate) struct MadeBatch<'a, D> {
+    blocks: &'a mut [Block; MAX_BATCH],
+    addresses: &'a AddressList,
+    /// Those still to write. They index both arrays, and count from the start of an MCU.
+    numbers: Range<usize>,
+    way: Way<'a>,
+    dc: &'a mut D,
+}
+
+impl<D: FnMut(usize, i16) -> i16> MadeBatch<'_, D> {
+    /// Writes the next block, unless none is left.
+    #[inline(always)]
+    pub(crate) fn write_one(&mut self) -> bool {
+        let Some(number) = self.numbers.next() else { return false };
+        // SAFETY: `fill` has listed the addresses of these numbers, and has chosen the way. An address is writable unless
+        // it is null, and for a whole block if `whole` says so.
+        unsafe {
+            let (block, to) =
+                (self.blocks.get_unchecked_mut(number), self.addresses.get_unchecked(number).assume_init());
+            // Volatile only so that the compiler does not cut the copy in two: the DC value, and an unaligned rest.
+            let dc = (self.dc)(number, (&raw const block[0]).read_volatile());
+            match self.way {
+                Way::Streaming(stores) => stores.copy(block, dc, to.cast()),
+                Way::Partly { whole, units } if !whole.has(usize::from(number as u8 % units)) => {
+                    if !to.is_null() {
+                        to.write(dc);
+                    }
+                }
+                _ => {
+                    to.cast::<Block>().write(*block);
+                    to.write(dc);
+                }
+            }
+            *block = [0; 64];
+        }
+        true
+    }
+}
 
 /// Consecutive blocks to write, which may be uninitialised.
 pub(crate) struct BlocksMut<'a>(&'a mut [MaybeUninit<Block>]);
@@ -284,92 +339,82 @@ impl<'a> GridMut<'a> {
     }
 
     /// Sets `blocks` a batch at a time. `make` gets zeroed blocks that lie in the nearest cache, and says how many it
-    /// has made; fewer than all end the work. Returns how many blocks were set.
+    /// has made; fewer than all end the work. Meanwhile it should write the batch before, block by block, so that the
+    /// waits for memory are spread. Returns how many blocks were set.
+    ///
+    /// `dc` turns a block's first value into its DC value. It is told the block's number from the start of some MCU.
     #[inline(always)]
-    pub(crate) fn fill(&mut self, blocks: Range<usize>, mut make: impl FnMut(&mut [Block]) -> usize) -> usize {
-        #[repr(align(64))]
-        struct Scratch(MaybeUninit<[Block; MAX_BATCH]>);
-        let (mut scratch, units, whole) = (Scratch(MaybeUninit::uninit()), self.addresses.units, self.addresses.whole);
+    pub(crate) fn fill<D: FnMut(usize, i16) -> i16>(
+        &mut self,
+        blocks: Range<usize>,
+        Scratch([one, other]): &mut Scratch,
+        mut dc: D,
+        mut make: impl FnMut(&mut [Block], &mut MadeBatch<'_, D>) -> usize,
+    ) -> usize {
+        let Addresses { units, whole, .. } = self.addresses;
         let streaming = (self.may_stream && blocks.len() >= MIN_RUN_FOR_STREAMING).then(StreamingStores::new);
-        self.in_batches(
-            blocks,
-            #[inline(always)]
-            |addresses, mut unit| {
-                let first = scratch.0.as_mut_ptr().cast::<Block>();
-                // SAFETY: a batch fits the scratch blocks, which are zeroed first. An address is writable unless it is
-                // null, and for a whole block if `whole` says so. `may_stream` has checked the alignment.
-                unsafe {
-                    first.write_bytes(0, addresses.len());
-                    let zeroed = std::slice::from_raw_parts_mut(first, addresses.len());
-                    let count = make(zeroed);
-                    let made = zeroed[..count].iter().zip(addresses);
-                    match &streaming {
-                        Some(stores) if whole.has_all(units) => {
-                            made.for_each(|(block, &to)| stores.copy(block, to.cast()))
-                        }
-                        None if whole.has_all(units) => made.for_each(|(block, &to)| {
-                            prefetch(to.cast::<Block>().wrapping_add(BLOCKS_AHEAD));
-                            to.cast::<Block>().write(*block);
-                        }),
-                        _ => made.for_each(|(block, &to)| {
-                            if whole.has(unit) {
-                                to.cast::<Block>().write(*block);
-                            } else if !to.is_null() {
-                                to.write(block[0]);
-                            }
-                            unit = if unit + 1 == units { 0 } else { unit + 1 };
-                        }),
-                    }
-                    count
-                }
-            },
-        )
+        let way = match &streaming {
+            _ if !whole.has_all(units) => Way::Partly { whole, units: units as u8 },
+            Some(stores) => Way::Streaming(stores),
+            None => Way::Whole,
+        };
+        let (mut lists, mut next, mut end) = ([NO_ADDRESSES; 2], blocks.start, blocks.end);
+        let [list, other_list] = &mut lists;
+        let (mut new, mut old, mut numbers) = ((one, list), (other, other_list), 0..0);
+        loop {
+            let mut made = MadeBatch { blocks: old.0, addresses: old.1, numbers, way, dc: &mut dc };
+            let (first, length) = (next % units, self.addresses.list(next..end, new.1).len());
+            let count = make(&mut new.0[first..first + length], &mut made).min(length);
+            while made.write_one() {}
+            if count == 0 {
+                return next - blocks.start;
+            }
+            (next, end) = (next + count, if count < length { next + count } else { end });
+            (new, old, numbers) = (old, new, first..first + count);
+        }
     }
 
-    /// As [`fill`](Self::fill), for the DC values alone.
+    /// As [`fill`](Self::fill), for the DC values alone. `make` gets room for a batch's first values.
     #[inline(always)]
-    pub(crate) fn fill_dc(&mut self, blocks: Range<usize>, mut make: impl FnMut(&mut [i16]) -> usize) -> usize {
-        let mut values = [0; MAX_BATCH];
-        self.in_batches(
-            blocks,
-            #[inline(always)]
-            |addresses, _| {
-                let count = make(&mut values[..addresses.len()]);
-                for (&value, to) in values[..count].iter().zip(addresses).filter(|(_, to)| !to.is_null()) {
-                    // SAFETY: the address is that of a writable value.
-                    unsafe { to.write(value) };
-                }
-                count
-            },
-        )
+    pub(crate) fn fill_dc(
+        &mut self,
+        blocks: Range<usize>,
+        mut dc: impl FnMut(usize, i16) -> i16,
+        mut make: impl FnMut(&mut [i16]) -> usize,
+    ) -> usize {
+        let (mut list, mut values, mut next) = (NO_ADDRESSES, [0; MAX_BATCH], blocks.start);
+        loop {
+            let addresses = self.addresses.list(next..blocks.end, &mut list);
+            let count = make(&mut values[..addresses.len()]);
+            for ((&value, &to), number) in values[..count].iter().zip(addresses).zip(next % self.addresses.units..) {
+                Slot { address: to, is_whole: false, is_initialised: false, grid: PhantomData }
+                    .set_dc(dc(number, value));
+            }
+            next += count;
+            if count < addresses.len() || next == blocks.end {
+                return next - blocks.start;
+            }
+        }
     }
 
     /// Calls `visit` for each of `blocks`, until that fails.
     #[inline(always)]
     pub(crate) fn try_for_each<E>(
         &mut self,
-        blocks: Range<usize>,
+        mut blocks: Range<usize>,
         mut visit: impl FnMut(Slot<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { addresses: Addresses { units, whole, .. }, is_initialised, .. } = *self;
-        let mut outcome = Ok(());
-        self.in_batches(
-            blocks,
-            #[inline(always)]
-            |addresses, mut unit| {
-                for &address in addresses {
-                    if let Err(error) =
-                        visit(Slot { address, is_whole: whole.has(unit), is_initialised, grid: PhantomData })
-                    {
-                        outcome = Err(error);
-                        return 0;
-                    }
-                    unit = if unit + 1 == units { 0 } else { unit + 1 };
-                }
-                addresses.len()
-            },
-        );
-        outcome
+        let (mut list, mut unit) = (NO_ADDRESSES, blocks.start % units);
+        while !blocks.is_empty() {
+            let addresses = self.addresses.list(blocks.clone(), &mut list);
+            for &address in addresses {
+                visit(Slot { address, is_whole: whole.has(unit), is_initialised, grid: PhantomData })?;
+                unit = if unit + 1 == units { 0 } else { unit + 1 };
+            }
+            blocks.start += addresses.len();
+        }
+        Ok(())
     }
 
     /// Calls `visit` for each of `blocks`. It is for rare work.
@@ -379,18 +424,5 @@ impl<'a> GridMut<'a> {
             visit(slot);
             Ok(())
         });
-    }
-
-    /// Gives `work` the addresses of each batch and its first block's number in the MCU, until it has done fewer than
-    /// all of a batch. Returns how many blocks it has done.
-    #[inline(always)]
-    fn in_batches(&self, blocks: Range<usize>, mut work: impl FnMut(&[*mut i16], usize) -> usize) -> usize {
-        let (mut list, mut next, mut goes_on) = (NO_ADDRESSES, blocks.start, true);
-        while goes_on && next < blocks.end {
-            let addresses = self.addresses.list(next..blocks.end, &mut list);
-            let done = work(addresses, next % self.addresses.units);
-            (next, goes_on) = (next + done, done == addresses.len());
-        }
-        next - blocks.start
     }
 }

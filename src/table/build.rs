@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Counts, Table};
+use super::{Code, Counts, Table};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// How to build a table from counts.
@@ -46,25 +46,27 @@ impl Table {
     /// An optimal table for a file. Codes of one length cost the same bits, but those rich in 1 bits make more FF
     /// bytes, each of which is stuffed; so they go to the rarer symbols.
     pub(crate) fn for_file(counts: &Counts) -> Result<Self> {
-        let table = Self::from_counts(counts, Build::Optimal)?;
-        let (mut by_risk, mut huffval) = ([(0, 0, 0); 256], [0; 256]);
+        Self::from_counts(counts, Build::Optimal).map(|table| table.with_fewer_ffs(counts))
+    }
+
+    /// Not inlined, so that its arrays and those of `package_merge` are not on the stack together.
+    #[inline(never)]
+    fn with_fewer_ffs(&self, counts: &Counts) -> Self {
+        let risk = |code: Code| (code.bits.count_ones() + 2 * code.bits.trailing_ones()) as u8;
+        let (mut by_risk, mut huffval, mut by_count) = ([(0, 0, 0); 256], [0; 256], self.huffval);
         let by_risk = fill(
             &mut by_risk,
-            table
-                .codes()
-                .enumerate()
-                .map(|(index, (_, code))| (code.length, code.bits.count_ones() + 2 * code.bits.trailing_ones(), index)),
+            self.codes().zip(0..=u8::MAX).map(|((_, code), index)| (code.length, risk(code), index)),
         );
         by_risk.sort_unstable();
-        let mut by_count = table.huffval;
         let by_count = &mut by_count[..by_risk.len()];
         by_count.sort_unstable_by_key(|&symbol| {
-            (table.ehufsi[usize::from(symbol)], Reverse(counts[usize::from(symbol)]), symbol)
+            (self.ehufsi[usize::from(symbol)], Reverse(counts[usize::from(symbol)]), symbol)
         });
         for (&(_, _, index), &symbol) in by_risk.iter().zip(by_count.iter()) {
-            huffval[index] = symbol;
+            huffval[usize::from(index)] = symbol;
         }
-        Ok(Self::from_valid_lists(&table.bits, &huffval[..by_risk.len()]))
+        Self::from_valid_lists(&self.bits, &huffval[..by_risk.len()])
     }
 }
 
@@ -98,38 +100,49 @@ pub(crate) fn cost_in_bits(counts: &Counts) -> u64 {
 }
 
 /// The optimal lengths of at most 16 bits (Larmore and Hirschberg's package-merge).
+#[inline(never)]
 fn package_merge(counts: &Counts) -> [u16; LEAVES] {
-    let mut leaves = [(0_u64, Reverse(0_usize)); LEAVES];
-    let used = counts.iter().enumerate().filter(|&(_, &count)| count != 0);
-    let leaves =
-        fill(&mut leaves, used.map(|(symbol, &count)| (count, Reverse(symbol))).chain([(0, Reverse(RESERVED))]));
-    leaves.sort_unstable();
+    /// A sum of counts near 2^64 needs more than 64 bits, and 128 would take much of a small stack.
+    #[derive(Clone, Copy)]
+    #[repr(C, packed(2))]
+    struct Weight(u64, u16);
 
-    // Each level merges the leaves with the pairs of the level below. Sums of counts near 2^64 need the wider type.
-    let mut is_leaf = [[false; 2 * LEAVES]; MAX_LENGTH];
-    let (mut below, mut level) = (&mut [0_u128; 2 * LEAVES], &mut [0_u128; 2 * LEAVES]);
-    let mut packages = 0;
+    let count_of = |symbol: u16| counts.get(usize::from(symbol)).copied().unwrap_or(0);
+    let mut leaves = [0; LEAVES];
+    let leaves = fill(&mut leaves, (0..256).filter(|&symbol| count_of(symbol) != 0).chain([RESERVED as u16]));
+    leaves.sort_unstable_by_key(|&symbol| (count_of(symbol), Reverse(symbol)));
+
+    // Each level merges the leaves with the pairs of the level below, and a bit says which of its items are leaves. Its
+    // own pairs go to the front of the same array, and never reach those that are still to be read.
+    let (mut is_leaf, mut pairs) =
+        ([[0_u64; (2 * LEAVES).div_ceil(64)]; MAX_LENGTH], [Weight(0, 0); 3 * LEAVES / 2 + 1]);
+    let (start, mut pair_count) = (leaves.len() / 2 + 1, 0);
     for is_leaf in &mut is_leaf {
-        let (mut leaf, mut package) = (0, 0);
-        for (weight, is_leaf) in level.iter_mut().zip(is_leaf).take(leaves.len() + packages) {
-            let next_leaf = leaves.get(leaf).map_or(u128::MAX, |&(count, _)| count.into());
-            let next_package = if package < packages { below[2 * package] + below[2 * package + 1] } else { u128::MAX };
-            *is_leaf = next_leaf <= next_package;
-            *weight = next_leaf.min(next_package);
-            leaf += usize::from(*is_leaf);
-            package += usize::from(!*is_leaf);
+        pairs.copy_within(..pair_count, start);
+        let (mut leaf, mut pair, mut last) = (0, start, 0);
+        for item in 0..leaves.len() + pair_count {
+            let next_leaf = leaves.get(leaf).map_or(u128::MAX, |&symbol| count_of(symbol).into());
+            let next_pair = pairs[..start + pair_count].get(pair);
+            let next_pair = next_pair.map_or(u128::MAX, |&Weight(low, high)| u128::from(high) << 64 | u128::from(low));
+            let (takes_leaf, weight) = (next_leaf <= next_pair, next_leaf.min(next_pair));
+            is_leaf[item / 64] |= u64::from(takes_leaf) << (item % 64);
+            (leaf, pair) = (leaf + usize::from(takes_leaf), pair + usize::from(!takes_leaf));
+            if item % 2 == 1 {
+                pairs[item / 2] = Weight((last + weight) as u64, ((last + weight) >> 64) as u16);
+            }
+            last = weight;
         }
-        packages = (leaves.len() + packages) / 2;
-        std::mem::swap(&mut below, &mut level);
+        pair_count = (leaves.len() + pair_count) / 2;
     }
 
     // A leaf's length is the number of levels at which it is among the items taken.
     let mut lengths = [0; LEAVES];
     let mut taken = 2 * leaves.len() - 2;
     for is_leaf in is_leaf.iter().rev() {
-        let taken_leaves = is_leaf[..taken].iter().filter(|&&is_leaf| is_leaf).count();
-        for &(_, Reverse(symbol)) in &leaves[..taken_leaves] {
-            lengths[symbol] += 1;
+        let whole_words: u32 = is_leaf[..taken / 64].iter().map(|word| word.count_ones()).sum();
+        let taken_leaves = (whole_words + (is_leaf[taken / 64] & !(u64::MAX << (taken % 64))).count_ones()) as usize;
+        for &symbol in &leaves[..taken_leaves] {
+            lengths[usize::from(symbol)] += 1;
         }
         taken = 2 * (taken - taken_leaves);
     }
@@ -137,9 +150,10 @@ fn package_merge(counts: &Counts) -> [u16; LEAVES] {
 }
 
 /// CODESIZE of T.81 Figure K.1. Among equal counts the largest symbol is taken first.
+#[inline(never)]
 fn huffman_depths(counts: &Counts) -> [u16; LEAVES] {
     let mut weight: [u128; LEAVES] = std::array::from_fn(|symbol| counts.get(symbol).map_or(1, |&count| count.into()));
-    let mut root: [usize; LEAVES] = std::array::from_fn(|symbol| symbol);
+    let mut root: [u16; LEAVES] = std::array::from_fn(|symbol| symbol as u16);
     let mut depths = [0; LEAVES];
     loop {
         let lightest = |other_than: Option<usize>| {
@@ -149,8 +163,10 @@ fn huffman_depths(counts: &Counts) -> [u16; LEAVES] {
         let first = lightest(None);
         let (Some(first), Some(second)) = (first, lightest(first)) else { return depths };
         weight[first] += std::mem::take(&mut weight[second]);
-        for (root, depth) in root.iter_mut().zip(&mut depths).filter(|(root, _)| [first, second].contains(root)) {
-            *root = first;
+        for (root, depth) in
+            root.iter_mut().zip(&mut depths).filter(|(root, _)| [first, second].contains(&usize::from(**root)))
+        {
+            *root = first as u16;
             *depth += 1;
         }
     }

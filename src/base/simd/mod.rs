@@ -115,19 +115,26 @@ impl StreamingStores {
         Self(())
     }
 
+    /// Copies a block, but with `dc` as its first value.
+    ///
     /// # Safety
     /// `to` must be writable, and a multiple of [`ALIGNMENT`](Self::ALIGNMENT).
     #[inline(always)]
-    pub(crate) unsafe fn copy(&self, block: &Block, to: *mut Block) {
+    pub(crate) unsafe fn copy(&self, block: &Block, dc: i16, to: *mut Block) {
         // SAFETY: every x86-64 CPU has the instructions, a block is eight vectors, and the caller vouches for `to`.
         unsafe {
             #[cfg(target_arch = "x86_64")]
             for row in 0..8 {
-                use std::arch::x86_64::{__m128i, _mm_loadu_si128, _mm_stream_si128};
-                _mm_stream_si128(to.cast::<__m128i>().add(row), _mm_loadu_si128(block.as_ptr().add(8 * row).cast()));
+                use std::arch::x86_64::{__m128i, _mm_insert_epi16, _mm_loadu_si128, _mm_stream_si128};
+                let values = _mm_loadu_si128(block.as_ptr().add(8 * row).cast());
+                let values = if row == 0 { _mm_insert_epi16::<0>(values, dc.into()) } else { values };
+                _mm_stream_si128(to.cast::<__m128i>().add(row), values);
             }
             #[cfg(not(target_arch = "x86_64"))]
-            to.write(*block);
+            {
+                to.write(*block);
+                to.cast::<i16>().write(dc);
+            }
         }
     }
 }

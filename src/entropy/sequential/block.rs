@@ -9,7 +9,7 @@ use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
 use crate::planes::grid::MAX_BATCH;
 use crate::syntax::frame::MAX_COMPONENTS;
-use crate::syntax::mcu::{MAX_UNITS, McuShape};
+use crate::syntax::mcu::McuShape;
 use crate::table::Class;
 use crate::table::decode::DecodeTable;
 
@@ -37,30 +37,32 @@ impl BetweenBlocks {
 
 /// Adds DC differences to their predictions (T.81 F.2.1.3.1), for a batch of blocks at a time.
 pub(super) struct DcSummer {
-    units: usize,
     /// The component of each block of some MCUs.
-    components: [u8; MAX_UNITS + MAX_BATCH],
+    components: [u8; MAX_BATCH.next_power_of_two()],
+    /// They have 32 bits, as some CPUs pass only those from a store to the next load at no cost.
+    predictions: [i32; MAX_COMPONENTS],
 }
 
 impl DcSummer {
     #[inline(always)]
-    pub(super) fn new(shape: &McuShape) -> Self {
+    pub(super) fn new(shape: &McuShape, predictions: Predictions) -> Self {
         let mut components = [0; _];
         shape.repeat_members(&mut components);
-        Self { units: shape.units(), components }
+        Self { components, predictions: predictions.map(i32::from) }
     }
 
-    /// Moves `between` past blocks with these DC differences, and turns those into values.
+    /// The DC value of the next block, which has this number from the start of some MCU.
     #[inline(always)]
-    pub(super) fn add<T>(&self, between: &mut BetweenBlocks, blocks: &mut [T], dc: impl Fn(&mut T) -> &mut i16) {
-        let mut predictions = between.predictions.map(i32::from);
-        for (difference, &component) in blocks.iter_mut().map(dc).zip(&self.components[between.unit..]) {
-            let prediction = &mut predictions[usize::from(component) % MAX_COMPONENTS];
-            *prediction = prediction.wrapping_add((*difference).into());
-            *difference = *prediction as i16;
-        }
-        between.unit = usize::from((between.unit + blocks.len()) as u8 % self.units as u8);
-        between.predictions = predictions.map(|prediction| prediction as i16);
+    pub(super) fn add(&mut self, block: usize, difference: i16) -> i16 {
+        let prediction =
+            &mut self.predictions[usize::from(self.components[block % self.components.len()]) % MAX_COMPONENTS];
+        *prediction = prediction.wrapping_add(difference.into());
+        *prediction as i16
+    }
+
+    #[inline(always)]
+    pub(super) fn predictions(&self) -> Predictions {
+        self.predictions.map(|prediction| prediction as i16)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::entropy::bits::cursor::{CursorSnapshot, ScanCursor};
 use crate::entropy::bits::entry_point::EntryPoint;
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::speculate::{Point, Speculator};
-use crate::planes::grid::{BlocksMut, GridMut};
+use crate::planes::grid::{BlocksMut, GridMut, Scratch};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::{MAX_UNITS, McuShape};
 use crate::syntax::scan::ScanTables;
@@ -46,6 +46,7 @@ pub(crate) struct SequentialScan {
     shape: McuShape,
     table_indices: TableIndices,
     transitions: OnDemand<Transitions>,
+    scratch: OnDemand<Scratch>,
     speculator: Speculator<Symbol>,
 }
 heap_size!(SequentialScan: state, [transitions], speculator);
@@ -125,12 +126,13 @@ impl SequentialScan {
         context: &DecodeContext<'_>,
         observer: O,
     ) -> Result<()> {
-        let Self { state, shape, table_indices, transitions, speculator } = self;
+        let Self { state, shape, table_indices, transitions, scratch, speculator } = self;
+        let scratch = scratch.get_or_zeroed()?;
         let code = &BlockCode::new(Coding::new(shape, table_indices, context), transitions.get_or_zeroed()?);
         speculator.decode(
             bytes,
             code,
-            &mut SerialBlocks { state, bytes, code, grid, observer },
+            &mut SerialBlocks { state, bytes, code, grid, scratch, observer },
             &context.control_for::<O>(),
         )
     }
@@ -148,7 +150,7 @@ impl SequentialScan {
         }
         let blocks = blocks.zeroed();
         let (symbols, mut rest) = (chunk.unconsumed(), chunk.unconsumed());
-        if scatter(&mut rest, blocks, ValueIndices::of(order)) < blocks.len() {
+        if scatter(&mut rest, blocks, ValueIndices::of(order), || ()) < blocks.len() {
             return false;
         }
         blocks.iter_mut().for_each(|block| block[0] = between.pass_block(shape, block[0]));

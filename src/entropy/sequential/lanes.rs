@@ -97,7 +97,7 @@ unsafe impl Code for BlockCode<'_> {
     type Symbol = Symbol;
     const OVERLAP: usize = 96;
     const MIN_BYTES_PER_THREAD: usize = 32 << 10;
-    const SPARE_BITS: u32 = 20;
+    const SPARE_BITS: u32 = 16;
 
     fn first_state(&self, _: State) -> State {
         before_block(0)

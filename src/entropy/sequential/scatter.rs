@@ -8,8 +8,8 @@ use super::block::{BetweenBlocks, Coding, DcSummer};
 use super::dc_differences::DcDifferences;
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
-use crate::base::simd::{apart, with_narrow_kernels};
-use crate::planes::grid::GridMut;
+use crate::base::simd::with_narrow_kernels;
+use crate::planes::grid::{GridMut, Scratch};
 
 /// How many of a list's symbols have given how many blocks.
 pub(super) struct Made {
@@ -24,41 +24,55 @@ pub(super) fn make_blocks(
     between: &mut BetweenBlocks,
     coding: &Coding<'_>,
     grid: &mut GridMut<'_>,
+    scratch: &mut Scratch,
 ) -> Made {
     with_narrow_kernels!(coding.cpu, make_blocks, |kernels| {
-        let (mut rest, summer) = (symbols, DcSummer::new(coding.shape));
+        let (mut rest, mut summer) = (symbols, DcSummer::new(coding.shape, between.predictions));
+        let add_prediction = |number: usize, difference: i16| summer.add(number, difference);
         let blocks = if grid.keeps_ac() {
             grid.fill(
                 blocks,
+                scratch,
+                add_prediction,
                 #[inline(always)]
-                |zeroed| {
-                    let count = apart!(kernels, scatter_values, scatter(&mut rest, zeroed, coding.value_indices));
-                    summer.add(between, &mut zeroed[..count], |block| &mut block[0]);
-                    count
+                |zeroed, made| {
+                    scatter(
+                        &mut rest,
+                        zeroed,
+                        coding.value_indices,
+                        #[inline(always)]
+                        || _ = made.write_one(),
+                    )
                 },
             )
         } else {
             let mut differences = DcDifferences::new();
             grid.fill_dc(
                 blocks,
+                add_prediction,
                 #[inline(always)]
                 |values| {
                     let found = differences.take(kernels, &mut rest, values.len());
-                    let count = values.iter_mut().zip(found).map(|(value, found)| *value = found).count();
-                    summer.add(between, &mut values[..count], |value| value);
-                    count
+                    values.iter_mut().zip(found).map(|(value, found)| *value = found).count()
                 },
             )
         };
+        *between =
+            BetweenBlocks { unit: (between.unit + blocks) % coding.shape.units(), predictions: summer.predictions() };
         Made { symbols: symbols.len() - rest.len(), blocks }
     })
 }
 
 /// Takes symbols off the list and puts their values into zeroed blocks, until either runs out. Returns how many blocks
-/// are whole.
+/// are whole. It calls `meanwhile` about once a block.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(super) fn scatter(symbols: &mut &[Symbol], blocks: &mut [Block], indices: &ValueIndices) -> usize {
+pub(super) fn scatter(
+    symbols: &mut &[Symbol],
+    blocks: &mut [Block],
+    indices: &ValueIndices,
+    mut meanwhile: impl FnMut(),
+) -> usize {
     /// The symbols between two tests for the end. They touch at most as many blocks.
     const GROUP: usize = 8;
     let (Range { start, end }, mut rest) = (blocks.as_mut_ptr_range(), *symbols);
@@ -74,6 +88,7 @@ pub(super) fn scatter(symbols: &mut &[Symbol], blocks: &mut [Block], indices: &V
     while block.addr() <= last_for_group
         && let Some(group) = groups.next()
     {
+        meanwhile();
         for symbol in group {
             let (place, value) = place(&mut block, symbol);
             // SAFETY: each symbol moves on by one block at most, and an index lies within its block.

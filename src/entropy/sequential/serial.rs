@@ -15,7 +15,7 @@ use crate::entropy::bits::cursor::{Due, MAX_LOST_AT_ONCE, ScanCursor};
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::{BitPosition, BitReader};
 use crate::entropy::speculate::{Chunk, SerialDecoder};
-use crate::planes::grid::GridMut;
+use crate::planes::grid::{GridMut, Scratch};
 
 /// The most MCUs that it decodes by itself before it looks for a lane again.
 const MAX_MCUS_ALONE: usize = 16;
@@ -38,6 +38,7 @@ pub(super) struct Deferred<'grid> {
     totals: Vec<Totals>,
     /// A place in a list, the state there, and the blocks that the rest of the list gives.
     parts: Vec<((usize, usize), BetweenBlocks, GridMut<'grid>)>,
+    scratch: Vec<Scratch>,
 }
 
 pub(super) struct SerialBlocks<'a, 'grid, O> {
@@ -45,6 +46,7 @@ pub(super) struct SerialBlocks<'a, 'grid, O> {
     pub(super) bytes: &'a [u8],
     pub(super) code: &'a BlockCode<'a>,
     pub(super) grid: &'a mut GridMut<'grid>,
+    pub(super) scratch: &'a mut Scratch,
     pub(super) observer: O,
 }
 
@@ -101,12 +103,19 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
         for list in chunk.lists() {
             totals.push(with_narrow_kernels!(code.coding.cpu, totals, |kernels| Totals::of(kernels, list, units)));
         }
-        Ok(Deferred { totals, parts })
+        Ok(Deferred { totals, parts, scratch: memory::zeroed(1)? })
     }
 
-    fn after_turn(code: &BlockCode<'a>, chunk: &Chunk<Symbol>, deferred: Deferred<'grid>) {
+    fn after_turn(code: &BlockCode<'a>, chunk: &Chunk<Symbol>, mut deferred: Deferred<'grid>) {
         for (place, mut between, mut grid) in deferred.parts {
-            make_blocks(chunk.symbols_from(place), grid.blocks(), &mut between, &code.coding, &mut grid);
+            make_blocks(
+                chunk.symbols_from(place),
+                grid.blocks(),
+                &mut between,
+                &code.coding,
+                &mut grid,
+                &mut deferred.scratch[0],
+            );
         }
     }
 }
@@ -116,7 +125,7 @@ impl<'grid, O: Observer> SerialBlocks<'_, 'grid, O> {
     fn consume(&mut self, chunk: &mut Chunk<Symbol>, blocks: Range<usize>, deferred: Option<&mut Deferred<'grid>>) {
         let coding = &self.code.coding;
         let made = deferred.and_then(|deferred| self.defer(chunk, blocks.clone(), deferred)).unwrap_or_else(|| {
-            make_blocks(chunk.unconsumed(), blocks.clone(), &mut self.state.between, coding, self.grid)
+            make_blocks(chunk.unconsumed(), blocks.clone(), &mut self.state.between, coding, self.grid, self.scratch)
         });
         let mcu = (blocks.start + made.blocks) / coding.shape.units();
         self.state.cursor.reach(mcu, chunk.consume(self.code, made.symbols));

@@ -13,7 +13,7 @@ use crate::base::tuning::Tuning;
 use crate::entropy::bits::reader::{BitPosition, offset_of, position_of};
 
 /// In bytes. A chunk's lists then stay in the second-level cache.
-pub(super) const MAX_CHUNK: usize = 48 << 10;
+pub(super) const MAX_CHUNK: usize = 60 << 10;
 /// A lane that stops for its next span holds up the others, which fewer bytes do not pay for.
 const MIN_SPAN: usize = 48;
 

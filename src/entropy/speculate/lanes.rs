@@ -24,8 +24,8 @@ use crate::base::simd::{Cpu, with_narrow_kernels};
 /// As many as the registers of x86-64 hold.
 pub(crate) const LANES: usize = 6;
 /// The symbols that a lane's list holds. It is no power of two, so that the lists' ends lie in different cache sets.
-pub(crate) const LIST_LENGTH: usize = (32 << 10) + 160;
-const MAX_MARKS: usize = 8 << 10;
+pub(crate) const LIST_LENGTH: usize = (40 << 10) + 160;
+const MAX_MARKS: usize = 10 << 10;
 
 /// The symbols of each lane in a round. It takes a second one to push the sentinel out after an unknown first.
 const MIN_STEPS: usize = 2;
