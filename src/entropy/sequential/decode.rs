@@ -49,7 +49,7 @@ pub(crate) struct SequentialScan {
     scratch: OnDemand<Scratch>,
     speculator: Speculator<Symbol>,
 }
-heap_size!(SequentialScan: state, [transitions], speculator);
+heap_size!(SequentialScan: state, [transitions], [scratch], speculator);
 
 impl SequentialScan {
     /// The caller starts the cursor.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{INDICES, MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token};
+use crate::base::memory::Zeroable;
 use crate::entropy::bits::stuffing::Pending;
 use crate::table::symbol::Alphabet;
 use crate::table::{Class, Table};
@@ -22,14 +23,25 @@ pub(crate) struct Codebook {
     lengths: [u8; INDICES],
 }
 
+// SAFETY: arrays of integers.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for Codebook {}
+
 impl Codebook {
     /// It has only the bits without a code.
     pub(crate) fn new() -> Self {
-        let mut book = Self { codes: [0; INDICES], lengths: [NO_CODE; INDICES] };
-        for count in 0..=MAX_RAW_BITS {
-            book.lengths[Token::raw(count, 0).index()] = count as u8;
-        }
+        let mut book = Self { codes: [0; INDICES], lengths: [0; INDICES] };
+        book.reset();
         book
+    }
+
+    /// Leaves only the bits without a code. A zeroed codebook needs it before use.
+    pub(crate) fn reset(&mut self) {
+        self.codes.fill(0);
+        self.lengths.fill(NO_CODE);
+        for count in 0..=MAX_RAW_BITS {
+            self.lengths[Token::raw(count, 0).index()] = count as u8;
+        }
     }
 
     /// Symbols outside the alphabet get no code, even if the table has one.

@@ -1,10 +1,15 @@
 //! How often each token occurs, which is all that optimal tables are built from.
 
 use super::{INDICES, Token};
+use crate::base::memory::Zeroable;
 use crate::table::{Class, Counts};
 
 /// How often each token occurs in a scan.
 pub(crate) struct TokenCounts([u64; INDICES]);
+
+// SAFETY: an array of integers.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for TokenCounts {}
 
 impl TokenCounts {
     pub(crate) const ZERO: Self = Self([0; INDICES]);

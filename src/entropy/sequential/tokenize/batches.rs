@@ -139,7 +139,9 @@ impl BatchBuffers {
             };
             self.shape = shape;
             shape.repeat_members(&mut self.members);
-            self.labels = self.members.map(|member| BY_MEMBER[usize::from(member)]);
+            for (labels, &member) in self.labels.iter_mut().zip(&self.members) {
+                *labels = BY_MEMBER[usize::from(member)];
+            }
             self.units = std::array::from_fn(|block| (block % shape.units()) as u8);
         }
     }

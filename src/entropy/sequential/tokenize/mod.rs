@@ -22,6 +22,7 @@ mod portable;
 use super::block::Predictions;
 use crate::base::block::{Block, Order};
 use crate::base::error::Result;
+use crate::base::memory::Zeroable;
 use crate::base::simd::Cpu;
 use crate::base::simd::batch::with_batch_kernels;
 use crate::entropy::bits::cursor::Restarts;
@@ -36,6 +37,10 @@ pub(crate) struct Workspace {
     batch: BatchBuffers,
     entries: Entries,
 }
+
+// SAFETY: nothing but integers.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for Workspace {}
 
 /// Blocks in the order of coding.
 pub(crate) struct BlockRun<I> {
