@@ -8,6 +8,7 @@ use crate::base::bit_fields::{FieldReader, FieldWriter, MAX_FIELD_BITS, bits_for
 use crate::base::crc::crc32;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::memory;
+use crate::base::threads::Control;
 use crate::entropy::bits::entry_point::EntryPoint;
 use crate::syntax::frame::MAX_COMPONENTS;
 
@@ -18,6 +19,7 @@ const IDENTITY_OFFSET: usize = 16;
 const HEADER_BYTES: usize = 32;
 const SCAN_RECORD_BYTES: usize = 20;
 const CHECKSUM_BYTES: usize = 4;
+const ENTRIES_PER_REPORT: usize = 1 << 15;
 
 /// Entry points into the scans of one file, with which a region is read without what comes before it.
 ///
@@ -41,17 +43,38 @@ pub(super) struct FileIdentity {
 }
 
 /// The entry points of a scan, before they are packed.
-#[derive(Default)]
 pub(super) struct ScanEntries {
-    /// Of its entropy-coded bytes.
-    pub(super) size: usize,
-    /// In MCUs of the scan.
-    pub(super) spacing: usize,
+    /// With the narrowest fields that hold the points so far.
+    record: ScanRecord,
     /// The first is that of MCU `spacing`, as MCU 0 needs none.
-    pub(super) points: Vec<EntryPoint>,
+    points: Vec<EntryPoint>,
 }
 
-#[derive(Clone, Copy)]
+impl ScanEntries {
+    /// For a scan with `size` entropy-coded bytes. `spacing` is in its own MCUs.
+    pub(super) fn new(size: usize, spacing: usize) -> Self {
+        let record = ScanRecord { size: size as u64, spacing, position_bits: 1, ..ScanRecord::default() };
+        Self { record, points: Vec::new() }
+    }
+
+    pub(super) fn spacing(&self) -> usize {
+        self.record.spacing
+    }
+
+    pub(super) fn push(&mut self, point: EntryPoint) -> Result<()> {
+        let record = &mut self.record;
+        record.count += 1;
+        record.position_bits = record.position_bits.max(bits_for(point.position));
+        for (count, value) in (1..).zip(point.predictions).filter(|&(_, value)| value != 0) {
+            record.prediction_count = record.prediction_count.max(count);
+            record.prediction_bits = record.prediction_bits.max(1 + bits_for((value ^ (value >> 15)) as u64));
+        }
+        record.eob_run_bits = record.eob_run_bits.max(bits_for(point.eob_run.into()));
+        memory::push(&mut self.points, point)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 struct ScanRecord {
     size: u64,
     spacing: usize,
@@ -63,23 +86,6 @@ struct ScanRecord {
 }
 
 impl ScanRecord {
-    /// With the narrowest fields that hold these entries.
-    fn of(scan: &ScanEntries) -> Self {
-        let widest = |bits: &dyn Fn(&EntryPoint) -> u8| scan.points.iter().map(bits).max().unwrap_or(0);
-        let used =
-            |point: &EntryPoint| point.predictions.iter().rposition(|&value| value != 0).map_or(0, |last| last + 1);
-        let signed_bits = |value: i16| 1 + bits_for((value ^ (value >> 15)) as u64);
-        Self {
-            size: scan.size as u64,
-            spacing: scan.spacing,
-            count: scan.points.len(),
-            position_bits: widest(&|point| bits_for(point.position)).max(1),
-            prediction_count: widest(&|point| used(point) as u8),
-            prediction_bits: widest(&|point| point.predictions.map(signed_bits).into_iter().fold(0, u8::max)),
-            eob_run_bits: widest(&|point| bits_for(point.eob_run.into())),
-        }
-    }
-
     fn entry_bits(&self) -> u64 {
         u64::from(self.position_bits + self.prediction_count * self.prediction_bits + self.eob_run_bits)
     }
@@ -164,7 +170,13 @@ impl Index {
         }
         let mut copy = Vec::new();
         memory::append(&mut copy, bytes)?;
-        Self::parse(copy)
+        // Anyone can make a right checksum, so all that the decoder relies on is checked here or where it is used.
+        let index = Self::parse(copy)?;
+        let is_in_order = |(record, offset): &(ScanRecord, usize)| {
+            let mut fields = FieldReader::new(&bytes[*offset..], 0);
+            (0..record.count).map(|_| record.read_entry(&mut fields).position).is_sorted()
+        };
+        if index.0.scans.iter().all(is_in_order) { Ok(index) } else { Err(forged()) }
     }
 
     /// The index in its saved form, which is the same on every platform.
@@ -177,10 +189,8 @@ impl Index {
         HEADER_BYTES + scans * (SCAN_RECORD_BYTES + 1) + CHECKSUM_BYTES
     }
 
-    pub(super) fn new(identity: FileIdentity, scans: &[ScanEntries]) -> Result<Self> {
-        let mut records = Vec::new();
-        scans.iter().try_for_each(|scan| memory::push(&mut records, ScanRecord::of(scan)))?;
-        let scan_bytes = records.iter().map(|record| SCAN_RECORD_BYTES + record.entry_bytes() as usize);
+    pub(super) fn new(identity: FileIdentity, scans: &[ScanEntries], control: Control<'_>) -> Result<Self> {
+        let scan_bytes = scans.iter().map(|scan| SCAN_RECORD_BYTES + scan.record.entry_bytes() as usize);
         let length = HEADER_BYTES + scan_bytes.sum::<usize>() + CHECKSUM_BYTES;
         let mut fields = FieldWriter::default();
         memory::reserve(&mut fields.bytes, length)?;
@@ -190,29 +200,26 @@ impl Index {
         fields.put_u64(identity.image_size);
         fields.put(identity.fingerprint.into(), 32);
         fields.put(scans.len() as u64, 32);
-        for (record, scan) in records.iter().zip(scans) {
+        for ScanEntries { record, points } in scans {
             record.write(&mut fields);
-            scan.points.iter().for_each(|point| record.write_entry(point, &mut fields));
+            for some in points.chunks(ENTRIES_PER_REPORT) {
+                control.poll()?;
+                some.iter().for_each(|point| record.write_entry(point, &mut fields));
+            }
             fields.fill_byte();
         }
         fields.put(crc32(0, &fields.bytes).into(), 32);
         Self::parse(fields.bytes)
     }
 
-    /// Anyone can make a right checksum, so all that the decoder relies on is checked here or where it is used.
     fn parse(bytes: Vec<u8>) -> Result<Self> {
-        let forged = || Error::corrupt("the index is damaged: its fields contradict each other");
         let (body, mut scans, mut offset) = (&bytes[..bytes.len() - CHECKSUM_BYTES], Vec::new(), HEADER_BYTES);
         let mut fields = FieldReader::new(&body[IDENTITY_OFFSET..], 0);
         let identity = FileIdentity { image_size: fields.take_u64(), fingerprint: fields.take(32) as u32 };
         for _ in 0..fields.take(32) {
             let rest = body.get(offset..).filter(|rest| rest.len() >= SCAN_RECORD_BYTES).ok_or_else(forged)?;
-            let mut fields = FieldReader::new(rest, 0);
             let fits = |record: &ScanRecord| record.entry_bytes() <= (rest.len() - SCAN_RECORD_BYTES) as u64;
-            let record = ScanRecord::read(&mut fields).filter(fits).ok_or_else(forged)?;
-            if !(0..record.count).map(|_| record.read_entry(&mut fields).position).is_sorted() {
-                return Err(forged());
-            }
+            let record = ScanRecord::read(&mut FieldReader::new(rest, 0)).filter(fits).ok_or_else(forged)?;
             memory::push(&mut scans, (record, offset + SCAN_RECORD_BYTES))?;
             offset += SCAN_RECORD_BYTES + record.entry_bytes() as usize;
         }
@@ -253,6 +260,10 @@ impl std::fmt::Debug for Index {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Index").field("size", &self.0.bytes.len()).finish_non_exhaustive()
     }
+}
+
+fn forged() -> Error {
+    Error::corrupt("the index is damaged: its fields contradict each other")
 }
 
 pub(super) fn made_for_another_file() -> Error {

@@ -27,26 +27,28 @@ pub(super) fn find_entry_points(source: &Source<'_>, scans: &mut ScanDecoders) -
     let (entries, mut found) = (&source.structure.scans, Vec::new());
     let frame_spacing = source.control.tuning.piece(spacing(source), 2);
     for entry in entries {
-        let (spacing, mut points) = (frame_spacing * entry.layout.columns_per_frame_column, Vec::new());
-        memory::reserve(&mut points, entry.layout.mcu_count() / spacing)?;
-        memory::push(&mut found, ScanEntries { size: entry.info.size, spacing, points })?;
+        memory::push(
+            &mut found,
+            ScanEntries::new(entry.info.size, frame_spacing * entry.layout.columns_per_frame_column),
+        )?;
     }
     let steps_per_turn = source.control.tuning.piece(MIN_MCUS_PER_TURN, 3).div_ceil(frame_spacing);
     let turns_of = |entry: &ScanEntry, spacing: usize| entry.layout.mcu_count().div_ceil(steps_per_turn * spacing);
-    let turns = entries.iter().zip(&found).map(|(entry, scan)| turns_of(entry, scan.spacing)).max().unwrap_or(0);
+    let turns = entries.iter().zip(&found).map(|(entry, scan)| turns_of(entry, scan.spacing())).max().unwrap_or(0);
     for turn in 0..turns {
         let source = &Source { control: source.control.step(turn, turns).part(0.0, 0.0), ..*source };
-        for (number, (entry, ScanEntries { spacing, points, .. })) in entries.iter().zip(&mut found).enumerate() {
-            if turn >= turns_of(entry, *spacing) {
+        for (number, (entry, scan)) in entries.iter().zip(&mut found).enumerate() {
+            let spacing = scan.spacing();
+            if turn >= turns_of(entry, spacing) {
                 continue;
             }
-            let span = piece_of(&(0..entry.layout.mcu_count()), steps_per_turn * *spacing, turn);
+            let span = piece_of(&(0..entry.layout.mcu_count()), steps_per_turn * spacing, turn);
             source.control.poll()?;
             scans.begin_span(number, span.clone())?;
-            for step in 0..span.len().div_ceil(*spacing) {
-                let mcus = piece_of(&span, *spacing, step);
+            for step in 0..span.len().div_ceil(spacing) {
+                let mcus = piece_of(&span, spacing, step);
                 if mcus.start != 0 {
-                    points.push(scans.entry_point(number));
+                    scan.push(scans.entry_point(number))?;
                 }
                 scans.decode_grid(source, number, entry.info.size, GridMut::discarding(&entry.layout, mcus))?;
             }

@@ -191,6 +191,7 @@ impl FileReader {
         rows.zero_below();
         RegionRead { source: *source!(self, input, frame, control), scans: &mut self.scans, region }
             .run(part, rows, keeps)?;
+        control.report(1, 1)?;
         self.conclude(input, frame, 0..0, control.part(1.0, 1.0))
     }
 
@@ -201,7 +202,8 @@ impl FileReader {
         self.scans.start(source!(self, input, frame, control), [Keep::Nothing; _], false)?;
         let entries = find_entry_points(source!(self, input, frame, control), &mut self.scans)?;
         self.conclude(input, frame, 0..0, control.part(1.0, 1.0))?;
-        let index = Index::new(identify(source!(self, input, frame, control)), &entries)?;
+        control.report(1, 1)?;
+        let index = Index::new(identify(source!(self, input, frame, control)), &entries, control.part(1.0, 1.0))?;
         Ok(self.structure.index.insert(index).clone())
     }
 
