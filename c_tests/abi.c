@@ -156,6 +156,13 @@ static void layouts(void) {
     FIELD(jpeghuff_frame, components, 24, 528);
     FIELD(jpeghuff_frame, reserved, 552, 32);
 
+    EQUAL(sizeof(jpeghuff_scan_position), 40);
+    FIELD(jpeghuff_scan_position, mcu, 0, 8);
+    FIELD(jpeghuff_scan_position, bits, 8, 8);
+    FIELD(jpeghuff_scan_position, bit_count, 16, 4);
+    FIELD(jpeghuff_scan_position, predictions, 20, 8);
+    FIELD(jpeghuff_scan_position, reserved, 28, 12);
+
     EQUAL(sizeof(jpeghuff_region), 16);
     FIELD(jpeghuff_region, x, 0, 4);
     FIELD(jpeghuff_region, y, 4, 4);

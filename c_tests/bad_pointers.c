@@ -76,6 +76,11 @@ static void scan_functions(void) {
     EACH_POINTER(begin_standard_scans(0), jpeghuff_encoder_end_scan(P(encoder), P(&out.data), P(&out.size)));
     EACH_POINTER(begin_standard_scans(0),
                  jpeghuff_decoder_read_blocks(P(decoder), BYTES(&coded), 1, P(block), 1, P(&consumed), P(&count)));
+    EACH_POINTER(begin_standard_scans(0),
+                 jpeghuff_decoder_skip_blocks(P(decoder), BYTES(&coded), 1, 1, P(&consumed), P(&count)));
+    jpeghuff_scan_position position;
+    EACH_POINTER(begin_standard_scans(0), jpeghuff_decoder_tell_scan(P(decoder), P(&position)));
+    EACH_POINTER(begin_standard_scans(0), jpeghuff_decoder_seek_scan(P(decoder), P(&position)));
 
     begin_standard_scans(0);
     OK(jpeghuff_encoder_write_blocks(encoder, NULL, 0, &out.data, &out.size));

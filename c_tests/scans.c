@@ -167,6 +167,54 @@ static void begin_scan_drops_a_scan_under_way(void) {
     free(blocks);
 }
 
+/* The position is taken after each number of blocks, and given again with up to seven more bytes among its bits. */
+static void a_scan_goes_on_from_its_position(void) {
+    int16_t *blocks = make_blocks(COUNT), *decoded = allocate(COUNT * BLOCK_BYTES);
+    for (uint32_t restart_interval = 0; restart_interval <= 11; restart_interval += 11) {
+        begin_standard_scans(restart_interval);
+        bytes scan = write_scan(blocks, COUNT, COUNT);
+        for (size_t skipped = 0; skipped < COUNT; skipped++) {
+            size_t at, consumed, count;
+            jpeghuff_scan_position position, again;
+            begin_standard_scans(restart_interval);
+            OK(jpeghuff_decoder_skip_blocks(decoder, scan.data, scan.size, skipped, &at, &count));
+            OK(jpeghuff_decoder_tell_scan(decoder, &position));
+            CHECK(count == skipped && position.mcu == skipped && position.bit_count < 8);
+            EQUAL(position.predictions[0], skipped ? blocks[64 * (skipped - 1)] : 0);
+            for (size_t more = skipped % 8; more > 0 && at + 1 < scan.size; more--) {
+                if (scan.data[at] == 0xFF && scan.data[at + 1] != 0) break;
+                position.bits = position.bits << 8 | scan.data[at];
+                position.bit_count += 8;
+                at += scan.data[at] == 0xFF ? 2 : 1;
+            }
+            begin_standard_scans(restart_interval);
+            OK(jpeghuff_decoder_seek_scan(decoder, &position));
+            OK(jpeghuff_decoder_tell_scan(decoder, &again));
+            CHECK(!memcmp(&again, &position, sizeof again));
+            OK(jpeghuff_decoder_read_blocks(decoder, scan.data + at, scan.size - at, decoded, COUNT - skipped, &consumed,
+                                            &count));
+            CHECK(count == COUNT - skipped && at + consumed == scan.size);
+            CHECK(!memcmp(decoded, blocks + 64 * skipped, count * BLOCK_BYTES));
+        }
+        free(scan.data);
+    }
+    free(blocks);
+    free(decoded);
+}
+
+static void only_a_whole_mcu_has_a_position(void) {
+    jpeghuff_scan_position position;
+    size_t consumed, count;
+    begin_standard_scans(0);
+    OK(jpeghuff_decoder_tell_scan(decoder, &position));
+    OK(jpeghuff_decoder_skip_blocks(decoder, ONE_BLOCK, 1, SIZE_MAX, &consumed, &count));
+    FAILS(ARGUMENT, jpeghuff_decoder_tell_scan(decoder, &position));
+    FAILS(ARGUMENT, jpeghuff_decoder_seek_scan(decoder, &position));
+    begin_standard_scans(0);
+    position.bit_count = 65;
+    FAILS(ARGUMENT, jpeghuff_decoder_seek_scan(decoder, &position));
+}
+
 int main(void) {
     run(a_block_gives_the_known_bytes_in_either_order);
     run(pieces_of_any_size_give_the_same_result);
@@ -175,5 +223,7 @@ int main(void) {
     run(the_precision_bounds_a_coefficient);
     run(only_the_right_restart_marker_is_passed);
     run(begin_scan_drops_a_scan_under_way);
+    run(a_scan_goes_on_from_its_position);
+    run(only_a_whole_mcu_has_a_position);
     return 0;
 }

@@ -592,6 +592,20 @@ typedef struct jpeghuff_scan {
     uint32_t reserved[8];
 } jpeghuff_scan;
 
+/// All that a decoder of a scan carries from one MCU to the next. With it, the scan can go on at a place that was noted
+/// earlier, or pass between this decoder and another library's.
+typedef struct jpeghuff_scan_position {
+    /// How many MCUs have been decoded. If a restart marker is due, it is still to come.
+    uint64_t mcu;
+    /// Its low `bit_count` bits have been taken from the input, and not yet decoded. The next is the highest of them.
+    uint64_t bits;
+    /// At most 64.
+    uint32_t bit_count;
+    /// The last DC value of each component of the scan.
+    int16_t predictions[4];
+    uint32_t reserved[3];
+} jpeghuff_scan_position;
+
 /// A part of a picture, in pixels from its top left corner.
 typedef struct jpeghuff_rectangle {
     uint32_t x;
@@ -965,6 +979,25 @@ jpeghuff_status jpeghuff_decoder_read_blocks(jpeghuff_decoder *decoder,
                                              size_t capacity,
                                              size_t *consumed,
                                              size_t *count);
+
+/// As jpeghuff_decoder_read_blocks, but passes over at most `wanted` blocks, which is faster than making them.
+jpeghuff_status jpeghuff_decoder_skip_blocks(jpeghuff_decoder *decoder,
+                                             const uint8_t *bytes,
+                                             size_t size,
+                                             size_t wanted,
+                                             size_t *consumed,
+                                             size_t *count);
+
+/// Gives the position of the scan. Its input goes on after the bytes that have been taken.
+///
+/// Fails with ARGUMENT if the scan stands within an MCU, or if its last call ran out of bytes.
+jpeghuff_status jpeghuff_decoder_tell_scan(jpeghuff_decoder *decoder, jpeghuff_scan_position *position);
+
+/// Lets the scan that is under way go on from a position, with the bytes that follow it. Offsets of later failures
+/// count from there. The next call may look ahead in 64 KB of the bytes, so offer fewer if you want few blocks.
+///
+/// Fails with ARGUMENT if a field is out of range.
+jpeghuff_status jpeghuff_decoder_seek_scan(jpeghuff_decoder *decoder, const jpeghuff_scan_position *position);
 
 /// Makes an encoder with the default options. Free it with jpeghuff_encoder_free.
 jpeghuff_status jpeghuff_encoder_new(jpeghuff_encoder **encoder);

@@ -50,7 +50,9 @@ pub use base::block::{Block, Keep, Order};
 pub use base::error::{Error, ErrorKind, Limit, Result};
 #[cfg(any(test, fuzzing))]
 pub use base::{simd::Cpu, tuning::Tuning};
-pub use decoder::{Decoder, DecoderOptions, Index, Loss, OpenFile, Progress, ScanInfo, Statistics, TableUse};
+pub use decoder::{
+    Decoder, DecoderOptions, Index, Loss, OpenFile, Progress, ScanInfo, ScanPosition, Statistics, TableUse,
+};
 pub use encoder::{Effort, Encoder, EncoderOptions, Mode, Strip, Tables};
 pub use metadata::Dropped;
 pub use planes::blocks::{Plane, PlaneMut};

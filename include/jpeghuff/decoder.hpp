@@ -252,6 +252,18 @@ public:
         call(jpeghuff_decoder_read_blocks, bytes.data(), bytes.size(), detail::coefficients(blocks), blocks.size(),
              &progress.bytes, &progress.blocks);
     }
+    Progress skip_blocks(Bytes bytes, size_t count) {
+        Progress progress;
+        call(jpeghuff_decoder_skip_blocks, bytes.data(), bytes.size(), count, &progress.bytes, &progress.blocks);
+        return progress;
+    }
+    /// Between two MCUs.
+    jpeghuff_scan_position tell_scan() {
+        jpeghuff_scan_position position{};
+        call(jpeghuff_decoder_tell_scan, &position);
+        return position;
+    }
+    Decoder &seek_scan(const jpeghuff_scan_position &position) { return call(jpeghuff_decoder_seek_scan, &position); }
 
     // For calls of the C interface
 

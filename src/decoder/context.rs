@@ -8,7 +8,7 @@ use super::input::Input;
 use super::options::DecoderOptions;
 use super::parser::tables_only;
 use super::reader::FileReader;
-use super::scan_calls::{Progress, ScanReader};
+use super::scan_calls::{Output, Progress, ScanPosition, ScanReader};
 use super::state::State;
 use super::structure::ScanInfo;
 use crate::base::block::{Block, Order};
@@ -185,7 +185,44 @@ impl Decoder {
     }
 
     pub(crate) fn read_blocks_into(&mut self, bytes: &[u8], blocks: BlocksMut<'_>) -> (Progress, Result<()>) {
-        self.scan_calls.read(bytes, blocks, &self.reader.options, self.reader.tuning, &self.reader.hooks)
+        self.scan_calls.read(
+            bytes,
+            Output::Blocks(blocks),
+            &self.reader.options,
+            self.reader.tuning,
+            &self.reader.hooks,
+        )
+    }
+
+    /// As [`read_blocks`](Self::read_blocks), but passes over `count` blocks, which is faster than making them.
+    ///
+    /// # Errors
+    /// Those of `read_blocks`.
+    pub fn skip_blocks(&mut self, bytes: &[u8], count: usize) -> (Progress, Result<()>) {
+        self.scan_calls.read(
+            bytes,
+            Output::Skipped(count),
+            &self.reader.options,
+            self.reader.tuning,
+            &self.reader.hooks,
+        )
+    }
+
+    /// Where the scan stands. The input goes on after the bytes that have been consumed.
+    ///
+    /// # Errors
+    /// `Argument` if no scan is under way, if it stands within an MCU, or if the last call ran out of bytes.
+    pub fn tell_scan(&self) -> Result<ScanPosition> {
+        self.scan_calls.tell()
+    }
+
+    /// Lets the scan go on from a position, with the bytes that follow it. The next call may look ahead in 64 KB of
+    /// those, so offer fewer if few blocks are wanted.
+    ///
+    /// # Errors
+    /// `Argument` if no scan is under way, or the position is out of range. The scan is then over.
+    pub fn seek_scan(&mut self, position: &ScanPosition) -> Result<()> {
+        self.scan_calls.seek(position, Control::new(1, self.reader.tuning))
     }
 
     /// The file that `open` last accepted, for a caller that cannot hold an [`OpenFile`].

@@ -29,6 +29,6 @@ pub use file::OpenFile;
 pub use findings::Loss;
 pub use index::Index;
 pub use options::DecoderOptions;
-pub use scan_calls::Progress;
+pub use scan_calls::{Progress, ScanPosition};
 pub use statistics::{Statistics, TableUse};
 pub use structure::ScanInfo;

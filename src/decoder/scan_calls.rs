@@ -17,11 +17,13 @@ use crate::base::memory::heap_size;
 use crate::base::threads::{Control, Hooks};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::context::DecodeContext;
+use crate::entropy::bits::entry_point::EntryPoint;
 use crate::entropy::bits::fault::{Failure, Fault};
 use crate::entropy::bits::observer::Unobserved;
 use crate::entropy::bits::reader::{offset_after, offset_of, position_of};
 use crate::entropy::sequential::decode::{ScanSetup, ScanSnapshot, SequentialScan};
 use crate::planes::grid::{BlocksMut, GridMut};
+use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::UnitSet;
 use crate::syntax::scan::Scan;
 use crate::table::decode::DecodeTables;
@@ -35,11 +37,33 @@ pub struct Progress {
     pub count: usize,
 }
 
+/// All that a decoder of a bare scan carries from one MCU to the next, so that another decoder can go on from there.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct ScanPosition {
+    /// How many MCUs have been decoded. If a restart marker is due, it is still to come.
+    pub mcu: u64,
+    /// Its low `bit_count` bits have been taken from the input, and not yet decoded. The next is the highest.
+    pub bits: u64,
+    /// At most 64.
+    pub bit_count: u32,
+    /// The last DC value of each component of the scan.
+    pub predictions: [i16; MAX_COMPONENTS],
+}
+
+/// Where the blocks of a call go.
+pub(super) enum Output<'a> {
+    Blocks(BlocksMut<'a>),
+    /// So many are passed over.
+    Skipped(usize),
+}
+
 /// A block is at most 64 symbols of 31 bits, every byte of which may be stuffed.
 const MAX_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
 /// The most that one thread copies at a time. Several copy more, so that they are not started so often.
 const MAX_COPY: usize = 64 << 10;
 const MAX_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
+/// A skip goes in steps of at most so many blocks, so that block numbers never overflow.
+const MAX_SKIP: usize = 1 << 24;
 /// Photos take about four bytes a block. A copy has twice that for each block that is asked for.
 const BYTES_PER_BLOCK: usize = 8;
 
@@ -57,6 +81,9 @@ pub(super) struct ScanReader {
     /// The bytes decoded since looked-ahead bytes were last thrown away. The next look ahead is at most twice that, so
     /// little is wasted on a caller that begins a scan for every few blocks, or offers other bytes each time.
     useful_bytes: usize,
+    /// Whether the last call took bytes of a block that it could not finish.
+    has_run_out: bool,
+    restart_interval: u16,
     blocks_done: u64,
     /// It wraps, as the scan may be endless.
     bytes_done: usize,
@@ -76,6 +103,49 @@ impl ScanReader {
         (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
         self.copy.clear();
         (self.is_under_way, self.taken, self.useful_bytes, self.blocks_done, self.bytes_done) = (true, 0, 0, 0, 0);
+        (self.has_run_out, self.restart_interval) = (false, description.restart_interval);
+        Ok(())
+    }
+
+    fn require_scan(&self) -> Result<()> {
+        if self.is_under_way { Ok(()) } else { Err(Error::argument("no scan is under way; begin one first")) }
+    }
+
+    pub(super) fn tell(&self) -> Result<ScanPosition> {
+        self.require_scan()?;
+        if self.has_run_out || !self.blocks_done.is_multiple_of(self.units as u64) {
+            return Err(Error::argument("the last call on the scan did not end with an MCU that it was asked for"));
+        }
+        let EntryPoint { position, predictions, .. } = self.scan.entry_point();
+        let (mut rest, mut bits, mut bit_count) = (&self.copy.bytes()[offset_of(position)..self.taken], 0_u128, 0);
+        while let Some(&byte) = rest.first() {
+            (bits, bit_count) = (bits << 8 | u128::from(byte), bit_count + 8);
+            rest = rest.get(1 + usize::from(byte == 0xFF)..).unwrap_or_default();
+        }
+        let bit_count = bit_count - (position % 8) as u32;
+        let (mcu, bits) = (self.blocks_done / self.units as u64, (bits & ((1 << bit_count) - 1)) as u64);
+        Ok(ScanPosition { mcu, bits, bit_count, predictions })
+    }
+
+    /// The position's bits become bytes that have been taken.
+    pub(super) fn seek(&mut self, to: &ScanPosition, control: Control<'_>) -> Result<()> {
+        self.require_scan()?;
+        self.end();
+        let ScanPosition { mcu, bits, bit_count, predictions } = *to;
+        let blocks = mcu.checked_mul(self.units as u64).filter(|_| bit_count <= u64::BITS);
+        self.blocks_done = blocks.ok_or_else(|| Error::argument("the position has over 64 bits, or too many MCUs"))?;
+        self.copy.clear();
+        let bytes = (u128::from(bits) & ((1 << bit_count) - 1)).to_be_bytes();
+        for &byte in &bytes[bytes.len() - bit_count.div_ceil(8) as usize..] {
+            self.copy.append(&[byte, 0][..1 + usize::from(byte == 0xFF)], control)?;
+        }
+        // The cursor needs the MCU's number only for the restart markers, which are numbered modulo 8.
+        let cycle = 8 * u64::from(self.restart_interval);
+        let in_cycle = mcu.checked_sub(1).and_then(|last| last.checked_rem(cycle)).map_or(0, |last| last + 1);
+        let position = u64::from(bit_count.wrapping_neg() % 8);
+        self.scan.seek(in_cycle as usize, EntryPoint { position, predictions, eob_run: 0 });
+        (self.taken, self.useful_bytes, self.bytes_done) = (self.copy.bytes().len(), usize::MAX, 0);
+        (self.is_under_way, self.has_run_out) = (true, false);
         Ok(())
     }
 
@@ -92,26 +162,33 @@ impl ScanReader {
     pub(super) fn read(
         &mut self,
         input: &[u8],
-        mut blocks: BlocksMut<'_>,
+        mut output: Output<'_>,
         options: &DecoderOptions,
         tuning: Tuning,
         hooks: &Hooks,
     ) -> (Progress, Result<()>) {
-        if !self.is_under_way {
-            return (Progress::default(), Err(Error::argument("no scan is under way; begin one first")));
+        if let Err(error) = self.require_scan() {
+            return (Progress::default(), Err(error));
         }
         let mut progress = Progress::default();
-        let result = match self.take_few(input, blocks.skip(0), options) {
+        let (wanted, few) = match &mut output {
+            Output::Blocks(blocks) => (blocks.len(), self.take_few(input, blocks.skip(0), options)),
+            Output::Skipped(count) => (*count, None),
+        };
+        let result = match few {
             Some(consumed) => {
-                progress = Progress { consumed, count: blocks.len() };
+                progress = Progress { consumed, count: wanted };
                 Ok(())
             }
             None => hooks.clone().call(options.threads, tuning, |control| {
                 // A callback's panic leaves this function before its end.
-                self.fill(input, blocks.skip(0), options, control, &mut progress).inspect_err(|_| self.end())
+                self.fill(input, &mut output, wanted, options, control, &mut progress).inspect_err(|_| self.end())
             }),
         };
-        self.blocks_done += progress.count as u64;
+        if wanted != 0 {
+            self.has_run_out = progress.count < wanted;
+        }
+        self.blocks_done = self.blocks_done.wrapping_add(progress.count as u64);
         self.bytes_done = self.bytes_done.wrapping_add(progress.consumed);
         (progress, result)
     }
@@ -150,16 +227,17 @@ impl ScanReader {
     fn fill(
         &mut self,
         input: &[u8],
-        mut blocks: BlocksMut<'_>,
+        output: &mut Output<'_>,
+        wanted: usize,
         options: &DecoderOptions,
         control: Control<'_>,
         progress: &mut Progress,
     ) -> Result<()> {
-        while progress.count < blocks.len() {
-            control.report(progress.count, blocks.len())?;
-            let (offered, room) = (&input[progress.consumed..], blocks.skip(progress.count));
+        while progress.count < wanted {
+            control.report(progress.count, wanted)?;
+            let (offered, left) = (&input[progress.consumed..], wanted - progress.count);
             if self.copy.bytes().len() == self.taken {
-                self.copy_more(offered, room.len(), control)?;
+                self.copy_more(offered, left, control)?;
             }
             let (snapshot, first) = (self.scan.snapshot(), self.scan.next_block());
             let context = DecodeContext {
@@ -167,12 +245,13 @@ impl ScanReader {
                 order: options.order,
                 control: control.part(0.0, 0.0),
             };
-            self.scan.decode(
-                self.copy.bytes(),
-                &mut GridMut::contiguous(room, first, self.units, self.whole),
-                &context,
-                Unobserved,
-            )?;
+            let mut grid = match output {
+                Output::Blocks(blocks) => {
+                    GridMut::contiguous(blocks.skip(progress.count), first, self.units, self.whole)
+                }
+                Output::Skipped(_) => GridMut::discarding_blocks(first..first + left.min(MAX_SKIP), self.units),
+            };
+            self.scan.decode(self.copy.bytes(), &mut grid, &context, Unobserved)?;
 
             let failure = self.scan.cursor().failure.take();
             let read = if failure.is_some() {
@@ -243,7 +322,7 @@ impl ScanReader {
         let offset = failure.offset + fill;
         let in_scan = self.bytes_done.wrapping_add(progress.consumed).wrapping_add(offset).wrapping_sub(self.taken);
         progress.consumed = (progress.consumed + offset).saturating_sub(self.taken);
-        let block = self.blocks_done + progress.count as u64;
+        let block = self.blocks_done.wrapping_add(progress.count as u64);
         failure.fault.to_error(next_marker.map(|(_, &code)| code), format_args!("in block {block}")).at(in_scan)
     }
 }

@@ -286,6 +286,13 @@ impl<'a> GridMut<'a> {
         Self::new(Addresses::in_planes(&[KeptPlane::Nothing; MAX_COMPONENTS], layout, (mcus.len(), 0), mcus), true)
     }
 
+    /// Takes `blocks`, of a scan with so many in an MCU, and keeps nothing.
+    pub(crate) fn discarding_blocks(blocks: Range<usize>, units: usize) -> Self {
+        let by_unit = [UnitAddresses { first: std::ptr::null_mut(), column_step: 0, row_step: 0 }; MAX_UNITS];
+        let (origin, columns) = (blocks.start - blocks.start % units, blocks.len() + 1);
+        Self::new(Addresses { by_unit, units, columns, origin, blocks, whole: UnitSet::default() }, true)
+    }
+
     /// `blocks`, numbered from `first` on. Of those that are not `whole`, only the DC value is written.
     #[inline(always)]
     pub(crate) fn contiguous(blocks: BlocksMut<'a>, first: usize, units: usize, whole: UnitSet) -> Self {

@@ -37,6 +37,12 @@ void a_scan_is_counted_written_and_read() {
     Decoder::Progress progress = decoder.begin_scan(scan).read_blocks(coded, read);
     EXPECT(progress.bytes == coded.size() && progress.blocks == 3 && read == blocks);
 
+    std::vector<Block> last(1);
+    const size_t skipped = decoder.begin_scan(scan).skip_blocks(coded, 2).bytes;
+    const jpeghuff_scan_position position = decoder.tell_scan();
+    Decoder().begin_scan(scan).seek_scan(position).read_blocks({coded.data() + skipped, coded.size() - skipped}, last);
+    EXPECT(position.mcu == 2 && last[0] == blocks[2]);
+
     coded.back() = 0xFF;
     coded.push_back(0xD9);
     EXPECT_ERROR(TRUNCATED, decoder.begin_scan(scan).read_blocks(coded, read, progress));
