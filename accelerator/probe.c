@@ -1,12 +1,8 @@
-/* CMake builds the accelerator if this compiles and links. */
-#include "src/libjpeg.h"
+/* CMake builds the accelerator if this compiles. Any libjpeg-turbo's jpeglib.h describes the three ABIs. */
+#include "src/base/libjpeg.h"
 
-#if LIBJPEG_TURBO_VERSION_NUMBER < 2001000 || LIBJPEG_TURBO_VERSION_NUMBER >= 4000000
-#error "The accelerator relies on how libjpeg-turbo 2.1 and 3 work inside."
-#endif
-
-#ifdef JPEG_C_PARAM_SUPPORTED
-#error "This is mozjpeg, whose encoder makes other passes."
+#if LIBJPEG_TURBO_VERSION_NUMBER < 2001000
+#error "This is not the header of libjpeg-turbo 2.1 or later."
 #endif
 
 int main(void) {

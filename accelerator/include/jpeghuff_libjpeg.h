@@ -7,8 +7,8 @@
  * destroyed, and needs nothing to undo it. Make it before an image is begun.
  *
  * Both calls return 1 if the object is accelerated. They return 0, and leave it as it is, if the libjpeg that made it
- * is not the one that this library was built for, or if something else has already replaced its memory manager's
- * methods, as libjpeghuff-preload.so does. They never call error_exit. */
+ * is no known series of libjpeg-turbo, or if something else has already replaced its memory manager's methods, as
+ * libjpeghuff-preload.so does. They never call error_exit. */
 
 #ifndef JPEGHUFF_LIBJPEG_H
 #define JPEGHUFF_LIBJPEG_H

@@ -3,10 +3,9 @@
  *
  *     fuzz FIRST_SEED TRIALS [SECONDS]
  *
- * Run it with JPEGHUFF_MIN_PIXELS=0, as the pictures are small. */
+ * fuzz.sh runs it, and makes sure that the accelerator had a part. */
 #include <time.h>
 
-#include "../src/report.h"
 #include "support/check.h"
 #include "support/compare.h"
 #include "support/damage.h"
@@ -17,7 +16,7 @@ enum { READINGS_PER_FILE = 6, JUST_ENOUGH_MEMORY = 4 << 20 };
 static struct writing random_writing(uint64_t *random) {
     static const J_COLOR_SPACE colors[] = {JCS_YCbCr, JCS_YCbCr, JCS_YCbCr, JCS_GRAYSCALE, JCS_RGB, JCS_CMYK, JCS_YCCK};
     struct writing writing = {.seed = *random};
-    size_t longest_side = one_in(random, 30) ? 900 : 200;
+    size_t longest_side = one_in(random, 4) ? 700 : 200;
     writing.width = 1 + below(random, longest_side);
     writing.height = 1 + below(random, longest_side);
     writing.color = colors[below(random, COUNT_OF(colors))];
@@ -31,7 +30,8 @@ static struct writing random_writing(uint64_t *random) {
     writing.restart_interval = one_in(random, 5) ? 1 + below(random, 50) : 0;
     writing.restart_rows = one_in(random, 8) ? 1 + (int)below(random, 3) : 0;
     writing.is_arithmetic = one_in(random, 60);
-    writing.monitors = one_in(random, 2);
+    writing.monitors = one_in(random, 5);
+    writing.has_front_manager = one_in(random, 10);
     writing.aborts_first = one_in(random, 10);
     writing.buffer_size = 1 + below(random, one_in(random, 2) ? 20 : 5000);
     writing.suspends = one_in(random, 3);
@@ -40,13 +40,17 @@ static struct writing random_writing(uint64_t *random) {
 }
 
 static struct reading random_reading(uint64_t *random) {
-    static const size_t longest_pieces[] = {3, 100, 2000, 9000, 100000};
+    static const size_t longest_pieces[] = {3, 100, 1500, 4096, 9000, 40000, 100000};
     struct reading reading = {0};
     reading.use = one_in(random, 3) ? PIXELS : below(random, USES);
     reading.scale = one_in(random, 4) ? 1 : one_in(random, 4) ? 1 + below(random, 12) : 0;
     reading.supply = below(random, SUPPLIES);
     reading.ending = one_in(random, 2) ? MAKES_UP_EOI : below(random, ENDINGS);
     reading.longest_piece = longest_pieces[below(random, COUNT_OF(longest_pieces))];
+    reading.has_equal_pieces = one_in(random, 2);
+    reading.dct = one_in(random, 8) ? JDCT_IFAST : JDCT_ISLOW;
+    reading.gives_up_at_wrong_restart = one_in(random, 4);
+    reading.has_front_manager = one_in(random, 10);
     reading.saves_comments = one_in(random, 2);
     reading.warnings_are_fatal = one_in(random, 8);
     reading.monitors = one_in(random, 2);
@@ -54,16 +58,17 @@ static struct reading random_reading(uint64_t *random) {
     return reading;
 }
 
-static bool reads_copy_alike(const struct buffer *sound, uint64_t *random) {
+static bool reads_copy_alike(const struct buffer *sound, bool is_sound, uint64_t *random) {
     struct reading reading = random_reading(random);
     reading.reads_second_image = one_in(random, 4);
     struct buffer file = {0};
     CHECK(buffer_append(&file, sound->bytes, sound->size));
-    for (unsigned harms = below(random, 3); harms > 0; harms--) damage(&file, random);
+    unsigned harms = below(random, 3);
+    for (unsigned i = 0; i < harms; i++) damage(&file, random);
     if (reading.reads_second_image) CHECK(buffer_append(&file, sound->bytes, sound->size));
     /* Without spare room, the sanitizers see a read past the end. */
     CHECK(file.bytes = realloc(file.bytes, file.size));
-    bool is_alike = reads_alike(&reading, &file);
+    bool is_alike = reads_alike(&reading, &file, is_sound && harms == 0);
     if (!is_alike) {
         fprintf(stderr, "use %d, scale %u, supply %d, ending %d, pieces of up to %zu, %zu bytes of %zu\n", reading.use,
                 reading.scale, reading.supply, reading.ending, reading.longest_piece, file.size, sound->size);
@@ -77,7 +82,10 @@ static bool passes_trial(uint64_t seed) {
     struct writing writing = random_writing(&random);
     struct buffer file = {0};
     bool passes = writes_alike(&writing, &file);
-    for (int i = 0; i < READINGS_PER_FILE && passes && file.size > 0; i++) passes = reads_copy_alike(&file, &random);
+    bool is_sound = writing.tables != INCOMPLETE_TABLES && writing.input != FROM_WILD_COEFFICIENTS;
+    for (int i = 0; i < READINGS_PER_FILE && passes && file.size > 0; i++) {
+        passes = reads_copy_alike(&file, is_sound, &random);
+    }
     if (!passes) {
         fprintf(stderr, "Seed %llu differs: %ux%u, script %d, tables %d, input %d.\n", (unsigned long long)seed,
                 writing.width, writing.height, writing.script, writing.tables, writing.input);
@@ -93,8 +101,5 @@ int main(int argc, char **argv) {
         failed += !passes_trial(first + trials);
     }
     printf("%llu trials from seed %llu, of which %llu differ.\n", trials, first, failed);
-    /* Equal results prove nothing if the accelerator never ran. */
-    CHECK(images_counted(false, TAKEN) >= trials / 2 && images_counted(true, TAKEN) >= trials);
-    CHECK(images_counted(true, IRREGULAR_DATA) >= trials / 2);
     return failed > 0;
 }

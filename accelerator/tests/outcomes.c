@@ -1,7 +1,7 @@
-/* Each kind of image is taken, or handed back for the right reason, and comes out the same. */
+/* Each kind of image is taken, or left to libjpeg for the right reason, and comes out the same. */
 #include <string.h>
 
-#include "../src/report.h"
+#include "../src/base/report.h"
 #include "support/check.h"
 #include "support/compare.h"
 #include "support/damage.h"
@@ -19,13 +19,18 @@ static struct buffer file;
     } while (0)
 #define EXPECT_WRITING(outcome, ...) \
     EXPECT(false, outcome, (file.size = 0, writes_alike(&(struct writing){__VA_ARGS__}, &file)))
-#define EXPECT_READING(outcome, ...) EXPECT(true, outcome, reads_alike(&(struct reading){__VA_ARGS__}, &file))
+#define EXPECT_READING(outcome, ...) EXPECT(true, outcome, reads_alike(&(struct reading){__VA_ARGS__}, &file, true))
 
 static void read_in_every_way(bool has_many_scans) {
     for (enum supply supply = 0; supply < SUPPLIES; supply++) {
         for (enum use use = 0; use < USES; use++) {
-            enum outcome outcome = has_many_scans && use == SCAN_BY_SCAN ? SHOWN_BY_SCANS : TAKEN;
-            EXPECT_READING(outcome, .use = use, .supply = supply, .longest_piece = 50000, .monitors = true);
+            enum outcome outcome = TAKEN;
+            if (has_many_scans && supply > FROM_STDIO) outcome = SMALL_BUFFERS;
+            if (has_many_scans && use == SCAN_BY_SCAN) outcome = SHOWN_BY_SCANS;
+            /* A program that crops gets no help with small buffers. */
+            if (!has_many_scans && use == CROP && (supply == FROM_STDIO || supply == FROM_PIPE)) outcome = SMALL_BUFFERS;
+            EXPECT_READING(outcome, .use = use, .supply = supply, .longest_piece = 15000, .has_equal_pieces = true,
+                           .monitors = true);
         }
     }
     for (unsigned scale = 1; scale <= 16; scale++) EXPECT_READING(TAKEN, .scale = scale);
@@ -36,7 +41,9 @@ static void sound_images_are_taken(void) {
         for (enum tables tables = STANDARD_TABLES; tables <= OPTIMAL_TABLES; tables++) {
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .input = FROM_COEFFICIENTS);
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .input = FROM_RAW_DATA);
-            EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .dct = JDCT_IFAST, .monitors = true);
+            EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .dct = JDCT_IFAST);
+            bool has_passes = tables == OPTIMAL_TABLES || script >= USUAL_PROGRESSION;
+            EXPECT_WRITING(has_passes ? MONITORED : TAKEN, PHOTO, .script = script, .tables = tables, .monitors = true);
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .restart_rows = 1, .buffer_size = 1);
             EXPECT_READING(TAKEN, .use = PIXELS);
             EXPECT_WRITING(TAKEN, PHOTO, .script = script, .tables = tables, .suspends = true);
@@ -46,51 +53,69 @@ static void sound_images_are_taken(void) {
 }
 
 static void odd_images_are_left(void) {
-    EXPECT_WRITING(TOO_SMALL, .width = 64, .height = 64, .color = JCS_YCbCr, .quality = 85);
+    EXPECT_WRITING(TOO_SMALL, .width = 16, .height = 16, .color = JCS_YCbCr, .quality = 85);
     EXPECT_READING(TOO_SMALL, .use = PIXELS);
     EXPECT_WRITING(OTHER_PROCESS, PHOTO, .is_arithmetic = true);
     EXPECT_READING(OTHER_PROCESS, .use = PIXELS);
     EXPECT_WRITING(TAKEN, PHOTO, .script = UNFINISHED_PROGRESSION);
     EXPECT_READING(SCANS_STOP_EARLY, .use = PIXELS);
     EXPECT_READING(TAKEN, .use = COEFFICIENTS);
+    EXPECT_READING(OTHER_MEMORY_MANAGER, .use = COEFFICIENTS, .has_front_manager = true);
+    EXPECT_WRITING(OTHER_MEMORY_MANAGER, PHOTO, .tables = OPTIMAL_TABLES, .has_front_manager = true);
+    EXPECT_WRITING(TAKEN, PHOTO, .has_front_manager = true);
+    EXPECT_READING(TAKEN, .has_front_manager = true);
+    EXPECT_READING(SMALL_BUFFERS, .supply = IN_PIECES, .longest_piece = 1);
+    EXPECT_READING(SMALL_BUFFERS, .supply = SUSPENDING, .longest_piece = 2000);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .tables = INCOMPLETE_TABLES, .suspends = true);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .input = FROM_WILD_COEFFICIENTS);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .input = FROM_WILD_COEFFICIENTS, .tables = OPTIMAL_TABLES);
 }
 
-static void expect_damage(void) {
+static void expect_damage(bool has_many_scans) {
     for (enum supply supply = 0; supply <= SUSPENDING; supply++) {
-        EXPECT_READING(IRREGULAR_DATA, .supply = supply, .longest_piece = 20000);
-        EXPECT_READING(IRREGULAR_DATA, .supply = supply, .longest_piece = 20000, .use = COEFFICIENTS);
+        struct reading reading = {.supply = supply, .longest_piece = 1 << 20, .has_equal_pieces = true};
+        enum outcome outcome = supply == FROM_PIPE && has_many_scans ? SMALL_BUFFERS : IRREGULAR_DATA;
+        EXPECT(true, outcome, reads_alike(&reading, &file, false));
+        reading.use = COEFFICIENTS;
+        EXPECT(true, outcome, reads_alike(&reading, &file, false));
     }
 }
 
-static void damaged_images_are_handed_back(enum script script) {
+static void damaged_images_are_left(enum script script) {
     static const char ones[] = "\xFF\0\xFF\0\xFF\0\xFF\0", surplus[] = "surplus";
     EXPECT_WRITING(TAKEN, PHOTO, .script = script);
     insert_bytes(&file, file.size * 3 / 4, ones, sizeof ones);
-    expect_damage();
+    expect_damage(script != ONE_SCAN);
 
     EXPECT_WRITING(TAKEN, PHOTO, .script = script);
     file.size = file.size * 3 / 4;
-    expect_damage();
+    CHECK(buffer_append(&file, "\xFF\xD9", MARKER_BYTES));
+    expect_damage(script != ONE_SCAN);
 
     EXPECT_WRITING(TAKEN, PHOTO, .script = script);
     insert_bytes(&file, file.size - MARKER_BYTES, surplus, sizeof surplus);
-    expect_damage();
+    expect_damage(script != ONE_SCAN);
 
     EXPECT_WRITING(TAKEN, PHOTO, .script = script, .restart_interval = 7);
     const uint8_t *restart = memmem(file.bytes + file.size / 2, file.size / 2, "\xFF\xD3", MARKER_BYTES);
     CHECK(restart);
     insert_bytes(&file, (size_t)(restart - file.bytes), surplus, sizeof surplus);
-    expect_damage();
+    expect_damage(script != ONE_SCAN);
 }
 
-/* A source that stops a byte short of EOI leaves libjpeg's bit buffer hungry. */
-static void a_pause_at_a_row_end_is_left(void) {
-    EXPECT_WRITING(TAKEN, PHOTO);
-    file.size -= 1;
-    EXPECT_READING(PAUSE_AT_ROW_END, .supply = SUSPENDING, .longest_piece = 1 << 20, .ending = STARVES);
+/* Wherever the buffers end, the source is called in the same row, and is left as libjpeg would leave it. */
+static void the_source_sees_no_difference(void) {
+    EXPECT_WRITING(TAKEN, .width = 96, .height = 400, .color = JCS_YCbCr, .quality = 95);
+    EXPECT_READING(TAKEN, .watches_source = true);
+    size_t whole = file.size;
+    for (size_t piece = 4200; piece < 4400; piece++) {
+        for (enum supply supply = FROM_STDIO; supply <= SUSPENDING; supply++) {
+            struct reading reading = {
+                .supply = supply, .ending = REPLACES_WITH_EOI, .longest_piece = piece, .has_equal_pieces = true};
+            file.size = whole - 7 * piece % 3000;
+            CHECK(reads_alike(&reading, &file, false));
+        }
+    }
 }
 
 static void the_memory_limit_holds(void) {
@@ -108,9 +133,9 @@ static void the_memory_limit_holds(void) {
 int main(void) {
     sound_images_are_taken();
     odd_images_are_left();
-    damaged_images_are_handed_back(ONE_SCAN);
-    damaged_images_are_handed_back(USUAL_PROGRESSION);
-    a_pause_at_a_row_end_is_left();
+    damaged_images_are_left(ONE_SCAN);
+    damaged_images_are_left(USUAL_PROGRESSION);
+    the_source_sees_no_difference();
     the_memory_limit_holds();
     free(file.bytes);
     return 0;

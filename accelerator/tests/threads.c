@@ -1,15 +1,19 @@
 /* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too.
  * A thread with a short stack is left to libjpeg. */
+#include <limits.h>
 #include <link.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "../src/report.h"
+#include "../src/base/report.h"
 #include "support/check.h"
 #include "support/compare.h"
+
+#include <jpeghuff_libjpeg.h>
 
 enum { THREADS = 6, FORKS = 40, SECONDS_BEFORE_A_HANG = 120 };
 
@@ -18,10 +22,10 @@ static atomic_ulong rounds;
 
 static void write_and_read(unsigned long round) {
     struct writing writing = {
-        .width = 60, .height = 50, .color = JCS_YCbCr, .quality = 80, .seed = round, .script = round % 3};
+        .width = 160, .height = 100, .color = JCS_YCbCr, .quality = 100, .seed = round, .script = round % 3};
     struct buffer file = {0};
     CHECK(writes_alike(&writing, &file));
-    CHECK(reads_alike(&(struct reading){.supply = IN_PIECES, .longest_piece = 500}, &file));
+    CHECK(reads_alike(&(struct reading){.supply = FROM_STDIO}, &file, true));
     free(file.bytes);
 }
 
@@ -81,6 +85,52 @@ static void fork_before_the_first_image(void) {
     CHECK(pthread_join(holder, NULL) == 0);
 }
 
+static void write_arrays(jvirt_barray_ptr *arrays) {
+    struct jpeg_error_mgr errors;
+    struct jpeg_compress_struct cinfo = {.err = jpeg_std_error(&errors)};
+    unsigned char *bytes = NULL;
+    unsigned long size = 0;
+    jpeg_create_compress(&cinfo);
+    CHECK(jpeghuff_accelerate_compress(&cinfo));
+    jpeg_mem_dest(&cinfo, &bytes, &size);
+    cinfo.image_width = cinfo.image_height = 100;
+    cinfo.input_components = 3;
+    cinfo.in_color_space = JCS_RGB;
+    jpeg_set_defaults(&cinfo);
+    cinfo.optimize_coding = TRUE;
+#if JPEG_LIB_VERSION >= 70
+    jpeg_calc_jpeg_dimensions(&cinfo);
+#endif
+    jpeg_write_coefficients(&cinfo, arrays);
+    jpeg_finish_compress(&cinfo);
+    jpeg_destroy_compress(&cinfo);
+    free(bytes);
+}
+
+/* Other threads may be reading the program's arrays. So these are made read-only, with blocks that pad the picture. */
+static void arrays_are_only_read(void) {
+    enum { SIDE = 14 };
+    struct jpeg_error_mgr errors;
+    struct jpeg_decompress_struct owner = {.err = jpeg_std_error(&errors)};
+    j_common_ptr common = (j_common_ptr)&owner;
+    jvirt_barray_ptr arrays[3];
+    jpeg_create_decompress(&owner);
+    for (int c = 0; c < 3; c++) arrays[c] = owner.mem->request_virt_barray(common, JPOOL_IMAGE, TRUE, SIDE, SIDE, SIDE);
+    owner.mem->realize_virt_arrays(common);
+    size_t size = SIDE * SIDE * sizeof(JBLOCK);
+    JBLOCKROW blocks = mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(blocks != MAP_FAILED);
+    for (int c = 0; c < 3; c++) {
+        JBLOCKARRAY rows = owner.mem->access_virt_barray(common, arrays[c], 0, SIDE, TRUE);
+        for (int y = 0; y < SIDE; y++) rows[y] = blocks + y * SIDE;
+    }
+    unsigned long before = images_counted(false, TAKEN);
+    write_arrays(arrays);
+    CHECK(images_counted(false, TAKEN) == before + 1);
+    jpeg_destroy_decompress(&owner);
+    munmap(blocks, size);
+}
+
 int main(void) {
     fork_before_the_first_image();
     pthread_t threads[THREADS];
@@ -89,9 +139,10 @@ int main(void) {
     is_over = true;
     for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
     CHECK(images_counted(true, TAKEN) == rounds && images_counted(false, TAKEN) == rounds);
+    arrays_are_only_read();
 
-    /* The second is just above the least that is accepted. */
-    work_on_stack(128 << 10, SMALL_STACK);
-    work_on_stack(280 << 10, TAKEN);
+    /* The second is just above the least that is accepted. Some platforms have no stacks as small as the first. */
+    if (PTHREAD_STACK_MIN <= 24 << 10) work_on_stack(24 << 10, SMALL_STACK);
+    work_on_stack(MAX((size_t)PTHREAD_STACK_MIN, (size_t)36 << 10), TAKEN);
     return 0;
 }

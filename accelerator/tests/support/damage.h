@@ -1,7 +1,7 @@
 /* Harms a file in one of many ways, mostly at and near its markers. */
 #pragma once
 
-#include "../../src/buffer.h"
+#include "../../src/base/buffer.h"
 
 void damage(struct buffer *file, uint64_t *random);
 

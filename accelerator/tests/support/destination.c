@@ -15,6 +15,7 @@ void drain_destination(j_compress_ptr cinfo) {
 }
 
 static boolean empty_output_buffer(j_compress_ptr cinfo) {
+    witness_of((j_common_ptr)cinfo);
     if (((struct destination *)cinfo->dest)->suspends) return FALSE;
     cinfo->dest->free_in_buffer = 0;
     drain_destination(cinfo);

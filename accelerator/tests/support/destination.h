@@ -1,8 +1,8 @@
 /* A destination with a buffer of any size, which may suspend. */
 #pragma once
 
-#include "../../src/buffer.h"
-#include "../../src/libjpeg.h"
+#include "../../src/base/buffer.h"
+#include "witness.h"
 
 struct destination {
     struct jpeg_destination_mgr manager;

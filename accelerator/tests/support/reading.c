@@ -1,11 +1,26 @@
 #include "reading.h"
 
+#include "front_manager.h"
+
+struct reader {
+    /* First, so that the object leads to the rest. */
+    struct jpeg_decompress_struct cinfo;
+    const struct reading *reading;
+    struct source source;
+    struct front_manager front;
+};
+
 static void read_rows(j_decompress_ptr cinfo, JDIMENSION end) {
     JDIMENSION size = cinfo->output_width * (JDIMENSION)cinfo->output_components;
     JSAMPARRAY row = cinfo->mem->alloc_sarray((j_common_ptr)cinfo, JPOOL_IMAGE, size, 1);
     while (cinfo->output_scanline < end) {
-        if (jpeg_read_scanlines(cinfo, row, 1)) see(cinfo->client_data, row[0], size);
-        else resume_source(cinfo);
+        while (!jpeg_read_scanlines(cinfo, row, 1)) resume_source(cinfo);
+        see(cinfo->client_data, row[0], size);
+        struct reader *reader = (struct reader *)cinfo;
+        if (reader->reading->watches_source && cinfo->output_scanline < cinfo->output_height / 2) {
+            see_source(cinfo, &reader->source);
+        }
+        top_up_source(cinfo, &reader->source);
     }
 }
 
@@ -51,12 +66,14 @@ static void read_crop(j_decompress_ptr cinfo, bool may_skip) {
     if (width >= 32) jpeg_crop_scanline(cinfo, &left, &width);
     read_rows(cinfo, cinfo->output_height / 5);
     if (may_skip) jpeg_skip_scanlines(cinfo, cinfo->output_height / 2);
-    read_rows(cinfo, cinfo->output_height);
+    read_rows(cinfo, cinfo->output_height - (may_skip && cinfo->output_height % 2 ? cinfo->output_height / 5 : 0));
+    if (cinfo->output_scanline < cinfo->output_height) jpeg_skip_scanlines(cinfo, cinfo->output_height);
 }
 
 static void read_pixels(j_decompress_ptr cinfo, const struct reading *reading) {
     if (reading->scale && reading->use != RAW) cinfo->scale_num = reading->scale, cinfo->scale_denom = 8;
     if (reading->use == GRAY && cinfo->jpeg_color_space == JCS_YCbCr) cinfo->out_color_space = JCS_GRAYSCALE;
+    cinfo->dct_method = reading->dct;
     cinfo->raw_data_out = reading->use == RAW;
     cinfo->quantize_colors = reading->use == PALETTE;
     cinfo->buffered_image = reading->use == SCAN_BY_SCAN;
@@ -65,7 +82,8 @@ static void read_pixels(j_decompress_ptr cinfo, const struct reading *reading) {
     if (reading->use == RAW) read_raw(cinfo);
     else if (reading->use == SCAN_BY_SCAN) read_scan_by_scan(cinfo);
     else if (reading->use == CROP) read_crop(cinfo, !may_suspend(reading->supply));
-    else read_rows(cinfo, cinfo->output_height / (reading->use == TOP_HALF ? 2 : 1));
+    else read_rows(cinfo, cinfo->output_height / (reading->use >= TOP_HALF ? 2 : 1));
+    if (reading->use == SKIP_TO_END) jpeg_skip_scanlines(cinfo, cinfo->output_height);
 }
 
 static void see_fields(j_decompress_ptr cinfo) {
@@ -93,10 +111,9 @@ static void see_fields(j_decompress_ptr cinfo) {
 }
 
 static void read_image(j_decompress_ptr cinfo, const struct reading *reading, const struct source *source) {
-    enum { MOST_PIXELS = 1 << 25 };
+    enum { MAX_PIXELS = 1 << 25 };
     while (jpeg_read_header(cinfo, TRUE) == JPEG_SUSPENDED) resume_source(cinfo);
-    if ((uint64_t)cinfo->image_width * cinfo->image_height > MOST_PIXELS) ERREXIT1(cinfo, JERR_IMAGE_TOO_BIG, 0);
-    ((struct witness *)cinfo->client_data)->has_many_scans = jpeg_has_multiple_scans(cinfo);
+    if ((uint64_t)cinfo->image_width * cinfo->image_height > MAX_PIXELS) ERREXIT1(cinfo, JERR_IMAGE_TOO_BIG, 0);
     if (reading->use == COEFFICIENTS) read_coefficients(cinfo);
     else read_pixels(cinfo, reading);
     see_fields(cinfo);
@@ -111,19 +128,25 @@ static void read_images(j_decompress_ptr cinfo, const struct reading *reading, s
     open_source(cinfo, source, file);
     if (reading->saves_comments) jpeg_save_markers(cinfo, JPEG_COM, 0xFFFF);
     read_image(cinfo, reading, source);
-    if (reading->reads_second_image && reading->use != TOP_HALF) read_image(cinfo, reading, source);
+    bool may_stop_midway = reading->use >= TOP_HALF || reading->use == CROP;
+    if (reading->reads_second_image && !may_stop_midway) read_image(cinfo, reading, source);
 }
 
 void read_file(const struct reading *reading, const struct buffer *file, bool accelerated, struct witness *witness) {
-    struct jpeg_decompress_struct cinfo;
-    struct source source = {
-        .supply = reading->supply, .ending = reading->ending, .longest_piece = reading->longest_piece};
+    struct reader reader = {.reading = reading,
+                            .source = {.supply = reading->supply,
+                                       .ending = reading->ending,
+                                       .longest_piece = reading->longest_piece,
+                                       .has_equal_pieces = reading->has_equal_pieces,
+                                       .gives_up_at_wrong_restart = reading->gives_up_at_wrong_restart}};
+    j_decompress_ptr cinfo = &reader.cinfo;
     *witness = (struct witness){.warnings_are_fatal = reading->warnings_are_fatal};
-    create_decompress(&cinfo, witness, accelerated);
-    cinfo.mem->max_memory_to_use = reading->max_memory;
-    /* The monitor is called again after each suspension, and how many of those there are is no promise. */
-    if (reading->monitors && !may_suspend(reading->supply)) cinfo.progress = &witness->progress;
-    read_images(&cinfo, reading, &source, file);
-    jpeg_destroy_decompress(&cinfo);
-    close_source(&source);
+    create_decompress(cinfo, witness, accelerated);
+    cinfo->mem->max_memory_to_use = reading->max_memory;
+    if (reading->has_front_manager) put_in_front((j_common_ptr)cinfo, &reader.front);
+    if (reading->monitors) cinfo->progress = &witness->progress;
+    read_images(cinfo, reading, &reader.source, file);
+    see_event((j_common_ptr)cinfo, reader.front.accesses);
+    jpeg_destroy_decompress(cinfo);
+    close_source(&reader.source);
 }

@@ -2,7 +2,7 @@
 
 #include "check.h"
 
-enum { MOST_BANDS = 3, HIGHEST_BIT = 2, MOST_SCANS = (HIGHEST_BIT + 1) * MAX_COMPS_IN_SCAN * (1 + MOST_BANDS) };
+enum { MAX_BANDS = 3, HIGHEST_BIT = 2, MAX_SCANS = (HIGHEST_BIT + 1) * MAX_COMPS_IN_SCAN * (1 + MAX_BANDS) };
 
 static void add_scan(j_compress_ptr cinfo, jpeg_scan_info scan) {
     ((jpeg_scan_info *)cinfo->scan_info)[cinfo->num_scans++] = scan;
@@ -22,7 +22,7 @@ static void add_bands(j_compress_ptr cinfo, jpeg_scan_info pattern, uint64_t *ra
     pattern.Se = 0;
     for (int band = 1; pattern.Se < DCTSIZE2 - 1; band++) {
         pattern.Ss = pattern.Se + 1;
-        bool is_last = band == MOST_BANDS || one_in(random, 2);
+        bool is_last = band == MAX_BANDS || one_in(random, 2);
         pattern.Se = is_last ? DCTSIZE2 - 1 : pattern.Ss + (int)below(random, 20);
         add_scan(cinfo, pattern);
     }
@@ -32,7 +32,7 @@ void set_script(j_compress_ptr cinfo, enum script script, uint64_t *random) {
     if (script == USUAL_PROGRESSION) jpeg_simple_progression(cinfo);
     if (script == USUAL_PROGRESSION || script == ONE_SCAN) return;
     cinfo->scan_info =
-        cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_PERMANENT, MOST_SCANS * sizeof(jpeg_scan_info));
+        cinfo->mem->alloc_small((j_common_ptr)cinfo, JPOOL_PERMANENT, MAX_SCANS * sizeof(jpeg_scan_info));
     cinfo->num_scans = 0;
     if (script == SEPARATE_SCANS) {
         add_groups(cinfo, (jpeg_scan_info){.Se = DCTSIZE2 - 1}, random);

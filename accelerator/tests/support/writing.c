@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "destination.h"
+#include "front_manager.h"
 #include "scripts.h"
 
 static void set_parameters(j_compress_ptr cinfo, const struct writing *writing, uint64_t *random) {
@@ -30,7 +31,7 @@ static void set_parameters(j_compress_ptr cinfo, const struct writing *writing, 
     cinfo->optimize_coding = writing->tables == OPTIMAL_TABLES;
     /* The longest codes of the standard table are those of the rarest symbols. */
     if (writing->tables == INCOMPLETE_TABLES) {
-        cinfo->ac_huff_tbl_ptrs[0]->bits[LONGEST_CODE] = (UINT8)below(random, 100);
+        cinfo->ac_huff_tbl_ptrs[0]->bits[MAX_CODE_LENGTH] = (UINT8)below(random, 100);
     }
     cinfo->dct_method = writing->dct;
     cinfo->restart_interval = writing->restart_interval;
@@ -135,16 +136,19 @@ static void try_image(j_compress_ptr cinfo, const struct writing *writing, struc
 }
 
 void write_file(const struct writing *writing, bool accelerated, struct witness *witness, struct buffer *file) {
-    enum { LONGEST_MCU = 4096 };
+    enum { MAX_MCU_BYTES = 4096 };
     struct jpeg_compress_struct cinfo;
     struct destination destination;
+    struct front_manager front = {0};
     *witness = (struct witness){0};
     create_compress(&cinfo, witness, accelerated);
     cinfo.mem->max_memory_to_use = writing->max_memory;
+    if (writing->has_front_manager) put_in_front((j_common_ptr)&cinfo, &front);
     if (writing->monitors && !writing->suspends) cinfo.progress = &witness->progress;
-    size_t size = writing->buffer_size + (writing->suspends || !writing->buffer_size ? LONGEST_MCU : 0);
+    size_t size = writing->buffer_size + (writing->suspends || !writing->buffer_size ? MAX_MCU_BYTES : 0);
     open_destination(&cinfo, &destination, file, size);
     try_image(&cinfo, writing, &destination);
+    see_event((j_common_ptr)&cinfo, front.accesses);
     jpeg_destroy_compress(&cinfo);
     free(destination.window);
 }

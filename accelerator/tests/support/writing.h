@@ -1,7 +1,7 @@
 /* Writes a generated picture with libjpeg, in one of the ways that programs do. */
 #pragma once
 
-#include "../../src/buffer.h"
+#include "../../src/base/buffer.h"
 #include "witness.h"
 
 enum script { ONE_SCAN, SEPARATE_SCANS, USUAL_PROGRESSION, RANDOM_PROGRESSION, UNFINISHED_PROGRESSION, SCRIPTS };
@@ -22,7 +22,7 @@ struct writing {
     J_DCT_METHOD dct;
     unsigned restart_interval;
     int restart_rows;
-    bool is_arithmetic, monitors, aborts_first;
+    bool is_arithmetic, monitors, aborts_first, has_front_manager;
     /* The destination's. A suspending one is made large enough for any MCU. */
     size_t buffer_size;
     bool suspends;

@@ -1,0 +1,17 @@
+#include "lock.h"
+
+#include <pthread.h>
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+
+void lock(void) {
+    pthread_mutex_lock(&mutex);
+}
+
+void unlock(void) {
+    pthread_mutex_unlock(&mutex);
+}
+
+__attribute__((constructor)) static void watch_forks(void) {
+    pthread_atfork(lock, unlock, unlock);
+}
