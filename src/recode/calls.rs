@@ -9,7 +9,7 @@ use super::{optimize, protection};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::threads::Control;
-use crate::decoder::OpenFile;
+use crate::decoder::{Decoder, OpenFile};
 use crate::encoder::Encoder;
 use crate::metadata::Unread;
 
@@ -105,10 +105,8 @@ impl Encoder {
         control: Control<'_>,
     ) -> Result<Optimized<'static>> {
         let (SourceBuffers { decoder, frame: buffers }, out) = (self.extension.get_or_default()?, &mut self.output);
-        decoder.open_like(source, control.part(0.0, 0.0), request.salvage)?;
-        decoder.options_mut().differences = request.keeps_differences(source);
         // Moving the file out of its result would take its size in stack once more.
-        let mut opened = decoder.resume(source.bytes());
+        let mut opened = reopen(decoder, source, request, control);
         let file = opened.as_mut().map_err(|error| error.clone())?;
         request.check(file)?;
         let mut carrier = protection::carrier_for(file, request.strip);
@@ -124,4 +122,17 @@ impl Encoder {
         control.report(1, 1)?;
         Ok(Optimized { jpeg: &[], left, unstripped_size: in_trailer, unread_size: in_segments, transformed })
     }
+}
+
+/// The source in a decoder of our own, so that the position of the caller's stays as it is.
+#[inline(never)]
+fn reopen<'a>(
+    decoder: &'a mut Decoder,
+    source: &OpenFile<'a>,
+    request: Request,
+    control: Control<'_>,
+) -> Result<OpenFile<'a>> {
+    decoder.open_like(source, control.part(0.0, 0.0), request.salvage)?;
+    decoder.options_mut().differences = request.keeps_differences(source);
+    decoder.resume(source.bytes())
 }

@@ -25,6 +25,7 @@ pub(super) struct Request {
 }
 
 impl Request {
+    #[inline(never)]
     pub(super) fn new(options: &EncoderOptions, file: &OpenFile<'_>, salvage: bool) -> Self {
         let EncoderOptions { mode, effort, strip, force, restart_interval, predictor, .. } = *options;
         let (own_interval, may_keep_tokens) = (interval_to_keep(file), options.max_kept_bytes == usize::MAX);

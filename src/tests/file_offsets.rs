@@ -3,11 +3,14 @@
 use super::optimize::{WASTEFUL, optimize, recoded, wasteful};
 use super::reference::image::Process::Sequential;
 use super::reference::marker::EOI;
+use super::reference::read::read;
 use super::reference::write::Part;
 use super::support::generate::{GRAY, photo, usual_file};
 use super::support::metadata::{self, app};
+use super::support::phone;
+use super::transform::{applied, picture, turning};
 use super::{assert_fails, property};
-use crate::{ErrorKind, LeftReason, Strip};
+use crate::{ErrorKind, LeftReason, Strip, Turn};
 
 const LONG: u16 = 4;
 const UNDEFINED: u16 = 7;
@@ -184,4 +187,13 @@ fn hdr_vivid_points_at_the_gain_map_again_or_leaves_the_file() {
         file.parts[1] = vivid(offsets);
         assert_left(&file.bytes());
     }
+
+    // A transform changes the gain map's size too.
+    file.parts[1] = vivid([start - FIRST_OFFSET, start - SEGMENTS_END]);
+    *file.parts.last_mut().unwrap() = Part::Bytes(phone::image((8, 16), GRAY, &[]));
+    let output = applied(&file.bytes(), turning(Turn::Transpose)).unwrap();
+    let after = read(&output, usize::MAX).unwrap();
+    let (marker, data) = after.metadata[0].clone();
+    assert_eq!(Part::Segment(marker, data), vivid([after.end - FIRST_OFFSET, after.end - SEGMENTS_END]));
+    assert_eq!(picture(&output[after.end..]).width, 16);
 }

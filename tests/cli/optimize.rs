@@ -194,7 +194,8 @@ fn a_file_in_the_form_of_early_dng_needs_its_flag_and_comes_out_in_the_standard_
     let table = [&b"\xFF\xC4\0\x15\0\0\x02"[..], &[0; 14], b"\0\x10"].concat();
     let scan = b"\xFF\xDA\0\x08\x01\x01\0\x01\0\0\x5F\xFF\0\xC0\0\xFF\xD9";
     let sandbox = Sandbox::with(&[("a.jpg", &[frame, &table[..], scan].concat())]);
-    sandbox.run("optimize a.jpg --in-place").exits(1);
+    sandbox.run("optimize a.jpg --in-place").exits(1).complains("--old-dng");
+    sandbox.run("check a.jpg").exits(1).prints("--old-dng");
     sandbox.run("check a.jpg --old-dng").exits(0);
     sandbox.run("optimize a.jpg --in-place --old-dng").exits(0);
     assert_eq!(decode(&sandbox.read("a.jpg")).samples(0), [0; 8]);

@@ -45,6 +45,7 @@ impl Plan {
     }
 
     /// Replaces `out` with the new file.
+    #[inline(never)]
     pub(super) fn run<'a>(
         &self,
         task: &mut Task<'_, 'a>,

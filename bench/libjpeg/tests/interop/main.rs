@@ -3,6 +3,7 @@
 mod abbreviated;
 mod lossless;
 mod pictures;
+mod transform;
 mod twelve_bit;
 
 /// A decoder to which every departure from T.81 is an error.
