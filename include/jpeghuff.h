@@ -553,7 +553,7 @@ typedef struct jpeghuff_departure {
     uint32_t reserved[3];
 } jpeghuff_departure;
 
-/// A stretch of one scan that the salvage option could not recover.
+/// A part of one scan that the salvage option could not recover.
 typedef struct jpeghuff_loss {
     /// Counted from the start of the scan.
     uint64_t first_mcu;
@@ -818,7 +818,7 @@ jpeghuff_status jpeghuff_decoder_read_sample_rows(jpeghuff_decoder *decoder,
 /// departures and losses that a read would. So does a read that keeps nothing of any component.
 jpeghuff_status jpeghuff_decoder_check(jpeghuff_decoder *decoder);
 
-/// Walks the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
+/// Gives the APPn and COM segments of the open file in order, those between scans too. Set `*cursor` to 0, and call
 /// until `segment->marker` is 0; each call advances the cursor.
 jpeghuff_status jpeghuff_decoder_next_segment(jpeghuff_decoder *decoder, size_t *cursor, jpeghuff_segment *segment);
 

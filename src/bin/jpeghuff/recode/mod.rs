@@ -22,9 +22,11 @@ use plan::{Destination, FileJob};
 use report::Reporter;
 use worker::FileWorker;
 
-/// A file under way takes about this many times its size in memory, and the coders' scratch space.
-const MEMORY_PER_BYTE: u64 = 4;
-const SCRATCH_MEMORY: u64 = 16 << 20;
+/// A file under way takes about so many times its size in memory, and the coders' scratch space.
+fn memory_for<const BYTES_PER_BYTE: u64>(job: &FileJob) -> u64 {
+    const SCRATCH_MEMORY: u64 = 16 << 20;
+    job.input.size.saturating_mul(BYTES_PER_BYTE).saturating_add(SCRATCH_MEMORY)
+}
 
 pub fn run(settings: Settings<'_>, console: &mut Console) -> Result<(), UsageError> {
     let args = settings.args;
@@ -41,7 +43,8 @@ pub fn run(settings: Settings<'_>, console: &mut Console) -> Result<(), UsageErr
         console.progress = Progress::start(jobs.iter().map(|job| job.input.size));
     }
     let progress = console.progress.clone();
-    let cost = |job: &FileJob| job.input.size.saturating_mul(MEMORY_PER_BYTE).saturating_add(SCRATCH_MEMORY);
+    // A transform also holds the packed picture.
+    let cost = if settings.transform == Default::default() { memory_for::<4> } else { memory_for::<8> };
     JobBatch { jobs: &jobs, threads: args.batch.threads, budget: args.limits.memory_budget(), cost }.run(
         |shares| FileWorker::new(settings, &folders, &progress, shares),
         |job, outcome| reporter.file(job, outcome, console),

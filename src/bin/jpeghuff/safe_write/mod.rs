@@ -8,8 +8,6 @@ mod interrupt;
 mod old_file;
 mod staging;
 mod sync;
-#[cfg_attr(unix, path = "unix.rs")]
-#[cfg_attr(windows, path = "windows.rs")]
 mod system;
 mod temporary;
 

@@ -1,8 +1,5 @@
 //! What safe writing needs of Linux, macOS and other Unix systems.
 
-#[path = "unix_rights.rs"]
-mod rights;
-
 use std::collections::BTreeSet;
 use std::fs::{self, DirBuilder, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal};
@@ -10,7 +7,8 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use super::old_file::{RightsModel, Version, WriteError};
+use super::unix_rights as rights;
+use crate::safe_write::old_file::{RightsModel, Version, WriteError};
 
 pub fn version_of(_file: &File, metadata: &Metadata) -> io::Result<Version> {
     Ok(version(metadata))

@@ -27,7 +27,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_BASIC_INFO, FILE_SHARE_DELETE, FileBasicInfo, GetFileInformationByHandle, GetFileInformationByHandleEx,
 };
 
-use super::old_file::{RightsModel, Version, WriteError};
+use crate::safe_write::old_file::{RightsModel, Version, WriteError};
 
 const KEPT_ATTRIBUTES: u32 = FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM | FILE_ATTRIBUTE_NOT_CONTENT_INDEXED;
 
