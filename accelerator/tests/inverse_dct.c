@@ -46,7 +46,7 @@ static bool is_accepted(j_decompress_ptr cinfo, const struct quantizers *quantiz
     JSAMPLE samples[2][DCTSIZE][2 * DCTSIZE];
     JSAMPROW ours[DCTSIZE], theirs[DCTSIZE];
     for (int y = 0; y < DCTSIZE; y++) ours[y] = samples[0][y], theirs[y] = samples[1][y];
-    if (inverse_dct(quantizers, &(struct block_row){pair, 2, 1, 2}, 0, ours, 0) == 0) return false;
+    if (inverse_dct(quantizers, &(struct block_pairs){pair, 1, 2}, 1, ours, 0) != 0) return false;
     for (JDIMENSION b = 0; b < 2; b++) cinfo->idct->inverse_DCT[0](cinfo, cinfo->comp_info, pair[b], theirs, b * DCTSIZE);
     CHECK(!memcmp(samples[0], samples[1], sizeof samples[0]));
     return true;

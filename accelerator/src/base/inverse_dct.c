@@ -38,11 +38,11 @@ __attribute__((constructor)) static void detect_cpu(void) {
 }
 
 bool prepare_quantizers(const UINT16 table[DCTSIZE2], struct quantizers *quantizers) {
-    for (int u = 0; u < DCTSIZE; u++) {
-        int below = 1;
-        for (int v = 1; v < DCTSIZE; v++) below = MAX(below, table[v * DCTSIZE + u]);
-        quantizers->limits[0][u] = (uint16_t)(INT16_MAX / MAX(table[u], 1));
-        quantizers->limits[1][u] = (uint16_t)(INT16_MAX / below);
+    for (int k = 0; k < 2 * DCTSIZE; k++) {
+        int later = 1;
+        for (int below = k + 2 * DCTSIZE; below < DCTSIZE2; below += 2 * DCTSIZE) later = MAX(later, table[below]);
+        quantizers->limits[0][k] = (uint16_t)(INT16_MAX / MAX(table[k], 1));
+        quantizers->limits[1][k] = (uint16_t)(INT16_MAX / later);
     }
     for (int k = 0; k < DCTSIZE2; k++) quantizers->values[k] = (int16_t)table[k];
     return can_run;
@@ -54,6 +54,11 @@ INLINE __m256i in_both_halves(const void *row) {
 
 INLINE bool is_zero(__m256i values) {
     return _mm256_testz_si256(values, values);
+}
+
+INLINE __m256i dequantized_row(JBLOCKROW pair, size_t gap, const int16_t *quantizers, int v) {
+    __m256i row = _mm256_loadu2_m128i((const void *)&pair[gap][v * DCTSIZE], (const void *)&pair[0][v * DCTSIZE]);
+    return _mm256_mullo_epi16(row, in_both_halves(quantizers + v * DCTSIZE));
 }
 
 /* The weights of inputs u and u + 2 in output x, as one operand of a multiplication of pairs. */
@@ -99,16 +104,13 @@ INLINE bool are_in_range(__m256i lowest, __m256i highest) {
 }
 
 /* Transforms two blocks whose coefficients all lie in the first `size` rows and columns. */
-INLINE bool transform(const __m256i coefficients[DCTSIZE], const int16_t *quantizers, int size, JSAMPARRAY rows,
-                      size_t column) {
+INLINE bool transform(JBLOCKROW pair, size_t gap, const int16_t *quantizers, int size, JSAMPARRAY rows, size_t column) {
     /* Column 0 has the weight ONE in every sample. So it can carry the second pass's rounding and the level shift. */
     enum { ROUNDING = 1 << (FIRST_SHIFT - 1), CARRIED = ((2 * CENTERJSAMPLE + 1) << (SECOND_SHIFT - 1)) / ONE };
     const __m256i rounding = _mm256_set1_epi32(ROUNDING);
     const __m256i carried = _mm256_setr_epi32(CARRIED << FIRST_SHIFT, 0, 0, 0, CARRIED << FIRST_SHIFT, 0, 0, 0);
     __m256i values[DCTSIZE], low[DCTSIZE], high[DCTSIZE], left[DCTSIZE], right[DCTSIZE];
-    UNROLLED for (int v = 0; v < size; v++) {
-        values[v] = _mm256_mullo_epi16(coefficients[v], in_both_halves(quantizers + v * DCTSIZE));
-    }
+    UNROLLED for (int v = 0; v < size; v++) values[v] = dequantized_row(pair, gap, quantizers, v);
     UNROLLED for (int v = 0; v + 2 < size; v++) {
         low[v] = _mm256_unpacklo_epi16(values[v], values[v + 2]);
         high[v] = _mm256_unpackhi_epi16(values[v], values[v + 2]);
@@ -138,8 +140,8 @@ INLINE bool transform(const __m256i coefficients[DCTSIZE], const int16_t *quanti
 }
 
 /* With DC alone, both passes together divide by 8. */
-INLINE bool fill(__m256i top_row, const int16_t *quantizers, JSAMPARRAY rows, size_t column) {
-    __m256i dc = _mm256_mullo_epi16(top_row, in_both_halves(quantizers));
+INLINE bool fill(JBLOCKROW pair, size_t gap, const int16_t *quantizers, JSAMPARRAY rows, size_t column) {
+    __m256i dc = dequantized_row(pair, gap, quantizers, 0);
     __m256i levels = _mm256_srai_epi16(_mm256_adds_epi16(dc, _mm256_set1_epi16(8 * CENTERJSAMPLE + 4)), 3);
     __m256i spread = _mm256_shuffle_epi8(_mm256_packus_epi16(levels, levels), _mm256_setzero_si256());
     __m128i samples = _mm256_castsi256_si128(_mm256_permute4x64_epi64(spread, _MM_SHUFFLE(3, 1, 2, 0)));
@@ -147,40 +149,40 @@ INLINE bool fill(__m256i top_row, const int16_t *quantizers, JSAMPARRAY rows, si
     return are_in_range(levels, levels);
 }
 
-INLINE bool transform_pair(const struct quantizers *quantizers, const JCOEF *first, const JCOEF *second,
-                           JSAMPARRAY rows, size_t column) {
-    __m256i coefficients[DCTSIZE];
-    UNROLLED for (int v = 0; v < DCTSIZE; v++) {
-        coefficients[v] = _mm256_loadu2_m128i((const void *)(second + v * DCTSIZE), (const void *)(first + v * DCTSIZE));
-    }
-    /* The largest magnitude in each column: of the top row, of the next three, and of the last four. */
-    __m256i top = _mm256_abs_epi16(coefficients[0]), upper = _mm256_setzero_si256(), lower = upper;
-    UNROLLED for (int v = 1; v < HALF; v++) upper = _mm256_max_epu16(upper, _mm256_abs_epi16(coefficients[v]));
-    UNROLLED for (int v = HALF; v < DCTSIZE; v++) lower = _mm256_max_epu16(lower, _mm256_abs_epi16(coefficients[v]));
-    __m256i below_top = _mm256_max_epu16(upper, lower);
-    if (!is_zero(_mm256_or_si256(_mm256_subs_epu16(top, in_both_halves(quantizers->limits[0])),
-                                 _mm256_subs_epu16(below_top, in_both_halves(quantizers->limits[1]))))) {
-        return false;
-    }
-    if (!is_zero(_mm256_or_si256(lower, _mm256_bsrli_epi128(_mm256_or_si256(top, upper), HALF * sizeof(JCOEF))))) {
-        return transform(coefficients, quantizers->values, DCTSIZE, rows, column);
-    }
-    if (!is_zero(_mm256_or_si256(upper, _mm256_bsrli_epi128(top, sizeof(JCOEF))))) {
-        return transform(coefficients, quantizers->values, HALF, rows, column);
-    }
-    return fill(coefficients[0], quantizers->values, rows, column);
+/* The larger magnitude of the two blocks, at each place of rows v and v + 1. */
+INLINE __m256i magnitudes(JBLOCKROW pair, size_t gap, int v) {
+    return _mm256_max_epu16(_mm256_abs_epi16(_mm256_loadu_si256((const void *)&pair[0][v * DCTSIZE])),
+                            _mm256_abs_epi16(_mm256_loadu_si256((const void *)&pair[gap][v * DCTSIZE])));
 }
 
-__attribute__((target("avx2"))) size_t inverse_dct(const struct quantizers *quantizers, const struct block_row *blocks,
-                                                   size_t start, JSAMPARRAY rows, size_t column) {
-    JSAMPROW own_rows[DCTSIZE];
-    memcpy(own_rows, rows, sizeof own_rows);
-    struct block_row row = *blocks;
-    size_t n = start;
-    for (JBLOCKROW pair = row.first + n / 2 * row.step; n + 1 < row.count; n += 2, pair += row.step) {
-        if (!transform_pair(quantizers, pair[0], pair[row.gap], own_rows, column + n * DCTSIZE)) break;
+/* Which shortcut a pair allows cannot be predicted. So the pairs are first sorted, by bits and without a branch. */
+__attribute__((target("avx2"))) uint64_t inverse_dct(const struct quantizers *quantizers, const struct block_pairs *pairs,
+                                                     size_t count, JSAMPARRAY rows, size_t column) {
+    const __m256i right_half = _mm256_setr_epi64x(0, -1, 0, -1), ac = _mm256_setr_epi64x(~0xFFFFLL, -1, -1, -1);
+    const __m256i *limits = (const void *)quantizers->limits;
+    const JBLOCKROW first = pairs->first;
+    const size_t gap = pairs->gap, step = pairs->step;
+    uint64_t fits = 0, is_4_by_4 = 0, is_flat = 0, all = count < MAX_PAIRS ? ~(UINT64_MAX << count) : UINT64_MAX;
+    for (size_t n = count; n-- > 0;) {
+        JBLOCKROW pair = first + n * step;
+        __m256i top = magnitudes(pair, gap, 0), upper = magnitudes(pair, gap, 2);
+        __m256i lower = _mm256_max_epu16(magnitudes(pair, gap, 4), magnitudes(pair, gap, 6));
+        __m256i later = _mm256_max_epu16(upper, lower);
+        fits = 2 * fits + is_zero(_mm256_subs_epu16(top, limits[0]) | _mm256_subs_epu16(later, limits[1]));
+        is_4_by_4 = 2 * is_4_by_4 + is_zero(lower | ((top | upper) & right_half));
+        is_flat = 2 * is_flat + is_zero(later | (top & ac));
     }
-    return n;
+
+    uint64_t left = all & ~fits;
+#define EACH_PAIR(set, method, ...)                                                                 \
+    for (uint64_t rest = (set) & fits; rest != 0; rest &= rest - 1) {                               \
+        size_t n = (size_t)__builtin_ctzll(rest);                                                   \
+        if (!method(first + n * step, gap, __VA_ARGS__, rows, column + n * 2 * DCTSIZE)) left |= rest & -rest; \
+    }
+    EACH_PAIR(is_flat, fill, quantizers->values)
+    EACH_PAIR(is_4_by_4 & ~is_flat, transform, quantizers->values, HALF)
+    EACH_PAIR(~is_4_by_4, transform, quantizers->values, DCTSIZE)
+    return left;
 }
 
 #else
@@ -190,10 +192,10 @@ bool prepare_quantizers(const UINT16 table[DCTSIZE2], struct quantizers *quantiz
     return false;
 }
 
-size_t inverse_dct(const struct quantizers *quantizers, const struct block_row *blocks, size_t start, JSAMPARRAY rows,
-                   size_t column) {
-    (void)quantizers, (void)blocks, (void)rows, (void)column;
-    return start;
+uint64_t inverse_dct(const struct quantizers *quantizers, const struct block_pairs *pairs, size_t count,
+                     JSAMPARRAY rows, size_t column) {
+    (void)quantizers, (void)pairs, (void)count, (void)rows, (void)column;
+    return UINT64_MAX;
 }
 
 #endif

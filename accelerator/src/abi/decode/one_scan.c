@@ -77,13 +77,13 @@ static void transform_block_row(j_decompress_ptr cinfo, const struct one_scan *s
     size_t count = MIN(run.count * width, component->width_in_blocks - run.column * width);
     size_t column = (run.column - run.crop_left) * width;
     if (width <= 2) {
-        struct block_row blocks = {first, count, width == 2 ? 1 : per_mcu, width == 2 ? per_mcu : 2 * per_mcu};
-        transform_row(cinfo, &scan->transform, component, blocks, rows, column);
+        struct block_pairs blocks = {first, width == 2 ? 1 : per_mcu, width == 2 ? per_mcu : 2 * per_mcu};
+        transform_row(cinfo, &scan->transform, component, blocks, count, rows, column);
         return;
     }
     for (size_t done = 0; done < count; done += width, first += per_mcu) {
-        struct block_row blocks = {first, MIN(width, count - done), 1, 2};
-        transform_row(cinfo, &scan->transform, component, blocks, rows, column + done);
+        struct block_pairs blocks = {first, 1, 2};
+        transform_row(cinfo, &scan->transform, component, blocks, MIN(width, count - done), rows, column + done);
     }
 }
 

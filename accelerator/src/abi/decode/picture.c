@@ -74,7 +74,7 @@ void transform_picture_row(j_decompress_ptr cinfo, struct picture *picture, cons
             for (size_t b = 0; b < count && !is_packed; b++) {
                 blocks[b][0] = ((const JCOEF *)(const void *)part)[y * width + x + b];
             }
-            transform_row(cinfo, transform, component, (struct block_row){blocks, count, 1, 2}, samples, x - left);
+            transform_row(cinfo, transform, component, (struct block_pairs){blocks, 1, 2}, count, samples, x - left);
         }
     }
 }

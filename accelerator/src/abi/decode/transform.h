@@ -15,9 +15,9 @@ struct transform {
 /* Call it when libjpeg has started an output pass. What the program changes later has no effect on libjpeg either. */
 void start_transform(j_decompress_ptr cinfo, struct transform *transform) PER_ABI(start_transform);
 
-/* The samples go to `rows`, from that of block number `column` on. */
+/* Transforms `count` blocks, which may end within a pair. The samples go to `rows`, from block number `column` on. */
 void transform_row(j_decompress_ptr cinfo, const struct transform *transform, jpeg_component_info *component,
-                   struct block_row blocks, JSAMPARRAY rows, size_t column) PER_ABI(transform_row);
+                   struct block_pairs blocks, size_t count, JSAMPARRAY rows, size_t column) PER_ABI(transform_row);
 
 /* How much of a component's blocks libjpeg's output pass looks at, as a JPEGHUFF_KEEP_ constant. */
 static inline uint32_t need_of(const jpeg_component_info *component) {
