@@ -28,7 +28,7 @@ static void read_in_every_way(bool has_many_scans) {
             if (has_many_scans && supply > FROM_STDIO) outcome = SMALL_BUFFERS;
             if (has_many_scans && use == SCAN_BY_SCAN) outcome = SHOWN_BY_SCANS;
             /* A program that crops gets no help with small buffers. */
-            if (!has_many_scans && use == CROP && (supply == FROM_STDIO || supply == FROM_PIPE)) outcome = SMALL_BUFFERS;
+            if (!has_many_scans && use == CROP && (supply == FROM_STDIO || supply == FROM_COOKIE)) outcome = SMALL_BUFFERS;
             EXPECT_READING(outcome, .use = use, .supply = supply, .longest_piece = 15000, .has_equal_pieces = true,
                            .monitors = true);
         }
@@ -74,7 +74,7 @@ static void odd_images_are_left(void) {
 static void expect_damage(bool has_many_scans) {
     for (enum supply supply = 0; supply <= SUSPENDING; supply++) {
         struct reading reading = {.supply = supply, .longest_piece = 1 << 20, .has_equal_pieces = true};
-        enum outcome outcome = supply == FROM_PIPE && has_many_scans ? SMALL_BUFFERS : IRREGULAR_DATA;
+        enum outcome outcome = supply == FROM_COOKIE && has_many_scans ? SMALL_BUFFERS : IRREGULAR_DATA;
         EXPECT(true, outcome, reads_alike(&reading, &file, false));
         reading.use = COEFFICIENTS;
         EXPECT(true, outcome, reads_alike(&reading, &file, false));

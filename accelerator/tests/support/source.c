@@ -82,13 +82,20 @@ static boolean give_up(j_decompress_ptr cinfo, int wanted) {
     return FALSE;
 }
 
-static ssize_t read_pipe(void *cookie, char *bytes, size_t size) {
+static ssize_t read_cookie(void *cookie, char *bytes, size_t size) {
     struct source *source = cookie;
     see_event((j_common_ptr)source->cinfo, source->cinfo->input_iMCU_row);
     size = MIN(size, source->file->size - source->fetched);
     memcpy(bytes, source->file->bytes + source->fetched, size);
     source->fetched += size;
     return (ssize_t)size;
+}
+
+/* libjpeg never seeks. */
+static int seek_cookie(void *cookie, off64_t *offset, int whence) {
+    (void)offset;
+    see_event((j_common_ptr)((struct source *)cookie)->cinfo, whence);
+    return -1;
 }
 
 static void skip_input_data(j_decompress_ptr cinfo, long count) {
@@ -110,8 +117,8 @@ void open_source(j_decompress_ptr cinfo, struct source *source, const struct buf
     } else if (source->supply == FROM_STDIO) {
         CHECK(source->stream = fmemopen(file->bytes, file->size, "rb"));
         jpeg_stdio_src(cinfo, source->stream);
-    } else if (source->supply == FROM_PIPE) {
-        CHECK(source->stream = fopencookie(source, "rb", (cookie_io_functions_t){.read = read_pipe}));
+    } else if (source->supply == FROM_COOKIE) {
+        CHECK(source->stream = fopencookie(source, "rb", (cookie_io_functions_t){read_cookie, NULL, seek_cookie, NULL}));
         jpeg_stdio_src(cinfo, source->stream);
     } else {
         source->manager = (struct jpeg_source_mgr){

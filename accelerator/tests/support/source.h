@@ -7,8 +7,8 @@
 enum supply {
     FROM_MEMORY,
     FROM_STDIO,
-    /* A stream that cannot seek, and whose reads are the program's own. */
-    FROM_PIPE,
+    /* A stream whose reads and seeks are the program's own. */
+    FROM_COOKIE,
     IN_PIECES,
     SUSPENDING,
     /* Like a browser's, it has some pieces ready when it is asked, and suspends for the others. */

@@ -1,5 +1,6 @@
 #include "batches.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "../../base/budget.h"
@@ -14,6 +15,7 @@ enum {
     MIN_BYTES = 1024,
     /* From this size on, the end that is left to libjpeg is a small part of a buffer. */
     MIN_LARGE_BUFFER = 32 << 10,
+    PREVIEW_BYTES = 120 << 10,
     /* libjpeg's fast method refills its bit buffer when that has no more than 16 bits, by all but two of its bytes. */
     MIN_FAST_BITS = 17,
     BIT_BUFFER_BYTES = sizeof(((struct huffman_state *)0)->buffer.bits),
@@ -23,7 +25,9 @@ enum {
 /* A batch that jpeghuff has decoded, and that may not count yet. */
 struct batch {
     JBLOCKROW blocks;
-    size_t mcus;
+    size_t mcus, blocks_per_mcu;
+    /* The source suspended, and the batch does not count. */
+    bool is_suspended;
     /* The bytes that it took from the present buffer, and what follows them there. */
     const uint8_t *start, *end;
     size_t bytes_after;
@@ -40,6 +44,8 @@ void close_batches(struct batches *batches) {
     batches->stage = FALLEN_BACK;
     return_decoder(&batches->decoder);
     free_replay(&batches->replay);
+    free(batches->preview.bytes);
+    batches->preview = (struct buffer){0};
 }
 
 /* These two return false, for "the batch does not count". */
@@ -120,7 +126,8 @@ static bool take_over(j_decompress_ptr cinfo, struct batches *batches) {
         .mcu = batches->mcus_done, .bits = state->buffer.bits, .bit_count = (uint32_t)state->buffer.count};
     for (int c = 0; c < cinfo->comps_in_scan; c++) position.predictions[c] = (int16_t)state->predictions[c];
     if (jpeghuff_decoder_seek_scan(batches->decoder, &position) != JPEGHUFF_OK) return fall_back(batches, NO_MEMORY);
-    batches->ahead_size = batches->ahead_data = 0;
+    batches->ahead_size = batches->ahead_data = batches->previewed = batches->preview.size = 0;
+    batches->has_preview = batches->fills_source && has_stdio_source(cinfo, batches);
     batches->stage = DECODING;
     return true;
 }
@@ -145,22 +152,31 @@ static bool pass_restart(j_decompress_ptr cinfo, struct batches *batches) {
 
 /* ---- decoding a batch ---- */
 
-/* Returns false if the bytes are damaged. */
-static bool decode_blocks(struct batches *batches, struct batch *batch, size_t wanted, size_t *done) {
-    size_t size = batch->bytes_after - MIN(batch->bytes_after, batches->reserved), consumed, count;
+/* Goes on with a batch of which `*done` blocks are done. Returns false if the bytes are damaged. */
+static bool decode_blocks(struct batches *batches, const struct batch *batch, const uint8_t *bytes, size_t size,
+                          size_t *done, size_t *consumed) {
+    size_t wanted = batch->mcus * batch->blocks_per_mcu - *done, count;
+    jpeghuff_decoder *decoder = batches->decoder;
     jpeghuff_status status =
-        batch->blocks ? jpeghuff_decoder_read_blocks(batches->decoder, batch->start, size, batch->blocks[*done],
-                                                     wanted - *done, &consumed, &count)
-                      : jpeghuff_decoder_skip_blocks(batches->decoder, batch->start, size, wanted - *done, &consumed,
-                                                     &count);
+        batch->blocks ? jpeghuff_decoder_read_blocks(decoder, bytes, size, batch->blocks[*done], wanted, consumed, &count)
+                      : jpeghuff_decoder_skip_blocks(decoder, bytes, size, wanted, consumed, &count);
     if (status != JPEGHUFF_OK) return fall_back(batches, status == JPEGHUFF_ERROR_MEMORY ? NO_MEMORY : IRREGULAR_DATA);
-    batch->end = batch->start + consumed;
-    batch->bytes_after -= consumed;
     *done += count;
     return true;
 }
 
-static bool fill_source(j_decompress_ptr cinfo, struct batches *batches, bool *is_suspended) {
+/* The batch has taken no byte of the source's buffer. */
+static void start_in_buffer(j_decompress_ptr cinfo, const struct batches *batches, struct batch *batch) {
+    batch->start = batch->end = cinfo->src->next_input_byte - batches->ahead_size;
+    batch->bytes_after = cinfo->src->bytes_in_buffer + batches->ahead_size;
+}
+
+static void take_bytes(struct batch *batch, size_t count) {
+    batch->end += count;
+    batch->bytes_after -= count;
+}
+
+static bool fill_source(j_decompress_ptr cinfo, struct batches *batches, struct batch *batch) {
     size_t size = cinfo->src->bytes_in_buffer;
     if (!copy_for_replay(cinfo, &batches->replay, size)) return fall_back(batches, NO_MEMORY);
     /* The source may jump away. */
@@ -168,26 +184,57 @@ static bool fill_source(j_decompress_ptr cinfo, struct batches *batches, bool *i
     if (!cinfo->src->fill_input_buffer(cinfo)) {
         /* It keeps the bytes from its pointer on, so the state that goes with that pointer has to stay. */
         forget_replay(&batches->replay);
-        *is_suspended = batches->has_suspended = true;
+        batch->is_suspended = batches->has_suspended = true;
         return false;
     }
     record_buffer_end(&batches->replay, size);
     batches->ahead_size = batches->ahead_data = 0;
     batches->stage = DECODING;
+    start_in_buffer(cinfo, batches, batch);
+    return true;
+}
+
+/* Returns false if the preview would have no more than the source's buffer. */
+static bool renew_preview(j_decompress_ptr cinfo, struct batches *batches, const struct batch *batch) {
+    struct buffer *preview = &batches->preview;
+    preview->size = batches->previewed = 0;
+    if (!buffer_reserve(preview, batch->bytes_after + PREVIEW_BYTES)) return false;
+    size_t size = peek_stdio_source(cinfo->src, 0, preview->bytes + batch->bytes_after, PREVIEW_BYTES);
+    memcpy(preview->bytes, batch->end, batch->bytes_after);
+    preview->size = batch->bytes_after + size;
+    return size > 0;
+}
+
+/* Decodes until the batch is done or there is no more preview. The source follows as far as the batch has come. */
+static bool decode_preview(j_decompress_ptr cinfo, struct batches *batches, struct batch *batch, size_t *done) {
+    const struct buffer *preview = &batches->preview;
+    while (*done < batch->mcus * batch->blocks_per_mcu) {
+        if (batches->previewed == preview->size && !(batches->has_preview = renew_preview(cinfo, batches, batch))) break;
+        size_t size = preview->size - batches->previewed, consumed;
+        if (!decode_blocks(batches, batch, preview->bytes + batches->previewed, size, done, &consumed)) return false;
+        batches->previewed += consumed;
+        while (consumed > batch->bytes_after) {
+            consumed -= batch->bytes_after;
+            if (!fill_source(cinfo, batches, batch)) return false;
+        }
+        take_bytes(batch, consumed);
+    }
     return true;
 }
 
 /* A batch ends with the MCU that needs a new buffer. A source need keep only an unfinished MCU when it suspends. */
-static bool run_jpeghuff(j_decompress_ptr cinfo, struct batches *batches, struct batch *batch, bool *is_suspended) {
-    size_t per_mcu = (size_t)cinfo->blocks_in_MCU, done = 0;
-    for (bool has_filled = false;; has_filled = true) {
-        batch->start = cinfo->src->next_input_byte - batches->ahead_size;
-        batch->bytes_after = cinfo->src->bytes_in_buffer + batches->ahead_size;
-        if (!decode_blocks(batches, batch, batch->mcus * per_mcu, &done)) return false;
-        if (done == batch->mcus * per_mcu) break;
+static bool run_jpeghuff(j_decompress_ptr cinfo, struct batches *batches, struct batch *batch) {
+    size_t done = 0, consumed;
+    start_in_buffer(cinfo, batches, batch);
+    if (batches->has_preview && !decode_preview(cinfo, batches, batch, &done)) return false;
+    for (bool has_filled = false; done < batch->mcus * batch->blocks_per_mcu; has_filled = true) {
+        size_t size = batch->bytes_after - MIN(batch->bytes_after, batches->reserved);
+        if (!decode_blocks(batches, batch, batch->end, size, &done, &consumed)) return false;
+        take_bytes(batch, consumed);
+        if (done == batch->mcus * batch->blocks_per_mcu) break;
         if (!batches->fills_source || has_filled) return wait_for_buffer(cinfo, batches);
-        if (!fill_source(cinfo, batches, is_suspended)) return false;
-        batch->mcus = done / per_mcu + 1;
+        if (!fill_source(cinfo, batches, batch)) return false;
+        batch->mcus = done / batch->blocks_per_mcu + 1;
     }
     return jpeghuff_decoder_tell_scan(batches->decoder, &batch->position) == JPEGHUFF_OK ||
            fall_back(batches, IRREGULAR_DATA);
@@ -223,7 +270,7 @@ static size_t bytes_without_stuffing(const struct batch *batch) {
 
 /* The bits that libjpeg reads after it last looks whether to refill: an EOB, or the last coefficient's extra bits. */
 static int last_bits_of(j_decompress_ptr cinfo, const struct batch *batch) {
-    int last = batch->blocks[batch->mcus * (size_t)cinfo->blocks_in_MCU - 1][DCTSIZE2 - 1];
+    int last = batch->blocks[batch->mcus * batch->blocks_per_mcu - 1][DCTSIZE2 - 1];
     if (last != 0) return 32 - __builtin_clz((unsigned)(last < 0 ? -last : last));
     const JHUFF_TBL *table = cinfo->ac_huff_tbl_ptrs[cinfo->cur_comp_info[cinfo->comps_in_scan - 1]->ac_tbl_no];
     for (int length = 1, index = 0; length <= MAX_CODE_LENGTH; length++) {
@@ -327,18 +374,19 @@ static bool is_jpeghuffs_turn(j_decompress_ptr cinfo, struct batches *batches) {
 }
 
 struct progress decode_batch(j_decompress_ptr cinfo, struct batches *batches, JBLOCKROW blocks, size_t mcus) {
-    struct progress progress = {0};
-    if (!is_jpeghuffs_turn(cinfo, batches)) return progress;
-    struct batch batch = {.blocks = blocks};
+    if (!is_jpeghuffs_turn(cinfo, batches)) return (struct progress){0};
+    struct batch batch = {.blocks = blocks, .blocks_per_mcu = (size_t)cinfo->blocks_in_MCU};
     batch.mcus = MIN(mcus, cinfo->MCUs_per_row - batches->mcus_done % cinfo->MCUs_per_row);
     if (cinfo->restart_interval) batch.mcus = MIN(batch.mcus, batches->replay.state->mcus_to_restart);
-    if (!run_jpeghuff(cinfo, batches, &batch, &progress.is_suspended) || !accept(cinfo, batches, &batch)) return progress;
+    if (!run_jpeghuff(cinfo, batches, &batch) || !accept(cinfo, batches, &batch)) {
+        return (struct progress){0, batch.is_suspended};
+    }
 
     change_outcome(batches->object, TAKEN);
-    batches->mcus_done += progress.mcus = batch.mcus;
+    batches->mcus_done += batch.mcus;
     /* A program that transcodes keeps this object while it writes. */
     if (batches->mcus_done == mcus_in_scan(cinfo)) close_batches(batches);
-    return progress;
+    return (struct progress){batch.mcus, false};
 }
 
 bool decode_one_by_libjpeg(j_decompress_ptr cinfo, struct batches *batches, JBLOCKROW *blocks) {

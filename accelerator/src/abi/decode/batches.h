@@ -6,7 +6,8 @@
  *
  * libjpeg also does the last few kilobytes of each buffer, and so calls the source at the very moment that it always
  * would. That leaves nothing of a small buffer. So if such a source has never suspended, it is asked for the next
- * buffer from here, within the row of MCUs in which libjpeg would ask. */
+ * buffer from here, within the row of MCUs in which libjpeg would ask. jpeghuff is faster with more bytes at a time, so
+ * from libjpeg's stdio source it decodes a preview of the file, if it can have one. */
 #pragma once
 
 #include <jpeghuff.h>
@@ -38,10 +39,13 @@ struct batches {
     size_t ahead_size, ahead_data;
     /* The bytes at the end of the buffer that are left to libjpeg. */
     size_t reserved;
+    /* A copy of the bytes that jpeghuff is to take next, from `previewed` on. It reaches past the source's buffer. */
+    struct buffer preview;
+    size_t previewed;
 
     /* What the source has been seen to do when it is asked for bytes. */
     bool has_filled, has_suspended;
-    bool fills_source, keeps_ac;
+    bool fills_source, has_preview, keeps_ac;
 };
 
 /* The struct must be zeroed. */
