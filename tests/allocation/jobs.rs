@@ -290,7 +290,8 @@ fn transforming(side: u32) -> Job {
         file(&picture(Process::Sequential, side / 4), 0),
         b"\xFF\xE1\0\x2Ehttp://ns.adobe.com/xap/1.0/\0<RDF City='a'/>",
     );
-    let (jpeg, mut transform) = ([&plain[..2], xmp, &plain[2..], &plain].concat(), Transform::default());
+    let plain = &plain[..Decoder::new().open(&plain).unwrap().image_size()];
+    let (jpeg, mut transform) = ([&plain[..2], xmp, &plain[2..], plain].concat(), Transform::default());
     (transform.auto_orient, transform.turn) = (true, Turn::Rotate90);
     Job::new("transform", move |decoder, encoder| {
         encoder.options_mut().strip = Strip::Location;
