@@ -61,6 +61,9 @@ unsafe impl Zeroable for u16 {}
 // SAFETY: an array of integers.
 #[allow(unsafe_code)]
 unsafe impl Zeroable for [i16; 64] {}
+// SAFETY: an array of integers.
+#[allow(unsafe_code)]
+unsafe impl Zeroable for [u64; 256] {}
 
 /// Zeroes that the system provides, so that pages cost nothing until they are used.
 #[allow(unsafe_code)]
@@ -76,6 +79,20 @@ pub(crate) fn zeroed<T: Zeroable>(length: usize) -> Result<Vec<T>> {
     }
     // SAFETY: the global allocator gave room for exactly `length` items, and zero bytes are a valid T.
     Ok(unsafe { Vec::from_raw_parts(items, length, length) })
+}
+
+/// As [`at_least`] with zeros, which are written in place and so need no stack.
+#[allow(unsafe_code)]
+pub(crate) fn at_least_zeroed<T: Zeroable>(list: &mut Vec<T>, length: usize) -> Result<&mut [T]> {
+    if let missing @ 1.. = length.saturating_sub(list.len()) {
+        reserve(list, missing)?;
+        // SAFETY: there is room for the missing items, and zero bytes are a valid T.
+        unsafe {
+            list.as_mut_ptr().add(list.len()).write_bytes(0, missing);
+            list.set_len(length);
+        }
+    }
+    Ok(&mut list[..length])
 }
 
 /// Counts the bytes that a value owns on the heap.
@@ -203,10 +220,10 @@ impl<T> OnDemand<T> {
     where
         T: Zeroable,
     {
-        if self.0.is_empty() {
+        if self.0.capacity() == 0 {
             self.0 = zeroed(1)?;
         }
-        Ok(&mut self.0[0])
+        Ok(&mut at_least_zeroed(&mut self.0, 1)?[0])
     }
 
     /// Drops the value, and keeps its room.

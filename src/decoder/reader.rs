@@ -91,6 +91,7 @@ impl FileReader {
     }
 
     /// Touches only the headers, and the ends of the scans.
+    #[inline(never)]
     fn parse_indexed(&mut self, input: Input<'_>, index: Index, control: Control<'_>) -> Result<()> {
         let (identity, scan_count) = (index.identity(), index.scan_count());
         let image = input.cut(identity.image_size.try_into().unwrap_or(usize::MAX));
@@ -124,6 +125,7 @@ impl FileReader {
     }
 
     /// The state in which an image is once it has ended.
+    #[inline(never)]
     fn end_image(&mut self, input: Input<'_>, control: Control<'_>) -> Result<State> {
         let (frame, is_in_doubt) = (&self.frame()?, self.structure.doubtful_end.is_some());
         // Only decoding settles an end that is in doubt. A pass that is under way does that when it gets there.

@@ -105,7 +105,8 @@ impl ScanWriter {
         let tables = scan.all_tables();
         self.codebook.clear();
         if let Ok(tables) = &tables {
-            let codebook = self.codebook.get_or_make(Codebook::new)?;
+            let codebook = self.codebook.get_or_zeroed()?;
+            codebook.reset();
             for (component, pair) in tables.iter().enumerate() {
                 for (class, table) in Class::BOTH.into_iter().zip(pair.iter().flatten()) {
                     codebook.add(component, class, table, alphabets[class as usize]);
@@ -113,10 +114,9 @@ impl ScanWriter {
             }
         }
         self.counts.clear();
-        self.counts.get_or_make(|| TokenCounts::ZERO)?;
+        self.counts.get_or_zeroed()?;
         self.few.get_or_make(|| FewBuffers { tokens: [Token::NOTHING; _], bits: [0; _] })?;
-        let (workspace, restarts) =
-            (self.workspace.get_or_make(Workspace::default)?, Restarts::new(scan.restart_interval));
+        let (workspace, restarts) = (self.workspace.get_or_zeroed()?, Restarts::new(scan.restart_interval));
         let start =
             Pass { tokenizer: BlockTokenizer::new(shape, Default::default(), restarts, workspace), blocks_done: 0 };
         self.scan.get_or_make(|| OpenScan {

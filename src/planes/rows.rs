@@ -146,6 +146,7 @@ impl<'a> RowsMut<'a> {
 
     /// Zeroes a component's blocks in these rows, but for the frame's first `width` by `height`.
     pub(crate) fn zero_outside(&mut self, component: usize, width: usize, height: usize) {
+        let Some(_) = self.window.planes[component].dc_values() else { return };
         for (from_top, y) in self.window.block_rows(component).enumerate() {
             self.zero_from(component, if y < height { width } else { 0 }, from_top);
         }

@@ -148,7 +148,8 @@ impl Parser {
     }
 }
 
-/// The parser during one call, with all that it reads and writes.
+/// The parser during one call, with all that it reads and writes. Steps that hold frames or tables are not inlined, so
+/// that only one of them is on the stack at a time.
 struct ParseCall<'a> {
     parser: &'a mut Parser,
     input: Input<'a>,
@@ -342,6 +343,7 @@ impl ParseCall<'_> {
         Ok(frame)
     }
 
+    #[inline(never)]
     fn start_frame(&mut self, segment: &Segment<'_>) -> Result<()> {
         let mut sof = Sof::read(segment)?;
         let DecoderOptions { true_width, true_height, .. } = *self.options;
@@ -376,6 +378,7 @@ impl ParseCall<'_> {
     }
 
     /// Gives the caller of a pushed file the frame, once the first scan has begun and the height is known.
+    #[inline(never)]
     fn show_early_frame(&mut self) -> Result<()> {
         if let Some(frame) = &self.parser.frame
             && self.structure.frame.as_ref().is_none_or(|(shown, _)| shown.height() != u32::from(frame.sof.height))
@@ -387,6 +390,7 @@ impl ParseCall<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn finish(&mut self) -> Result<()> {
         let open = self.parser.frame.as_ref().expect("an image without a scan is refused");
         self.structure.frame = Some(self.current_frame(open)?);

@@ -21,6 +21,7 @@ enum ScanEnd {
 }
 
 impl ParseCall<'_> {
+    #[inline(never)]
     pub(super) fn take_scan(&mut self, is_listed: bool) -> Result<Step> {
         let resumed_at = self.parser.searched;
         let end = match &self.structure.index {

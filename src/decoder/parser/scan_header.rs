@@ -93,6 +93,7 @@ impl ParseCall<'_> {
         Ok(table)
     }
 
+    #[inline(never)]
     fn huffman_table(&mut self, class: Class, slot: u8, sof: &Sof, offset: usize) -> Result<TableRef> {
         let undefined = || Error::corrupt(format!("the {} Huffman table in slot {slot} is not defined", class.name()));
         let Structure { tables, last_in_slot, departures, .. } = &mut *self.structure;

@@ -7,10 +7,11 @@
 use super::sample::{BLOCKS_PER_REPORT, ComponentSample, Sizes};
 use crate::base::block::set_bits;
 use crate::base::error::Result;
-use crate::base::memory::{self, heap_size};
+use crate::base::memory::{self, OnDemand, heap_size};
 use crate::base::simd::Kernels;
 use crate::base::threads::Control;
 use crate::syntax::write::SCAN_HEADER_BYTES;
+use crate::table::Counts;
 use crate::table::build::cost_in_bits;
 use crate::table::symbol::MAX_EOB_RUN;
 
@@ -24,7 +25,6 @@ pub(super) type BandCosts = [[u64; MAX_CELLS]; MAX_CELLS];
 const RUNS: usize = 16;
 const ZRL_INDEX: usize = RUNS - 1;
 const MAX_SIZE: u8 = 15;
-const MAX_SYMBOLS: usize = RUNS * (MAX_SIZE as usize + 1);
 const _: () = assert!((MAX_EOB_RUN.ilog2() as usize) < ZRL_INDEX);
 
 /// The positions at which a band may start. Each starts a cell.
@@ -143,8 +143,11 @@ pub(super) struct Estimator {
     occupied: Vec<Occupied>,
     /// For each 64 blocks, those that have a symbol anywhere in the current band.
     in_band: Vec<u64>,
+    /// The current band's counts of the symbols of coefficients; and of all its symbols, scaled to the picture.
+    band_counts: Vec<u32>,
+    all_counts: OnDemand<Counts>,
 }
-heap_size!(Estimator: first, later, [occupied], [in_band]);
+heap_size!(Estimator: first, later, [occupied], [in_band], [band_counts], [all_counts]);
 
 /// The AC positions whose coefficients are not zero once `al` bits are dropped.
 #[inline(always)]
@@ -180,17 +183,18 @@ impl Estimator {
         }
 
         let scale = |count: u64| (count * sample.total_blocks).div_ceil(blocks as u64);
-        let (in_band, counts) = (&mut [0_u32; MAX_SYMBOLS][..symbols], &mut [0_u64; MAX_SYMBOLS]);
+        self.all_counts.clear();
+        let counts = self.all_counts.get_or_zeroed()?;
         for (first, costs) in costs.iter_mut().enumerate().take(cells) {
-            in_band.fill(0);
+            memory::refill(&mut self.band_counts, symbols, 0)?;
             memory::refill(&mut self.in_band, blocks.div_ceil(64), 0)?;
             for (last, cost) in costs.iter_mut().enumerate().take(cells).skip(first) {
                 for more in (first..=last).map(|before| self.later.of(before, last)).chain([self.first.of(first, last)])
                 {
-                    in_band.iter_mut().zip(more).for_each(|(count, more)| *count += more);
+                    self.band_counts.iter_mut().zip(more).for_each(|(count, more)| *count += more);
                 }
-                counts.iter_mut().zip(&*in_band).for_each(|(count, &in_band)| *count = in_band.into());
-                let run_bits = self.count_eob_runs(last, blocks, counts);
+                counts.iter_mut().zip(&self.band_counts).for_each(|(count, &in_band)| *count = in_band.into());
+                let run_bits = Self::count_eob_runs(&mut self.in_band, &self.occupied[last..], cells, blocks, counts);
                 if sample.total_blocks != blocks as u64 {
                     counts.iter_mut().filter(|count| **count != 0).for_each(|count| *count = scale(*count));
                 }
@@ -239,16 +243,23 @@ impl Estimator {
         }
     }
 
-    /// Widens the current band to the cell `last`, counts its EOBn symbols, and returns their extra bits.
+    /// Widens the current band by a cell, counts its EOBn symbols, and returns their extra bits. `occupied` starts at
+    /// that cell.
     #[inline(always)]
-    fn count_eob_runs(&mut self, last: usize, blocks: usize, counts: &mut [u64]) -> u64 {
+    fn count_eob_runs(
+        in_band: &mut [u64],
+        occupied: &[Occupied],
+        cells: usize,
+        blocks: usize,
+        counts: &mut [u64],
+    ) -> u64 {
         let mut by_size = [0_u64; RUNS];
         let mut count_run =
             |blocks: usize| by_size[(blocks.min(MAX_EOB_RUN as usize) | 1).ilog2() as usize] += u64::from(blocks != 0);
         // The run that is open starts at this block.
         let (mut start, mut single) = (0, 0);
-        for (word, in_band) in self.in_band.iter_mut().enumerate() {
-            let Occupied { anywhere, at_end } = self.occupied[word * self.first.cells + last];
+        for (word, in_band) in in_band.iter_mut().enumerate() {
+            let Occupied { anywhere, at_end } = occupied[word * cells];
             *in_band |= anywhere;
             // Most runs are the one EOB between two blocks with symbols, and are counted in bulk.
             let (followed, follows) = (*in_band & *in_band >> 1, *in_band & *in_band << 1);

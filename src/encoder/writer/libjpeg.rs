@@ -5,7 +5,7 @@
 
 use super::headers::Headers;
 use super::plan::{ScanPlan, alphabet};
-use super::tables::{ScanCodes, add_optimal_table};
+use super::tables::ScanCodes;
 use crate::base::error::Result;
 use crate::syntax::color::Color;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
@@ -124,7 +124,7 @@ impl Headers for LibjpegHeaders<'_> {
                     }
                     None => {
                         let build = |counts: &_| Table::from_counts(counts, Build::AnnexK);
-                        (add_optimal_table(optimal_tables, (class, slot), counts, sharers.clone(), build)?, false)
+                        (optimal_tables.add((class, slot), counts, sharers.clone(), build)?, false)
                     }
                 };
                 sharers.for_each(|in_scan| codebook.add(in_scan, class, table, alphabet(frame, header, class)));

@@ -44,7 +44,7 @@ pub(crate) struct Writer {
     outputs: Vec<ScanBytes>,
     trials: Vec<ScanPlan>,
 }
-heap_size!(Writer: passes, [codebooks], [optimal_tables], outputs, [trials]);
+heap_size!(Writer: passes, [codebooks], optimal_tables, outputs, [trials]);
 
 impl Writer {
     /// Counts the tokens of each of the source's scans.
@@ -126,10 +126,11 @@ impl Writer {
     ) -> Result<()> {
         let Scans { frame, plans } = scans;
         self.codebooks.clear();
-        let codebooks = memory::at_least(&mut self.codebooks, plans.len(), Codebook::new)?;
+        let codebooks = memory::at_least_zeroed(&mut self.codebooks, plans.len())?;
         let outputs = memory::at_least(&mut self.outputs, plans.len(), ScanBytes::default)?;
         for (number, (output, codebook)) in outputs.iter_mut().zip(codebooks).enumerate() {
             let counts = if is_counted { &self.passes.counts()[number] } else { &TokenCounts::ZERO };
+            codebook.reset();
             output.stuffer = Stuffer::default();
             output.bytes.clear();
             self.optimal_tables.clear();

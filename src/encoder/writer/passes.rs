@@ -119,7 +119,7 @@ impl Passes {
         let band_count = source.band_count();
         let workers = workers_for(&mut self.workers, control, if source.is_serial() { 1 } else { band_count })?;
         for worker in workers.iter_mut() {
-            memory::at_least(&mut worker.counts, source.scans().plans.len(), || TokenCounts::ZERO)?;
+            memory::at_least_zeroed(&mut worker.counts, source.scans().plans.len())?;
         }
         let all_bands = memory::at_least(&mut self.bands, self.bands_counted + band_count, Mutex::default)?;
         let bands = &all_bands[self.bands_counted..];

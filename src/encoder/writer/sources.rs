@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::plan::{ScanPlan, Scans, is_sequential};
 use crate::base::block::Order;
 use crate::base::error::Result;
-use crate::base::memory::{self, heap_size};
+use crate::base::memory::{self, OnDemand, heap_size};
 use crate::base::simd::{Cpu, with_kernels, with_narrow_kernels};
 use crate::base::threads::Job;
 use crate::base::tuning::Tuning;
@@ -31,13 +31,13 @@ const SAMPLES_PER_BAND: usize = 96 << 10;
 #[derive(Default)]
 pub(crate) struct Scratch {
     rows: RowBuffer,
-    sequential: Workspace,
+    sequential: OnDemand<Workspace>,
     bit_planes: [BitPlanes; MAX_COMPONENTS],
     lines: SampleLines,
     /// By scan. Only a serial source carries them from band to band.
     pub(super) runs: Vec<RunSoFar>,
 }
-heap_size!(Scratch: rows, bit_planes, lines, [runs]);
+heap_size!(Scratch: rows, [sequential], bit_planes, lines, [runs]);
 
 pub(crate) trait BandSource: Sync {
     fn scans(&self) -> Scans<'_>;
@@ -230,10 +230,11 @@ impl BandSource for BlockBands<'_> {
             if is_sequential(header) {
                 let (predictions, restarts) =
                     (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
-                let mut tokenizer = BlockTokenizer::new(layout.shape, predictions, restarts, &mut scratch.sequential);
+                let workspace = scratch.sequential.get_or_zeroed()?;
+                let mut tokenizer = BlockTokenizer::new(layout.shape, predictions, restarts, workspace);
                 let (mut grid, count) = (rows.grid(layout), mcus.len() * layout.shape.units());
                 let run = BlockRun { blocks: grid.blocks(mcus.clone()), count, order: self.order };
-                tokenizer.tokenize(self.cpu, run, &mut scratch.sequential, list)?;
+                tokenizer.tokenize(self.cpu, run, workspace, list)?;
                 list.end_part(mcus.start, None)?;
             } else if header.ss() == 0 {
                 with_narrow_kernels!(self.cpu, dc_scan, |_kernels| part.tokenize_dc(list))?;

@@ -5,7 +5,7 @@
 
 use super::plan::alphabet;
 use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::memory::{self, OnDemand, heap_size};
 use crate::entropy::tokens::TokenCounts;
 use crate::entropy::tokens::codebook::Codebook;
 use crate::syntax::frame::{Frame, MAX_COMPONENTS};
@@ -13,10 +13,44 @@ use crate::syntax::parse::{BASELINE_SLOTS, SLOTS};
 use crate::syntax::scan::{ScanHeader, ScanTables};
 use crate::syntax::write;
 use crate::table::build::cost_in_bits;
-use crate::table::{Class, Table};
+use crate::table::{Class, Counts, Table};
 
-/// The optimal tables of one scan, each with its class and slot. They are kept off the stack, where eight take 9 KB.
-pub(super) type OptimalTables = Vec<(Class, u8, Table)>;
+/// The optimal tables of one scan. Building one takes much stack, so they and their counts are kept off it.
+#[derive(Default)]
+pub(super) struct OptimalTables {
+    /// Each with its class and slot.
+    tables: Vec<(Class, u8, Table)>,
+    counts: OnDemand<Counts>,
+}
+heap_size!(OptimalTables: [tables], [counts]);
+
+impl OptimalTables {
+    pub(super) fn clear(&mut self) {
+        self.tables.clear();
+    }
+
+    /// Builds the table that some components of the scan share.
+    #[inline(never)]
+    pub(super) fn add(
+        &mut self,
+        (class, slot): (Class, u8),
+        counts: &TokenCounts,
+        components: impl Iterator<Item = usize>,
+        build: fn(&Counts) -> Result<Table>,
+    ) -> Result<&Table> {
+        let sum = self.counts.get_or_zeroed()?;
+        counts.sum_into(sum, components, class);
+        let built = build(sum);
+        self.store(class, slot, &built)
+    }
+
+    /// Its copies of the table are on the stack only once that is built.
+    #[inline(never)]
+    fn store(&mut self, class: Class, slot: u8, built: &Result<Table>) -> Result<&Table> {
+        memory::push(&mut self.tables, (class, slot, built.clone()?))?;
+        Ok(&self.tables[self.tables.len() - 1].2)
+    }
+}
 
 /// What a scan's codes are made from, and where they go.
 pub(crate) struct ScanCodes<'a> {
@@ -121,14 +155,13 @@ impl<'a> FixedTables<'a> {
         });
         for (class, slot) in in_dht_order().filter(|&(class, slot)| groups[class as usize][slot] != 0) {
             let components = components_of(groups[class as usize][slot]);
-            let table =
-                add_optimal_table(optimal_tables, (class, slot as u8), counts, components.clone(), Table::for_file)?;
+            let table = optimal_tables.add((class, slot as u8), counts, components.clone(), Table::for_file)?;
             components.for_each(|in_scan| assign(in_scan, class, slot as u8, table));
         }
         if header.refines() {
             codebook.add_corrections();
         }
-        write::dht(out, optimal_tables.iter().map(|(class, slot, table)| (*class, *slot, table)))?;
+        write::dht(out, optimal_tables.tables.iter().map(|(class, slot, table)| (*class, *slot, table)))?;
         write::sos(out, frame, header, &slots)
     }
 
@@ -143,23 +176,12 @@ impl<'a> FixedTables<'a> {
     }
 }
 
-/// Builds a table for some components of a scan. Not inlined, so that it is no part of the caller's frame.
-#[inline(never)]
-pub(super) fn add_optimal_table<'a>(
-    tables: &'a mut OptimalTables,
-    (class, slot): (Class, u8),
-    counts: &TokenCounts,
-    components: impl Iterator<Item = usize> + Clone,
-    build: fn(&[u64; 256]) -> Result<Table>,
-) -> Result<&'a Table> {
-    memory::push(tables, (class, slot, build(&counts.summed(components, class))?))?;
-    Ok(&tables[tables.len() - 1].2)
-}
-
 /// The bits of a group's symbols and of its table. Not inlined, so that the counts are no part of the caller's frame.
 #[inline(never)]
 fn cost_of_sharing(counts: &TokenCounts, group: Group, class: Class) -> u64 {
-    cost_in_bits(&counts.summed(components_of(group), class))
+    let mut sum = [0; _];
+    counts.sum_into(&mut sum, components_of(group), class);
+    cost_in_bits(&sum)
 }
 
 /// Divides `components` of a lossless scan into groups, by slot. Only the frame's last components can share a table,

@@ -28,13 +28,6 @@ pub(crate) struct Codebook {
 unsafe impl Zeroable for Codebook {}
 
 impl Codebook {
-    /// It has only the bits without a code.
-    pub(crate) fn new() -> Self {
-        let mut book = Self { codes: [0; INDICES], lengths: [0; INDICES] };
-        book.reset();
-        book
-    }
-
     /// Leaves only the bits without a code. A zeroed codebook needs it before use.
     pub(crate) fn reset(&mut self) {
         self.codes.fill(0);

@@ -44,11 +44,10 @@ impl TokenCounts {
     }
 
     /// The counts of several members of the scan that are to share a table.
-    pub(crate) fn summed(&self, members: impl Iterator<Item = usize>, class: Class) -> Counts {
-        let mut sum = [0; 256];
+    pub(crate) fn sum_into(&self, sum: &mut Counts, members: impl Iterator<Item = usize>, class: Class) {
+        sum.fill(0);
         for member in members {
             sum.iter_mut().zip(self.of(member, class)).for_each(|(sum, count)| *sum += count);
         }
-        sum
     }
 }
