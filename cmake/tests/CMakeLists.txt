@@ -27,14 +27,20 @@ endfunction()
 
 file(GLOB c_tests CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/c_tests/*.c")
 if(WIN32)
-  # This one needs mmap and fork.
-  list(FILTER c_tests EXCLUDE REGEX "/(guard_pages|regions)\\.c$")
+  # These need mmap, fork or POSIX threads.
+  list(FILTER c_tests EXCLUDE REGEX "/(control|guard_pages|regions|stack)\\.c$")
 endif()
 foreach(source IN LISTS c_tests)
   cmake_path(GET source STEM name)
   jpeghuff_add_program_test(c-${name}-shared "${source}" jpeghuff::jpeghuff)
   jpeghuff_add_program_test(c-${name}-static "${source}" jpeghuff::static)
 endforeach()
+
+if(NOT WIN32)
+  foreach(kind shared static)
+    target_compile_definitions(c-stack-${kind} PRIVATE "$<$<NOT:$<CONFIG:Debug>>:RELEASE_LIBRARY>")
+  endforeach()
+endif()
 
 file(GLOB wrapper_tests CONFIGURE_DEPENDS wrapper/*.cpp)
 jpeghuff_add_program_test(cpp-wrapper "${wrapper_tests}" jpeghuff::jpeghuff)

@@ -226,6 +226,7 @@ impl Decoder {
     }
 
     /// The file that `open` last accepted, for a caller that cannot hold an [`OpenFile`].
+    #[inline(never)]
     pub(crate) fn resume<'a>(&'a mut self, jpeg: &'a [u8]) -> Result<OpenFile<'a>> {
         OpenFile::new(&mut self.reader, Input::whole(jpeg))
     }
@@ -270,6 +271,7 @@ impl Decoder {
     }
 
     /// Opens the same file as `source`, with its limits and preset tables.
+    #[inline(never)]
     pub(crate) fn open_like(&mut self, source: &OpenFile<'_>, control: Control<'_>, salvage: bool) -> Result<()> {
         source.reader.state.require_whole()?;
         if !source.input.has_ended {

@@ -9,7 +9,7 @@ struct Deadline {};
 
 /// Large enough for two threads.
 std::vector<uint8_t> large_file() {
-    Picture picture(make_frame(2048, 2048, {{}}));
+    Picture picture(make_frame(2048, 2048, {{}}, Color::Gray));
     int16_t value = 0;
     for (Block &block : picture.blocks(0))
         for (size_t k = 0; k < 12; k++) block[k] = value = static_cast<int16_t>((value * 7 + 3) % 199);

@@ -164,6 +164,19 @@ impl<'a> BlockBands<'a> {
         whole_band.start.max(all.start)..whole_band.end
     }
 
+    #[inline(never)]
+    fn tokenize_sequential(&self, part: &ScanPart<'_>, workspace: &mut Workspace, list: &mut TokenList) -> Result<()> {
+        let &ScanPart { frame, layout, restart_interval, rows, ref mcus, .. } = part;
+        let (predictions, restarts) =
+            (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
+        let mut tokenizer = BlockTokenizer::new(layout.shape, predictions, restarts, workspace);
+        let (mut grid, count) = (rows.grid(layout), mcus.len() * layout.shape.units());
+        let run = BlockRun { blocks: grid.blocks(mcus.clone()), count, order: self.order };
+        tokenizer.tokenize(self.cpu, run, workspace, list)?;
+        list.end_part(mcus.start, None)
+    }
+
+    #[inline(never)]
     fn fill_bit_planes(&self, rows: &Rows<'_>, mcu_rows: &Range<usize>, bit_planes: &mut [BitPlanes]) -> Result<()> {
         for (component, planes) in self.frame.component_indices().zip(bit_planes) {
             let scans = self
@@ -226,16 +239,9 @@ impl BandSource for BlockBands<'_> {
             let mcus =
                 if let BandSize::Mcus(length) = self.band_size { piece_of(&mcus, length, job.number) } else { mcus };
             let run_rules = self.run_rules;
-            let part = ScanPart { frame, header, layout, restart_interval, run_rules, rows, order, mcus: mcus.clone() };
+            let part = ScanPart { frame, header, layout, restart_interval, run_rules, rows, order, mcus };
             if is_sequential(header) {
-                let (predictions, restarts) =
-                    (rows.dc_before(frame, layout, mcus.start), Restarts::before_mcu(restart_interval, mcus.start));
-                let workspace = scratch.sequential.get_or_zeroed()?;
-                let mut tokenizer = BlockTokenizer::new(layout.shape, predictions, restarts, workspace);
-                let (mut grid, count) = (rows.grid(layout), mcus.len() * layout.shape.units());
-                let run = BlockRun { blocks: grid.blocks(mcus.clone()), count, order: self.order };
-                tokenizer.tokenize(self.cpu, run, workspace, list)?;
-                list.end_part(mcus.start, None)?;
+                self.tokenize_sequential(&part, scratch.sequential.get_or_zeroed()?, list)?;
             } else if header.ss() == 0 {
                 with_narrow_kernels!(self.cpu, dc_scan, |_kernels| part.tokenize_dc(list))?;
             } else {

@@ -22,6 +22,9 @@ struct LaneEntry {
 
 type LaneEntries = [LaneEntry; 1 << INDEX_BITS];
 
+// SAFETY: nothing but integers.
+unsafe impl memory::Zeroable for LaneEntries {}
+
 /// What the lanes need of a scan's decode tables.
 #[derive(Default)]
 pub(super) struct LaneTables {
@@ -42,7 +45,7 @@ impl LaneTables {
             LaneEntry { length, rest: 64 - length, bias: entry.bias }
         };
         (self.is_halved, self.agreed_sizes) = (tables.len() > 2, u16::MAX);
-        let copies = memory::at_least(&mut self.entries, tables.len(), || [lane_entry(Entry::UNKNOWN); _])?;
+        let copies = memory::at_least_zeroed(&mut self.entries, tables.len())?;
         for (copy, table) in copies.iter_mut().zip(tables) {
             if self.is_halved {
                 for (copy, &[even, odd]) in copy.iter_mut().zip(table.entries().as_chunks().0) {

@@ -46,6 +46,7 @@ const NO_FILE: CallError = CallError::Argument { name: "the decoder", fault: "ha
 
 impl jpeghuff_decoder {
     /// The open file, for the calls during which the header demands that its bytes be valid.
+    #[inline(never)]
     pub(super) unsafe fn file(&mut self) -> CallResult<OpenFile<'_>> {
         match self.source {
             FileSource::None => Err(NO_FILE),
