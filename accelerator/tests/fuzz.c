@@ -16,9 +16,9 @@ enum { READINGS_PER_FILE = 6, JUST_ENOUGH_MEMORY = 4 << 20 };
 static struct writing random_writing(uint64_t *random) {
     static const J_COLOR_SPACE colors[] = {JCS_YCbCr, JCS_YCbCr, JCS_YCbCr, JCS_GRAYSCALE, JCS_RGB, JCS_CMYK, JCS_YCCK};
     struct writing writing = {.seed = *random};
-    size_t longest_side = one_in(random, 4) ? 700 : 200;
-    writing.width = 1 + below(random, longest_side);
-    writing.height = 1 + below(random, longest_side);
+    size_t max_side = one_in(random, 4) ? 700 : 200;
+    writing.width = 1 + below(random, max_side);
+    writing.height = 1 + below(random, max_side);
     writing.color = colors[below(random, COUNT_OF(colors))];
     writing.quality = one_in(random, 6) ? 100 : 1 + (int)below(random, 100);
     writing.has_random_sampling = one_in(random, 2);
@@ -27,7 +27,7 @@ static struct writing random_writing(uint64_t *random) {
     writing.tables = one_in(random, 8) ? INCOMPLETE_TABLES : below(random, 2);
     writing.input = one_in(random, 12) ? FROM_WILD_COEFFICIENTS : one_in(random, 2) ? FROM_PIXELS : below(random, 3);
     writing.dct = one_in(random, 4) ? JDCT_IFAST : one_in(random, 8) ? JDCT_FLOAT : JDCT_ISLOW;
-    writing.restart_interval = one_in(random, 5) ? 1 + below(random, 50) : 0;
+    writing.restart_interval = one_in(random, 5) ? 1 + below(random, 100) : 0;
     writing.restart_rows = one_in(random, 8) ? 1 + (int)below(random, 3) : 0;
     writing.is_arithmetic = one_in(random, 60);
     writing.monitors = one_in(random, 5);
@@ -40,13 +40,13 @@ static struct writing random_writing(uint64_t *random) {
 }
 
 static struct reading random_reading(uint64_t *random) {
-    static const size_t longest_pieces[] = {3, 100, 1500, 4096, 9000, 40000, 100000};
+    static const size_t max_pieces[] = {3, 100, 1500, 4096, 9000, 40000, 100000};
     struct reading reading = {0};
     reading.use = one_in(random, 3) ? PIXELS : below(random, USES);
     reading.scale = one_in(random, 4) ? 1 : one_in(random, 4) ? 1 + below(random, 12) : 0;
     reading.supply = below(random, SUPPLIES);
     reading.ending = one_in(random, 2) ? MAKES_UP_EOI : below(random, ENDINGS);
-    reading.longest_piece = longest_pieces[below(random, COUNT_OF(longest_pieces))];
+    reading.max_piece = max_pieces[below(random, COUNT_OF(max_pieces))];
     reading.has_equal_pieces = one_in(random, 2);
     reading.dct = one_in(random, 8) ? JDCT_IFAST : JDCT_ISLOW;
     reading.gives_up_at_wrong_restart = one_in(random, 4);
@@ -71,7 +71,7 @@ static bool reads_copy_alike(const struct buffer *sound, bool is_sound, uint64_t
     bool is_alike = reads_alike(&reading, &file, is_sound && harms == 0);
     if (!is_alike) {
         fprintf(stderr, "use %d, scale %u, supply %d, ending %d, pieces of up to %zu, %zu bytes of %zu\n", reading.use,
-                reading.scale, reading.supply, reading.ending, reading.longest_piece, file.size, sound->size);
+                reading.scale, reading.supply, reading.ending, reading.max_piece, file.size, sound->size);
     }
     free(file.bytes);
     return is_alike;

@@ -47,13 +47,15 @@ static bool is_accepted(j_decompress_ptr cinfo, const struct quantizers *quantiz
     JSAMPROW ours[DCTSIZE], theirs[DCTSIZE];
     for (int y = 0; y < DCTSIZE; y++) ours[y] = samples[0][y], theirs[y] = samples[1][y];
     if (inverse_dct(quantizers, &(struct block_pairs){pair, 1, 2}, 1, ours, 0) != 0) return false;
-    for (JDIMENSION b = 0; b < 2; b++) cinfo->idct->inverse_DCT[0](cinfo, cinfo->comp_info, pair[b], theirs, b * DCTSIZE);
+    for (JDIMENSION b = 0; b < 2; b++) {
+        cinfo->idct->inverse_DCT[0](cinfo, cinfo->comp_info, pair[b], theirs, b * DCTSIZE);
+    }
     CHECK(!memcmp(samples[0], samples[1], sizeof samples[0]));
     return true;
 }
 
 int main(void) {
-    static const unsigned largest_quantizers[] = {1, 1, 4, 20, 255, 255, 65535};
+    static const unsigned max_quantizers[] = {1, 1, 4, 20, 255, 255, 65535};
     struct jpeg_error_mgr errors;
     struct jpeg_decompress_struct cinfo = {.err = jpeg_std_error(&errors)};
     jpeg_create_decompress(&cinfo);
@@ -61,7 +63,7 @@ int main(void) {
     long accepted = 0, all = (long)TABLES * PAIRS_PER_TABLE;
     for (int t = 0; t < TABLES; t++) {
         UINT16 table[DCTSIZE2];
-        unsigned largest = largest_quantizers[t % COUNT_OF(largest_quantizers)];
+        unsigned largest = max_quantizers[t % COUNT_OF(max_quantizers)];
         for (int k = 0; k < DCTSIZE2; k++) table[k] = (UINT16)(one_in(&random, 500) ? 0 : 1 + below(&random, largest));
         struct quantizers quantizers;
         if (!prepare_quantizers(table, &quantizers)) {

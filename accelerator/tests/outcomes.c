@@ -28,8 +28,9 @@ static void read_in_every_way(bool has_many_scans) {
             if (has_many_scans && supply > FROM_STDIO) outcome = SMALL_BUFFERS;
             if (has_many_scans && use == SCAN_BY_SCAN) outcome = SHOWN_BY_SCANS;
             /* A program that crops gets no help with small buffers. */
-            if (!has_many_scans && use == CROP && (supply == FROM_STDIO || supply == FROM_COOKIE)) outcome = SMALL_BUFFERS;
-            EXPECT_READING(outcome, .use = use, .supply = supply, .longest_piece = 15000, .has_equal_pieces = true,
+            bool is_stream = supply == FROM_STDIO || supply == FROM_COOKIE;
+            if (!has_many_scans && use == CROP && is_stream) outcome = SMALL_BUFFERS;
+            EXPECT_READING(outcome, .use = use, .supply = supply, .max_piece = 15000, .has_equal_pieces = true,
                            .monitors = true);
         }
     }
@@ -55,6 +56,8 @@ static void sound_images_are_taken(void) {
 static void odd_images_are_left(void) {
     EXPECT_WRITING(TOO_SMALL, .width = 16, .height = 16, .color = JCS_YCbCr, .quality = 85);
     EXPECT_READING(TOO_SMALL, .use = PIXELS);
+    EXPECT_WRITING(TAKEN, PHOTO, .restart_interval = 7);
+    EXPECT_READING(SHORT_INTERVALS, .use = PIXELS);
     EXPECT_WRITING(OTHER_PROCESS, PHOTO, .is_arithmetic = true);
     EXPECT_READING(OTHER_PROCESS, .use = PIXELS);
     EXPECT_WRITING(TAKEN, PHOTO, .script = UNFINISHED_PROGRESSION);
@@ -64,8 +67,8 @@ static void odd_images_are_left(void) {
     EXPECT_WRITING(OTHER_MEMORY_MANAGER, PHOTO, .tables = OPTIMAL_TABLES, .has_front_manager = true);
     EXPECT_WRITING(TAKEN, PHOTO, .has_front_manager = true);
     EXPECT_READING(TAKEN, .has_front_manager = true);
-    EXPECT_READING(SMALL_BUFFERS, .supply = IN_PIECES, .longest_piece = 1);
-    EXPECT_READING(SMALL_BUFFERS, .supply = SUSPENDING, .longest_piece = 2000);
+    EXPECT_READING(SMALL_BUFFERS, .supply = IN_PIECES, .max_piece = 1);
+    EXPECT_READING(SMALL_BUFFERS, .supply = SUSPENDING, .max_piece = 2000);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .tables = INCOMPLETE_TABLES, .suspends = true);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .input = FROM_WILD_COEFFICIENTS);
     EXPECT_WRITING(UNENCODABLE, PHOTO, .input = FROM_WILD_COEFFICIENTS, .tables = OPTIMAL_TABLES);
@@ -73,7 +76,7 @@ static void odd_images_are_left(void) {
 
 static void expect_damage(bool has_many_scans) {
     for (enum supply supply = 0; supply <= SUSPENDING; supply++) {
-        struct reading reading = {.supply = supply, .longest_piece = 1 << 20, .has_equal_pieces = true};
+        struct reading reading = {.supply = supply, .max_piece = 1 << 20, .has_equal_pieces = true};
         enum outcome outcome = supply == FROM_COOKIE && has_many_scans ? SMALL_BUFFERS : IRREGULAR_DATA;
         EXPECT(true, outcome, reads_alike(&reading, &file, false));
         reading.use = COEFFICIENTS;
@@ -96,7 +99,7 @@ static void damaged_images_are_left(enum script script) {
     insert_bytes(&file, file.size - MARKER_BYTES, surplus, sizeof surplus);
     expect_damage(script != ONE_SCAN);
 
-    EXPECT_WRITING(TAKEN, PHOTO, .script = script, .restart_interval = 7);
+    EXPECT_WRITING(TAKEN, PHOTO, .script = script, .restart_interval = 50);
     const uint8_t *restart = memmem(file.bytes + file.size / 2, file.size / 2, "\xFF\xD3", MARKER_BYTES);
     CHECK(restart);
     insert_bytes(&file, (size_t)(restart - file.bytes), surplus, sizeof surplus);
@@ -105,13 +108,13 @@ static void damaged_images_are_left(enum script script) {
 
 /* Wherever the buffers end, the source is called in the same row, and is left as libjpeg would leave it. */
 static void the_source_sees_no_difference(void) {
-    EXPECT_WRITING(TAKEN, .width = 96, .height = 400, .color = JCS_YCbCr, .quality = 95);
+    EXPECT_WRITING(TAKEN, .width = 96, .height = 700, .color = JCS_YCbCr, .quality = 95);
     EXPECT_READING(TAKEN, .watches_source = true);
     size_t whole = file.size;
     for (size_t piece = 4200; piece < 4400; piece++) {
         for (enum supply supply = FROM_STDIO; supply <= SUSPENDING; supply++) {
             struct reading reading = {
-                .supply = supply, .ending = REPLACES_WITH_EOI, .longest_piece = piece, .has_equal_pieces = true};
+                .supply = supply, .ending = REPLACES_WITH_EOI, .max_piece = piece, .has_equal_pieces = true};
             file.size = whole - 7 * piece % 3000;
             CHECK(reads_alike(&reading, &file, false));
         }

@@ -2,8 +2,8 @@
 # The preload library stands alone, finds a libjpeg however it is loaded, and stays out of any other.
 source "$(dirname "$0")/common.sh"
 
-expect_equal "$(exports "$preload")" \
-    "_exit jpeg_CreateCompress jpeg_CreateDecompress tj3Init tj3InitVersion tjInitCompress tjInitDecompress tjInitTransform"
+expect_equal "$(exports "$preload")" "_exit jpeg_CreateCompress jpeg_CreateDecompress \
+tj3Init tj3InitVersion tjInitCompress tjInitDecompress tjInitTransform"
 if needed_libraries "$preload" | grep -vE '^(lib(c|m|dl|pthread|gcc_s)\.so|ld-linux)'; then
     fail "the preload library needs more than the C runtime"
 fi

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* Below this, setting up jpeghuff's tables and buffers eats most of what it then saves. */
-static unsigned long long min_pixels = 64 * 64;
+static unsigned long long min_pixels = 256 * 256;
 
 /* An upper estimate of a jpeghuff context with its decode tables and symbol lists, and a row of blocks. */
 enum { WORKING_BYTES = 4 << 20 };
@@ -24,18 +24,22 @@ bool is_too_small(uint64_t pixels) {
 bool lacks_stack(void) {
     /* jpeghuff promises to take at most 20 KB. */
     enum { MIN_STACK = 24 << 10 };
-    static _Thread_local void *lowest;
-    static _Thread_local size_t size;
-    if (size == 0) {
+    static _Thread_local struct {
+        void *lowest;
+        size_t size;
+    } stack;
+    if (stack.size == 0) {
+        /* This stays if the call fails, as it does for the main thread without /proc. That thread's stack is large. */
+        stack.size = SIZE_MAX;
         pthread_attr_t attributes;
-        /* It fails for the main thread if /proc is missing, and that thread's stack is large. */
-        if (pthread_getattr_np(pthread_self(), &attributes) != 0) return false;
-        pthread_attr_getstack(&attributes, &lowest, &size);
-        pthread_attr_destroy(&attributes);
+        if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+            pthread_attr_getstack(&attributes, &stack.lowest, &stack.size);
+            pthread_attr_destroy(&attributes);
+        }
     }
     /* A frame outside the thread's stack is on that of a coroutine, whose size is not known. */
-    uintptr_t left = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)lowest;
-    return left < MIN_STACK || left > size;
+    uintptr_t left = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)stack.lowest;
+    return left < MIN_STACK || left > stack.size;
 }
 
 size_t room_for_bytes(j_common_ptr cinfo, uint64_t in_use) {

@@ -156,8 +156,9 @@ INLINE __m256i magnitudes(JBLOCKROW pair, size_t gap, int v) {
 }
 
 /* Which shortcut a pair allows cannot be predicted. So the pairs are first sorted, by bits and without a branch. */
-__attribute__((target("avx2"))) uint64_t inverse_dct(const struct quantizers *quantizers, const struct block_pairs *pairs,
-                                                     size_t count, JSAMPARRAY rows, size_t column) {
+__attribute__((target("avx2")))
+uint64_t inverse_dct(const struct quantizers *quantizers, const struct block_pairs *pairs, size_t count,
+                     JSAMPARRAY rows, size_t column) {
     const __m256i right_half = _mm256_setr_epi64x(0, -1, 0, -1), ac = _mm256_setr_epi64x(~0xFFFFLL, -1, -1, -1);
     const __m256i *limits = (const void *)quantizers->limits;
     const JBLOCKROW first = pairs->first;
@@ -174,9 +175,9 @@ __attribute__((target("avx2"))) uint64_t inverse_dct(const struct quantizers *qu
     }
 
     uint64_t left = all & ~fits;
-#define EACH_PAIR(set, method, ...)                                                                 \
-    for (uint64_t rest = (set) & fits; rest != 0; rest &= rest - 1) {                               \
-        size_t n = (size_t)__builtin_ctzll(rest);                                                   \
+#define EACH_PAIR(set, method, ...)                                                                            \
+    for (uint64_t rest = (set) & fits; rest != 0; rest &= rest - 1) {                                          \
+        size_t n = (size_t)__builtin_ctzll(rest);                                                              \
         if (!method(first + n * step, gap, __VA_ARGS__, rows, column + n * 2 * DCTSIZE)) left |= rest & -rest; \
     }
     EACH_PAIR(is_flat, fill, quantizers->values)

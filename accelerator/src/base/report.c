@@ -13,6 +13,7 @@ static const char *const reasons[OUTCOMES] = {
     [OTHER_PROCESS] = "not 8-bit DCT with Huffman coding",
     [TOO_SMALL] = "too small to gain",
     [SMALL_BUFFERS] = "the source gives too little at a time",
+    [SHORT_INTERVALS] = "very short restart intervals",
     [SHOWN_BY_SCANS] = "shown scan by scan",
     [MONITORED] = "a progress monitor follows the passes",
     [OTHER_MEMORY_MANAGER] = "the program has a memory manager of its own",

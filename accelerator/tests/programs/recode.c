@@ -1,6 +1,6 @@
 /* A plain libjpeg program: decodes a file, and writes it to standard output as a progressive one. It is also loaded as
  * a module. With LINKED it makes the two calls that accelerate it. With IN_CHILD it works in a child process, and
- * with IN_CONSTRUCTOR also in a thread that a constructor waits for. It has no error manager until it has its objects. */
+ * with IN_CONSTRUCTOR also in a thread that a constructor waits for. It sets its error manager late. */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>

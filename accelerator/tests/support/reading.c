@@ -136,7 +136,7 @@ void read_file(const struct reading *reading, const struct buffer *file, bool ac
     struct reader reader = {.reading = reading,
                             .source = {.supply = reading->supply,
                                        .ending = reading->ending,
-                                       .longest_piece = reading->longest_piece,
+                                       .max_piece = reading->max_piece,
                                        .has_equal_pieces = reading->has_equal_pieces,
                                        .gives_up_at_wrong_restart = reading->gives_up_at_wrong_restart}};
     j_decompress_ptr cinfo = &reader.cinfo;

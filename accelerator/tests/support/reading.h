@@ -12,7 +12,7 @@ struct reading {
     unsigned scale;
     enum supply supply;
     enum ending ending;
-    size_t longest_piece;
+    size_t max_piece;
     J_DCT_METHOD dct;
     bool has_equal_pieces, gives_up_at_wrong_restart, has_front_manager;
     bool reads_second_image, saves_comments, warnings_are_fatal, monitors;

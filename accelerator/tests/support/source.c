@@ -26,7 +26,7 @@ static void fetch(j_decompress_ptr cinfo, size_t kept) {
     source->to_skip = 0;
 
     const uint8_t *piece = source->file->bytes + source->fetched;
-    size_t size = source->has_equal_pieces ? source->longest_piece : 1 + below(&source->random, source->longest_piece);
+    size_t size = source->has_equal_pieces ? source->max_piece : 1 + below(&source->random, source->max_piece);
     size = MIN(size, source->file->size - source->fetched);
     source->fetched += size;
     if (size == 0) {
@@ -118,7 +118,8 @@ void open_source(j_decompress_ptr cinfo, struct source *source, const struct buf
         CHECK(source->stream = fmemopen(file->bytes, file->size, "rb"));
         jpeg_stdio_src(cinfo, source->stream);
     } else if (source->supply == FROM_COOKIE) {
-        CHECK(source->stream = fopencookie(source, "rb", (cookie_io_functions_t){read_cookie, NULL, seek_cookie, NULL}));
+        cookie_io_functions_t methods = {.read = read_cookie, .seek = seek_cookie};
+        CHECK(source->stream = fopencookie(source, "rb", methods));
         jpeg_stdio_src(cinfo, source->stream);
     } else {
         source->manager = (struct jpeg_source_mgr){

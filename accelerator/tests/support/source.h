@@ -35,7 +35,7 @@ struct source {
     struct jpeg_source_mgr manager;
     enum supply supply;
     enum ending ending;
-    size_t longest_piece;
+    size_t max_piece;
     /* Otherwise their sizes are random. */
     bool has_equal_pieces;
     bool gives_up_at_wrong_restart;

@@ -13,13 +13,12 @@
 enum {
     /* Taking over does not pay for fewer bytes. */
     MIN_BYTES = 1024,
+    /* Nor does it for smaller buffers from the program's own source, or for restart intervals of fewer blocks. */
+    MIN_SMALL_BUFFER = 1536,
+    MIN_INTERVAL_BLOCKS = 48,
     /* From this size on, the end that is left to libjpeg is a small part of a buffer. */
     MIN_LARGE_BUFFER = 32 << 10,
     PREVIEW_BYTES = 120 << 10,
-    /* libjpeg's fast method refills its bit buffer when that has no more than 16 bits, by all but two of its bytes. */
-    MIN_FAST_BITS = 17,
-    BIT_BUFFER_BYTES = sizeof(((struct huffman_state *)0)->buffer.bits),
-    FAST_REFILL_BYTES = BIT_BUFFER_BYTES - 2,
 };
 
 /* A batch that jpeghuff has decoded, and that may not count yet. */
@@ -83,8 +82,10 @@ static bool may_fill_source(j_decompress_ptr cinfo, const struct batches *batche
     const struct layout *layout = batches->object->library.layout;
     const struct crop *crop = FIELD_AT(struct crop, cinfo->master, layout->first_iMCU_col);
     bool is_cropped = !cinfo->buffered_image && crop->last_mcu - crop->first_mcu + 1 < cinfo->MCUs_per_row;
-    bool never_suspends = has_stdio_source(cinfo, batches) || (batches->has_filled && !batches->has_suspended);
-    return never_suspends && cinfo->src->bytes_in_buffer < MIN_LARGE_BUFFER && !is_cropped;
+    size_t size = cinfo->src->bytes_in_buffer;
+    bool is_suitable = has_stdio_source(cinfo, batches) ||
+                       (batches->has_filled && !batches->has_suspended && size >= MIN_SMALL_BUFFER);
+    return is_suitable && size < MIN_LARGE_BUFFER && !is_cropped;
 }
 
 /* libjpeg's state is known at a marker, and where it uses its fast method, which it never does between restarts. */
@@ -94,6 +95,9 @@ static size_t bytes_to_reserve(j_decompress_ptr cinfo) {
 }
 
 static bool begin_scan(j_decompress_ptr cinfo, struct batches *batches) {
+    if (cinfo->restart_interval && cinfo->restart_interval * (size_t)cinfo->blocks_in_MCU < MIN_INTERVAL_BLOCKS) {
+        return fall_back(batches, SHORT_INTERVALS);
+    }
     if (!(batches->decoder = borrow_decoder())) return fall_back(batches, NO_MEMORY);
     /* In an interleaved scan, keeping less only saves time if it goes for all components. */
     for (int c = 0; c < cinfo->num_components; c++) {
@@ -114,7 +118,8 @@ static bool take_over(j_decompress_ptr cinfo, struct batches *batches) {
         return fall_back(batches, IRREGULAR_DATA);
     }
     bool is_catching_up = replay->stage == REPLAY_RUNNING || (replay->stage == REPLAY_IDLE && replay->mcus_behind > 0);
-    if (is_catching_up || cinfo->unread_marker || (cinfo->restart_interval && state->mcus_to_restart == 0)) return false;
+    bool is_at_marker = cinfo->unread_marker || (cinfo->restart_interval && state->mcus_to_restart == 0);
+    if (is_catching_up || is_at_marker) return false;
 
     if (cinfo->src->bytes_in_buffer < MIN_BYTES) return wait_for_buffer(cinfo, batches);
     batches->fills_source = may_fill_source(cinfo, batches);
@@ -138,7 +143,7 @@ static bool is_source_unchanged(j_decompress_ptr cinfo, const struct batches *ba
            !memcmp(batches->next_byte - batches->ahead_size, batches->ahead, batches->ahead_size);
 }
 
-/* libjpeg's marker reader takes the marker, which is at the source's pointer, and traces it. Its state is then known. */
+/* libjpeg's marker reader takes the marker at the source's pointer, and traces it. The state is then exact. */
 static bool pass_restart(j_decompress_ptr cinfo, struct batches *batches) {
     if (batches->next_byte[1] != JPEG_RST0 + cinfo->marker->next_restart_num) return fall_back(batches, IRREGULAR_DATA);
     memcpy(batches->ahead, batches->next_byte, batches->ahead_size = MARKER_BYTES);
@@ -157,9 +162,9 @@ static bool decode_blocks(struct batches *batches, const struct batch *batch, co
                           size_t *done, size_t *consumed) {
     size_t wanted = batch->mcus * batch->blocks_per_mcu - *done, count;
     jpeghuff_decoder *decoder = batches->decoder;
-    jpeghuff_status status =
-        batch->blocks ? jpeghuff_decoder_read_blocks(decoder, bytes, size, batch->blocks[*done], wanted, consumed, &count)
-                      : jpeghuff_decoder_skip_blocks(decoder, bytes, size, wanted, consumed, &count);
+    JCOEF *out = batch->blocks ? batch->blocks[*done] : NULL;
+    jpeghuff_status status = out ? jpeghuff_decoder_read_blocks(decoder, bytes, size, out, wanted, consumed, &count)
+                                 : jpeghuff_decoder_skip_blocks(decoder, bytes, size, wanted, consumed, &count);
     if (status != JPEGHUFF_OK) return fall_back(batches, status == JPEGHUFF_ERROR_MEMORY ? NO_MEMORY : IRREGULAR_DATA);
     *done += count;
     return true;
@@ -209,7 +214,8 @@ static bool renew_preview(j_decompress_ptr cinfo, struct batches *batches, const
 static bool decode_preview(j_decompress_ptr cinfo, struct batches *batches, struct batch *batch, size_t *done) {
     const struct buffer *preview = &batches->preview;
     while (*done < batch->mcus * batch->blocks_per_mcu) {
-        if (batches->previewed == preview->size && !(batches->has_preview = renew_preview(cinfo, batches, batch))) break;
+        if (batches->previewed == preview->size) batches->has_preview = renew_preview(cinfo, batches, batch);
+        if (!batches->has_preview) break;
         size_t size = preview->size - batches->previewed, consumed;
         if (!decode_blocks(batches, batch, preview->bytes + batches->previewed, size, done, &consumed)) return false;
         batches->previewed += consumed;
@@ -242,66 +248,11 @@ static bool run_jpeghuff(j_decompress_ptr cinfo, struct batches *batches, struct
 
 /* ---- moving libjpeg past a batch ---- */
 
-/* What libjpeg would find if it filled its bit buffer after the batch. */
-enum sequel { CODED_BYTES, MARKER, FILL_BYTES, END_OF_BUFFER };
-
-static enum sequel sequel_of(const struct batch *batch) {
-    size_t at = 0;
-    for (int found = 0; found < BIT_BUFFER_BYTES; found++) {
-        if (at == batch->bytes_after) return END_OF_BUFFER;
-        if (batch->end[at++] != 0xFF) continue;
-        if (at == batch->bytes_after) return END_OF_BUFFER;
-        if (batch->end[at] != 0) return batch->end[at] == 0xFF ? FILL_BYTES : MARKER;
-        at++;
-    }
-    return CODED_BYTES;
-}
-
-static size_t bytes_without_stuffing(const struct batch *batch) {
-    size_t size = (size_t)(batch->end - batch->start), stuffed = 0;
-    /* Counts of one byte let the compiler use every lane of a vector. */
-    for (size_t first = 0; first < size; first += UINT8_MAX - 15) {
-        uint8_t count = 0;
-        for (size_t at = first; at < MIN(first + UINT8_MAX - 15, size); at++) count += batch->start[at] == 0xFF;
-        stuffed += count;
-    }
-    return size - stuffed;
-}
-
-/* The bits that libjpeg reads after it last looks whether to refill: an EOB, or the last coefficient's extra bits. */
-static int last_bits_of(j_decompress_ptr cinfo, const struct batch *batch) {
-    int last = batch->blocks[batch->mcus * batch->blocks_per_mcu - 1][DCTSIZE2 - 1];
-    if (last != 0) return 32 - __builtin_clz((unsigned)(last < 0 ? -last : last));
-    const JHUFF_TBL *table = cinfo->ac_huff_tbl_ptrs[cinfo->cur_comp_info[cinfo->comps_in_scan - 1]->ac_tbl_no];
-    for (int length = 1, index = 0; length <= MAX_CODE_LENGTH; length++) {
-        for (int end = index + table->bits[length]; index < end; index++) {
-            if (table->huffval[index] == 0) return length;
-        }
-    }
-    return MAX_CODE_LENGTH;
-}
-
-/* How many bytes after the batch libjpeg's fast method has in its bit buffer. It always reads the same number at a
- * time, so that follows from how many the batch took. */
-static size_t bytes_ahead_when_fast(const struct batches *batches, const struct batch *batch, int last_bits) {
-    size_t taken = bytes_without_stuffing(batch), count = batches->ahead_data - taken;
-    if (taken > batches->ahead_data) count = FAST_REFILL_BYTES - 1 - (taken - batches->ahead_data - 1) % FAST_REFILL_BYTES;
-    bool is_refilled = (int)(batch->position.bit_count + 8 * count) + last_bits < MIN_FAST_BITS;
-    return is_refilled ? count + FAST_REFILL_BYTES : count;
-}
-
-/* The size in the file of the next `count` bytes after the batch. */
-static size_t size_with_stuffing(const struct batch *batch, size_t count) {
-    size_t size = 0;
-    for (size_t i = 0; i < count; i++) size += batch->end[size] == 0xFF ? 2 : 1;
-    return size;
-}
-
 /* Leaves libjpeg after the batch, with `count` more bytes in its bit buffer. */
 static void move_libjpeg(j_decompress_ptr cinfo, struct batches *batches, const struct batch *batch, size_t count) {
     struct huffman_state *state = batches->replay.state;
     uint64_t bits = batch->position.bits;
-    size_t size = size_with_stuffing(batch, count);
+    size_t size = size_with_stuffing(batch->end, count);
     for (size_t at = 0; at < size; at += batch->end[at] == 0xFF ? 2 : 1) bits = bits << 8 | batch->end[at];
     state->buffer.bits = bits;
     state->buffer.count = (int)(batch->position.bit_count + 8 * count);
@@ -322,21 +273,28 @@ static bool may_end_near_buffer_end(j_decompress_ptr cinfo, const struct batches
     return has_stdio_source(cinfo, batches) && peek_stdio_source(cinfo->src, 0, next, sizeof next) == sizeof next;
 }
 
+/* `is_fast` says that libjpeg would have read the batch by its fast method. */
 static bool pass_batch(j_decompress_ptr cinfo, struct batches *batches, const struct batch *batch, bool is_fast) {
     struct replay *replay = &batches->replay;
     is_fast &= replay->stage == REPLAY_IDLE || replay->is_nearly_exact;
     if (is_fast) forget_replay(replay);
-    if (is_fast && batch->blocks && batches->keeps_ac) {
-        move_libjpeg(cinfo, batches, batch, bytes_ahead_when_fast(batches, batch, last_bits_of(cinfo, batch)));
-        return true;
+    bool is_exact = is_fast && batch->blocks && batches->keeps_ac, is_short = batch->end < cinfo->src->next_input_byte;
+    size_t taken = is_fast || is_short ? count_without_stuffing(batch->start, (size_t)(batch->end - batch->start)) : 0;
+
+    /* Where it is not known how many bytes libjpeg has ahead, it gets the fewest that it can have. */
+    size_t count = is_short ? batches->ahead_data - taken : 0;
+    if (is_fast) {
+        const JHUFF_TBL *table = cinfo->ac_huff_tbl_ptrs[cinfo->cur_comp_info[cinfo->comps_in_scan - 1]->ac_tbl_no];
+        size_t last = batch->mcus * batch->blocks_per_mcu - 1;
+        int last_bits = is_exact ? last_bits_of(batch->blocks[last], table) : MAX_CODE_LENGTH;
+        count = bytes_ahead_when_fast(batches->ahead_data, taken, (int)batch->position.bit_count, last_bits);
     }
-    /* libjpeg is left with as few bytes as it can have. But those that it has read already, it keeps. */
-    size_t count = is_fast ? bytes_ahead_when_fast(batches, batch, MAX_CODE_LENGTH) : 0;
-    if (batch->end < cinfo->src->next_input_byte) count = batches->ahead_data - bytes_without_stuffing(batch);
-    size_t size = (size_t)(batch->end + size_with_stuffing(batch, count) - cinfo->src->next_input_byte);
-    if (!copy_for_replay(cinfo, replay, size)) return fall_back(batches, NO_MEMORY);
-    record_mcus(replay, size, batch->mcus);
-    replay->is_nearly_exact = is_fast;
+    size_t size = (size_t)(batch->end + size_with_stuffing(batch->end, count) - cinfo->src->next_input_byte);
+    if (!is_exact) {
+        if (!copy_for_replay(cinfo, replay, size)) return fall_back(batches, NO_MEMORY);
+        record_mcus(replay, size, batch->mcus);
+        replay->is_nearly_exact = is_fast;
+    }
     move_libjpeg(cinfo, batches, batch, count);
     return true;
 }
@@ -356,9 +314,11 @@ static bool accept(j_decompress_ptr cinfo, struct batches *batches, const struct
         cinfo->src->bytes_in_buffer -= MARKER_BYTES;
         return true;
     }
-    enum sequel sequel = sequel_of(batch);
+    enum sequel sequel = sequel_in(batch->end, batch->bytes_after);
     if (sequel == FILL_BYTES) return fall_back(batches, IRREGULAR_DATA);
-    if (sequel == END_OF_BUFFER && !may_end_near_buffer_end(cinfo, batches, batch)) return wait_for_buffer(cinfo, batches);
+    if (sequel == END_OF_BUFFER && !may_end_near_buffer_end(cinfo, batches, batch)) {
+        return wait_for_buffer(cinfo, batches);
+    }
 
     bool is_fast = !cinfo->restart_interval && sequel == CODED_BYTES && batch->bytes_after >= fast_margin(cinfo);
     return pass_batch(cinfo, batches, batch, is_fast);

@@ -136,7 +136,8 @@ static void pass_coded_bytes(j_decompress_ptr cinfo, const struct many_scans *im
         cinfo->marker->read_restart_marker(cinfo);
     }
     /* There are more scans only if the file has changed since it was copied. */
-    size_t index = (size_t)cinfo->input_scan_number - 1, size = index < image->scan_count ? image->scans[index].size : 0;
+    size_t index = (size_t)cinfo->input_scan_number - 1;
+    size_t size = index < image->scan_count ? image->scans[index].size : 0;
     /* Only libjpeg's stdio source can have fewer bytes at hand. */
     struct jpeg_source_mgr *source = cinfo->src;
     while (size > source->bytes_in_buffer) {

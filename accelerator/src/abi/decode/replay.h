@@ -6,8 +6,8 @@
  * that gives no message. They come in the same buffers as they did, since those decide how libjpeg reads them. */
 #pragma once
 
+#include "../../base/bit_buffer.h"
 #include "../../base/buffer.h"
-#include "../../base/layout.h"
 #include "../../base/proxy.h"
 
 /* A zeroed struct is idle, once `state` and `decode_mcu` are set. */
@@ -51,8 +51,3 @@ void free_replay(struct replay *replay) PER_ABI(free_decoding_replay);
 bool catch_up(j_decompress_ptr cinfo, struct replay *replay) PER_ABI(catch_up);
 /* Catches up, and has libjpeg decode the next MCU. */
 bool decode_by_libjpeg(j_decompress_ptr cinfo, struct replay *replay, JBLOCKROW *blocks) PER_ABI(decode_by_libjpeg);
-
-/* libjpeg reads an MCU by its fast method if the buffer has so many bytes for each block. */
-enum { FAST_BYTES_PER_BLOCK = 512 };
-/* The most bytes of the file that its bit buffer holds: eight, each of them stuffed. */
-enum { MAX_BYTES_AHEAD = 16 };

@@ -19,7 +19,9 @@ void transform_row(j_decompress_ptr cinfo, const struct transform *transform, jp
     bool is_replaced = theirs == transform->replaced[c] && side == DCTSIZE;
     while (count > 0) {
         size_t now = MIN(count, (size_t)2 * MAX_PAIRS);
-        uint64_t left = is_replaced ? inverse_dct(&transform->quantizers[c], &blocks, now / 2, rows, column * side) : UINT64_MAX;
+        /* A bit for each pair that libjpeg has to transform. */
+        uint64_t left = UINT64_MAX;
+        if (is_replaced) left = inverse_dct(&transform->quantizers[c], &blocks, now / 2, rows, column * side);
         if (now % 2 != 0) left |= UINT64_C(1) << now / 2;
         for (; left != 0; left &= left - 1) {
             size_t n = 2 * (size_t)__builtin_ctzll(left);

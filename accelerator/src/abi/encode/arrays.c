@@ -48,9 +48,11 @@ static void copy_and_pad(const jpeg_component_info *component, JDIMENSION imcu_r
 
 /* The encoder holds the symbols of all rows, which is more than it needs for planes. */
 static jpeghuff_status encode_rows(j_compress_ptr cinfo, const jvirt_barray_ptr *arrays, jpeghuff_encoder *encoder,
-                                   const jpeghuff_frame *frame, struct band *band, const uint8_t **bytes, size_t *size) {
+                                   const jpeghuff_frame *frame, struct band *band, const uint8_t **bytes,
+                                   size_t *size) {
     int count = cinfo->num_components;
-    if (cinfo->mem->max_memory_to_use > 0 || !allocate_band(band, cinfo->comp_info, count)) return JPEGHUFF_ERROR_MEMORY;
+    if (cinfo->mem->max_memory_to_use > 0) return JPEGHUFF_ERROR_MEMORY;
+    if (!allocate_band(band, cinfo->comp_info, count)) return JPEGHUFF_ERROR_MEMORY;
     jpeghuff_status status = jpeghuff_encoder_begin_file(encoder, frame, bytes, size);
     for (JDIMENSION row = 0; row < cinfo->total_iMCU_rows && status == JPEGHUFF_OK; row++) {
         for (int c = 0; c < count; c++) {
@@ -69,9 +71,10 @@ enum outcome encode_arrays(j_compress_ptr cinfo, const jvirt_barray_ptr *arrays,
     while (found < cinfo->num_components && find_plane(cinfo, found, arrays[found], frame, &planes[found])) found++;
 
     size_t size;
-    jpeghuff_status status = found == cinfo->num_components
-                                 ? jpeghuff_encoder_write_planes(encoder, frame, planes, (size_t)found, &file->next, &size)
-                                 : encode_rows(cinfo, arrays, encoder, frame, band, &file->next, &size);
+    jpeghuff_status status =
+        found == cinfo->num_components
+            ? jpeghuff_encoder_write_planes(encoder, frame, planes, (size_t)found, &file->next, &size)
+            : encode_rows(cinfo, arrays, encoder, frame, band, &file->next, &size);
     if (status != JPEGHUFF_OK) return status == JPEGHUFF_ERROR_MEMORY ? NO_MEMORY : UNENCODABLE;
     file->end = file->next + size;
     return TAKEN;
