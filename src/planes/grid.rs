@@ -186,6 +186,7 @@ impl<D: FnMut(usize, i16) -> i16> MadeBatch<'_, D> {
                     }
                 }
                 _ => {
+                    prefetch(to.cast::<Block>().wrapping_add(BLOCKS_AHEAD));
                     to.cast::<Block>().write(*block);
                     to.write(dc);
                 }

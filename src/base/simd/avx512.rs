@@ -10,7 +10,9 @@ use super::{Features, Kernels, x86};
 use crate::base::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Avx512(());
+pub(crate) struct Avx512 {
+    pub(super) fast_gathers: bool,
+}
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
@@ -24,7 +26,7 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512bitalg")
             && is_x86_feature_detected!("gfni");
-        present.then_some(Self(()))
+        present.then(|| Self { fast_gathers: x86::has_fast_gathers() })
     }
 
     #[inline(always)]

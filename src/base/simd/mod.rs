@@ -207,6 +207,15 @@ impl Cpu {
         }
     }
 
+    /// Whether it has AVX-512, with gathers that are worth using.
+    pub(crate) fn has_fast_gathers(self) -> bool {
+        match self.level {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(kernels) => kernels.fast_gathers,
+            _ => false,
+        }
+    }
+
     /// Each level that this CPU has, from the lowest up. AVX2 comes with and without a fast PDEP.
     #[cfg(any(test, fuzzing))]
     pub fn available() -> Vec<Self> {

@@ -6,7 +6,7 @@
 
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
-use crate::entropy::speculate::{Code, Decoded, LANES, LIST_LENGTH, Lane, MAX_STEPS, State, for_each_lane};
+use crate::entropy::speculate::{Code, Decoded, LANES, Lane, MAX_STEPS, State, for_each_lane, list_length};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::decode::{DecodeTable, ESCAPE, Entry, INDEX_BITS};
 use crate::table::symbol::SIZE_OF_32768;
@@ -129,7 +129,7 @@ unsafe impl Code for DifferenceCode<'_> {
                     let entry = entries.get_unchecked(buffer.wrapping_shr(shift) as usize);
                     let difference = (buffer.wrapping_shr(entry.rest.into()) as u16).wrapping_add(entry.bias);
                     // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                    lists.add(lane * LIST_LENGTH).write_volatile(difference);
+                    lists.add(lane * list_length(LANES)).write_volatile(difference);
                     lanes[lane].buffer = buffer.wrapping_shl(entry.length.into());
                 });
                 lists = lists.add(1);

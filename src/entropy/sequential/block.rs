@@ -73,7 +73,7 @@ pub(super) type TableIndices = [[usize; 2]; MAX_COMPONENTS];
 #[derive(Clone, Copy)]
 pub(super) struct Coding<'a> {
     pub(super) shape: &'a McuShape,
-    tables: &'a [DecodeTable],
+    pub(super) tables: &'a [DecodeTable],
     table_indices: &'a TableIndices,
     pub(super) value_indices: &'static ValueIndices,
     pub(super) cpu: Cpu,

@@ -8,7 +8,7 @@
 use super::block::Coding;
 use super::symbols::{K, Symbol};
 use crate::base::memory::Zeroable;
-use crate::entropy::speculate::{Code, Decoded, LANES, LIST_LENGTH, Lane, State, for_each_lane};
+use crate::entropy::speculate::{Code, Decoded, LANES, Lane, State, for_each_lane, list_length};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
 use crate::table::decode::{ESCAPE_BITS, Entries, Entry, INDEX_BITS, Step};
@@ -92,15 +92,26 @@ impl<'a> BlockCode<'a> {
     }
 }
 
-// SAFETY: `fast_round` writes a symbol for each lane in each step.
+// SAFETY: `fast_round` and `take_rounds` write a symbol for each lane in each step, and the latter each mark.
 unsafe impl Code for BlockCode<'_> {
     type Symbol = Symbol;
     const OVERLAP: usize = 96;
     const MIN_BYTES_PER_THREAD: usize = 32 << 10;
     const SPARE_BITS: u32 = 16;
 
+    fn has_wide_lanes(&self) -> bool {
+        self.coding.cpu.has_fast_gathers()
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn wide_rounds(&self, rounds: &crate::entropy::speculate::Rounds<'_, Symbol>) -> (usize, bool) {
+        assert!(self.has_wide_lanes());
+        // SAFETY: only a CPU with AVX-512 is said to have fast gathers, and the caller vouches for the rounds.
+        unsafe { super::wide_lanes::take_rounds(&self.coding, rounds) }
+    }
+
     fn first_state(&self, _: State) -> State {
-        before_block(0)
+        state_of(self.coding.shape.units() - 1, K::LAST)
     }
 
     #[inline(always)]
@@ -120,7 +131,7 @@ unsafe impl Code for BlockCode<'_> {
                     // The whole entry serves as the length, since a shift looks at its low bits alone.
                     let number = entry.number();
                     let bits = buffer.wrapping_shr(number.wrapping_neg()) as u32;
-                    let symbol = lists.add(lane * LIST_LENGTH);
+                    let symbol = lists.add(lane * list_length(LANES));
                     symbol.cast::<u32>().write(number.wrapping_add(bits << 16).to_le());
                     // Volatile only so that the two stores are not merged, which takes more instructions.
                     (&raw mut (*symbol).k).write_volatile(state as u8);

@@ -11,3 +11,5 @@ mod scatter;
 mod serial;
 mod symbols;
 pub(crate) mod tokenize;
+#[cfg(target_arch = "x86_64")]
+mod wide_lanes;

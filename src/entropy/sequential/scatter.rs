@@ -8,7 +8,7 @@ use super::block::{BetweenBlocks, Coding, DcSummer};
 use super::dc_differences::DcDifferences;
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
-use crate::base::simd::with_narrow_kernels;
+use crate::base::simd::with_kernels;
 use crate::planes::grid::{GridMut, Scratch};
 
 /// How many of a list's symbols have given how many blocks.
@@ -26,7 +26,7 @@ pub(super) fn make_blocks(
     grid: &mut GridMut<'_>,
     scratch: &mut Scratch,
 ) -> Made {
-    with_narrow_kernels!(coding.cpu, make_blocks, |kernels| {
+    with_kernels!(coding.cpu, make_blocks, |kernels| {
         let (mut rest, mut summer) = (symbols, DcSummer::new(coding.shape, between.predictions));
         let add_prediction = |number: usize, difference: i16| summer.add(number, difference);
         let blocks = if grid.keeps_ac() {

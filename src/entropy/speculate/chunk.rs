@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{Code, LANES, Lists, Point, SLACK, Span, State};
+use super::lanes::{Code, LANES, Lists, Point, Queues, SLACK, Span, State, WIDE_LANES};
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Kernels, with_narrow_kernels};
@@ -13,7 +13,9 @@ use crate::base::tuning::Tuning;
 use crate::entropy::bits::reader::{BitPosition, offset_of, position_of};
 
 /// In bytes. A chunk's lists then stay in the second-level cache.
-pub(super) const MAX_CHUNK: usize = 60 << 10;
+pub(super) const MAX_CHUNK: usize = 63 << 10;
+/// In a shorter chunk, so many sync points cost more than the vectors gain.
+const MIN_FOR_WIDE_LANES: usize = 28 << 10;
 /// A lane that stops for its next span holds up the others, which fewer bytes do not pay for.
 const MIN_SPAN: usize = 48;
 
@@ -89,22 +91,27 @@ impl<S: Copy> Chunk<S> {
         bits_per_symbol: f32,
         tuning: Tuning,
     ) -> Result<()> {
-        const { assert!(MAX_CHUNK + C::OVERLAP <= u16::MAX as usize) };
-        let (start, overlap) = (offset_of(self.start), tuning.piece(C::OVERLAP, C::OVERLAP / 4));
+        const { assert!(MAX_CHUNK + 2 * C::OVERLAP <= u16::MAX as usize) };
+        // A lane that fails to synchronise costs the same, and wide lanes get through an overlap sooner.
+        let (lanes, overlap) = match code.has_wide_lanes() && self.length >= tuning.piece(MIN_FOR_WIDE_LANES, 200) {
+            true => (WIDE_LANES, 3 * C::OVERLAP / 2),
+            false => (LANES, C::OVERLAP),
+        };
+        let (start, overlap) = (offset_of(self.start), tuning.piece(overlap, overlap / 4));
         let stuffed = &bytes[start..bytes.len().min(start + self.length + overlap)];
         let min_span = tuning.piece(MIN_SPAN, 1);
         self.data.clear();
         self.anchors.clear();
         memory::reserve(&mut self.data, stuffed.len() + SLACK)?;
         memory::reserve(&mut self.anchors, stuffed.len() / 2 + 2)?;
-        memory::reserve(&mut self.spans, stuffed.len() / min_span + LANES)?;
+        memory::reserve(&mut self.spans, stuffed.len() / min_span + WIDE_LANES)?;
         // The byte after an FF is a stuffed 00 or a marker's code.
         let skipped = usize::from(first_bit == 0 && bytes[..start].ends_with(&[0xFF]));
         with_narrow_kernels!(tuning.cpu, unstuff, |kernels| self.unstuff(kernels, stuffed, skipped, min_span));
         if let Some(first) = self.spans.first_mut().filter(|first| first.bits.start == 0) {
             first.bits.start = first_bit as u32;
         }
-        let queues = self.share_out(8 * overlap as u32);
+        let queues = &mut self.share_out(lanes, 8 * overlap as u32);
         self.data.resize(self.data.len() + SLACK, 0);
         let ran = self.lists.run(tuning.cpu, code, &self.data, &mut self.spans, queues, bits_per_symbol);
         self.bits_consumed = Some(0).filter(|_| !self.spans.is_empty());
@@ -136,21 +143,23 @@ impl<S: Copy> Chunk<S> {
 
     /// Gives each lane an equal share of the data, and splits the spans that cross from one share to the next. Returns
     /// the spans of each lane.
-    fn share_out(&mut self, overlap: u32) -> [Range<usize>; LANES] {
+    fn share_out(&mut self, lanes: usize, overlap: u32) -> Queues {
         let (bits, mut first) = (8 * self.data.len() as u32, 0);
-        std::array::from_fn(|lane| {
-            let edge = bits.saturating_sub(overlap) * (lane as u32 + 1) / LANES as u32 & !7;
-            let is_own = |span: &Span| span.bits.start < edge || lane == LANES - 1;
+        let mut queues = [const { 0..0 }; WIDE_LANES];
+        for (lane, queue) in queues[..lanes].iter_mut().enumerate() {
+            let edge = bits.saturating_sub(overlap) * (lane as u32 + 1) / lanes as u32 & !7;
+            let is_own = |span: &Span| span.bits.start < edge || lane == lanes - 1;
             let end = first + self.spans[first..].partition_point(is_own);
             if let Some(last) = self.spans[first..end].last_mut()
                 && last.bits.end > edge + overlap
-                && lane < LANES - 1
+                && lane < lanes - 1
             {
                 let rest = Span::new(edge..std::mem::replace(&mut last.bits.end, edge + overlap));
                 self.spans.insert(end, rest);
             }
-            std::mem::replace(&mut first, end)..end
-        })
+            *queue = std::mem::replace(&mut first, end)..end;
+        }
+        Queues { lanes, spans: queues }
     }
 
     /// The mean length of the listed symbols, and the share of the data that was consumed. It answers once.

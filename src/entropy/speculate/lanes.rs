@@ -1,7 +1,7 @@
 //! The loop that runs the lanes, and the lists that they leave.
 //!
 //! In a *round* each lane loads 64 bits, and all decode the same number of symbols from theirs, with no branch. A
-//! [`Mark`] then notes where they stand. With rounds of two symbols:
+//! *mark* then notes where they stand. With rounds of two symbols:
 //!
 //! ```text
 //!  mark              0       1       2
@@ -15,17 +15,28 @@
 //! table, and that lane does its round again on the slow path.
 #![allow(unsafe_code)]
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use crate::base::block::set_bits;
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_narrow_kernels};
 
 /// As many as the registers of x86-64 hold.
 pub(crate) const LANES: usize = 6;
-/// The symbols that a lane's list holds. It is no power of two, so that the lists' ends lie in different cache sets.
-pub(crate) const LIST_LENGTH: usize = (40 << 10) + 160;
-const MAX_MARKS: usize = 10 << 10;
+/// As many as two vectors of AVX-512 hold.
+pub(crate) const WIDE_LANES: usize = 32;
+/// What the lists of all lanes hold together.
+pub(super) const MAX_SYMBOLS: usize = 242 << 10;
+/// A mark is the length of each list so far, and then a word for each lane: its bit, and its state from this bit up.
+pub(crate) const STATE_SHIFT: u32 = 20;
+const MAX_MARK_WORDS: usize = MAX_SYMBOLS / 3;
+
+/// It is an odd number of cache lines, so that the lists' ends lie in different sets of the cache.
+pub(crate) const fn list_length(lanes: usize) -> usize {
+    ((MAX_SYMBOLS / lanes / 16 - 1) | 1) * 16
+}
 
 /// The symbols of each lane in a round. It takes a second one to push the sentinel out after an unknown first.
 const MIN_STEPS: usize = 2;
@@ -66,7 +77,8 @@ pub(crate) use for_each_lane;
 /// How the symbols of one scan are coded. Each `buffer` has the coming bits from the top down.
 ///
 /// # Safety
-/// [`fast_round`](Self::fast_round) must write all the symbols that it is asked for.
+/// [`fast_round`](Self::fast_round) and [`wide_rounds`](Self::wide_rounds) must write the symbols and marks of all the
+/// rounds that they take. A state must fit a mark.
 pub(crate) unsafe trait Code: Sync {
     type Symbol: Copy + Default + Send;
     /// The bytes by which a lane runs into the next one's share. Most lanes synchronise within fewer.
@@ -84,8 +96,21 @@ pub(crate) unsafe trait Code: Sync {
     ///
     /// # Safety
     /// The states must be ones that `self` has given, and `steps` at most [`MAX_STEPS`]. Lane N's symbols must be
-    /// writable, from `lists + N * LIST_LENGTH` on.
+    /// writable, from `lists + N * list_length(LANES)` on.
     unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, lists: *mut Self::Symbol);
+
+    fn has_wide_lanes(&self) -> bool {
+        false
+    }
+
+    /// Takes rounds until one fails, which leaves that lane's mark 64 bits past the byte where it was. Returns how many
+    /// it has taken, and whether none failed.
+    ///
+    /// # Safety
+    /// `rounds` must be for [`WIDE_LANES`].
+    unsafe fn wide_rounds(&self, _rounds: &Rounds<'_, Self::Symbol>) -> (usize, bool) {
+        unreachable!("there are no wide lanes")
+    }
 
     fn is_valid(&self, state: State) -> bool;
 
@@ -136,37 +161,103 @@ impl Span {
     }
 }
 
-/// Where the lanes stand between two rounds.
-#[derive(Clone, Copy, Default)]
-struct Mark {
-    bits: [u32; LANES],
-    states: [State; LANES],
-    /// The length of each list so far.
-    symbols: u32,
+/// The spans that each lane has still to decode.
+pub(super) struct Queues {
+    pub(super) lanes: usize,
+    pub(super) spans: [Range<usize>; WIDE_LANES],
 }
 
-impl Mark {
-    #[inline(always)]
-    fn point(&self, lane: usize) -> Point {
-        Point { index: self.symbols, bit: self.bits[lane], state: self.states[lane] }
+/// Some rounds to take. In `count` rounds of at most 64 bits no lane loads past the data. There is room for so many marks
+/// after the last, and each list has room for [`MAX_STEPS`] symbols in each round.
+pub(crate) struct Rounds<'a, S> {
+    pub(crate) data: &'a [u8],
+    pub(crate) mark: *mut u32,
+    pub(crate) lists: *mut S,
+    pub(crate) count: usize,
+    pub(crate) steps: usize,
+}
+
+impl<S> Rounds<'_, S> {
+    /// As [`Code::wide_rounds`], for lanes in registers.
+    ///
+    /// # Safety
+    /// The rounds must be for [`LANES`], and the states of the last mark ones of `code`.
+    #[inline(never)]
+    unsafe fn take(&self, cpu: Cpu, code: &impl Code<Symbol = S>) -> (usize, bool) {
+        // SAFETY: the type vouches for the loads, the symbols and the marks.
+        with_narrow_kernels!(cpu, lanes, |_kernels| unsafe {
+            let Self { data, mut mark, lists, count, steps } = *self;
+            let load = |bit: u32| {
+                let bytes = data.as_ptr().add(bit as usize / 8).cast::<[u8; 8]>().read();
+                (u64::from_be_bytes(bytes) | 1) << (bit % 8)
+            };
+            let (mut lanes, mut all_heights) = ([Lane::default(); LANES], 0);
+            for_each_lane!(lane => {
+                let word = *mark.add(1 + lane);
+                lanes[lane] = Lane { buffer: load(bit_of(word)), state: state_of(word).into() };
+            });
+            while all_heights < u64::BITS && mark < self.mark.add(count * (1 + LANES)) {
+                code.fast_round(&mut lanes, steps, lists.add(*mark as usize));
+                let next = mark.add(1 + LANES);
+                all_heights = 0;
+                for_each_lane!(lane => {
+                    let height = lanes[lane].buffer.trailing_zeros();
+                    let bit = (bit_of(*mark.add(1 + lane)) & !7) + height;
+                    // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
+                    next.add(1 + lane).write_volatile(bit | (lanes[lane].state as u32) << STATE_SHIFT);
+                    (lanes[lane].buffer, all_heights) = (load(bit), all_heights | height);
+                });
+                next.write(*mark + steps as u32);
+                mark = next;
+            }
+            let is_valid = (1..=LANES).all(|lane| code.is_valid(state_of(*mark.add(lane))));
+            (mark.offset_from_unsigned(self.mark) / (1 + LANES), all_heights < u64::BITS && is_valid)
+        })
     }
+}
+
+#[inline(always)]
+fn bit_of(word: u32) -> u32 {
+    word & ((1 << STATE_SHIFT) - 1)
+}
+
+#[inline(always)]
+fn state_of(word: u32) -> State {
+    (word >> STATE_SHIFT) as State
+}
+
+fn word_of(bit: u32, state: State) -> u32 {
+    bit | u32::from(state) << STATE_SHIFT
 }
 
 #[derive(Default)]
 pub(super) struct Lists<S> {
-    /// Its length stays 0, and its capacity holds [`LIST_LENGTH`] symbols for each lane, which are never cleared. As
-    /// many of each list as the last mark says have been written.
+    lanes: usize,
+    /// Its length stays 0, and its capacity holds each lane's list, which is never cleared. As many symbols of each as
+    /// the last mark says have been written.
     symbols: Vec<S>,
-    marks: Vec<Mark>,
+    marks: Vec<u32>,
 }
 heap_size!(Lists<S>: [symbols], [marks]);
 
 impl<S: Copy> Lists<S> {
     #[inline(always)]
+    fn point(&self, mark: usize, lane: usize) -> Point {
+        let (first, word) = (mark * (1 + self.lanes), self.marks[mark * (1 + self.lanes) + 1 + lane]);
+        Point { index: self.marks[first], bit: bit_of(word), state: state_of(word) }
+    }
+
+    #[inline(always)]
     fn list(&self, lane: usize) -> &[S] {
-        let Some(last) = self.marks.last().filter(|_| lane < LANES) else { return &[] };
-        // SAFETY: `run` makes the room before the first mark, and a round writes its symbols before its mark.
-        unsafe { std::slice::from_raw_parts(self.symbols.as_ptr().add(lane * LIST_LENGTH), last.symbols as usize) }
+        assert!(lane < self.lanes);
+        let (first, length) = (lane * self.stride(), self.marks[self.marks.len() - 1 - self.lanes]);
+        // SAFETY: `run` makes the room before the first mark, and a round writes its symbols before its mark counts.
+        unsafe { std::slice::from_raw_parts(self.symbols.as_ptr().add(first), length as usize) }
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        if self.lanes == LANES { list_length(LANES) } else { list_length(WIDE_LANES) }
     }
 
     #[inline(always)]
@@ -182,11 +273,33 @@ impl<S: Copy> Lists<S> {
         span: &Span,
         is_early: impl Fn(Point) -> bool,
     ) -> Point {
-        let marks = &self.marks[span.marks.clone()];
-        let mark = marks.partition_point(|mark| is_early(mark.point(span.lane))) - 1;
-        let mut point = marks[mark].point(span.lane);
-        let round = point.index as usize..self.marks[span.marks.start + mark + 1].symbols as usize;
-        for &symbol in &self.list(span.lane)[round] {
+        let (mut mark, mut count) = (span.marks.start, span.marks.len());
+        while count > 1 {
+            let middle = mark + count / 2;
+            (mark, count) =
+                (select_unpredictable(is_early(self.point(middle, span.lane)), middle, mark), count - count / 2);
+        }
+        self.last_point_of_round(code, data, (mark, span.lane), is_early)
+    }
+
+    /// Moves a span's end back to the last point that `is_early`, which is near it.
+    fn trim(&self, code: &impl Code<Symbol = S>, data: &[u8], span: &mut Span, is_early: impl Fn(Point) -> bool) {
+        while span.marks.len() > 1 && !is_early(self.point(span.marks.end - 1, span.lane)) {
+            span.marks.end -= 1;
+        }
+        span.end = self.last_point_of_round(code, data, (span.marks.end - 1, span.lane), is_early);
+    }
+
+    #[inline(always)]
+    fn last_point_of_round(
+        &self,
+        code: &impl Code<Symbol = S>,
+        data: &[u8],
+        (mark, lane): (usize, usize),
+        is_early: impl Fn(Point) -> bool,
+    ) -> Point {
+        let mut point = self.point(mark, lane);
+        for &symbol in &self.list(lane)[point.index as usize..self.point(mark + 1, 0).index as usize] {
             let (length, state) = code.replay(symbol, point.state, buffer_at(data, point.bit));
             let next = Point { index: point.index + 1, bit: point.bit + length, state };
             if !is_early(next) {
@@ -205,120 +318,108 @@ impl<S: Copy> Lists<S> {
         code: &C,
         data: &[u8],
         spans: &mut Vec<Span>,
-        mut queues: [Range<usize>; LANES],
+        queues: &mut Queues,
         bits_per_symbol: f32,
     ) -> Result<()> {
+        let (lanes, data_end) = (queues.lanes, 8 * (data.len() - SLACK) as u32);
+        assert!(matches!(lanes, LANES | WIDE_LANES) && 8 * data.len() < 1 << STATE_SHIFT);
         self.marks.clear();
-        memory::reserve(&mut self.symbols, LANES * LIST_LENGTH)?;
-        memory::reserve(&mut self.marks, MAX_MARKS)?;
-        memory::reserve(spans, data.len() / MIN_KEPT + LANES)?;
-        self.marks.push(Mark::default());
-        let (mut current, mut ends) = ([None::<usize>; LANES], [0; LANES]);
-        let mut round_length = RoundLength::new::<C>(bits_per_symbol);
-        loop {
-            let number = self.marks.len() - 1;
-            let mark = &mut self.marks[number];
-            let is_full =
-                number + MAX_ROUNDS >= MAX_MARKS || mark.symbols as usize + MAX_ROUNDS * MAX_STEPS > LIST_LENGTH;
-            for lane in 0..LANES {
-                if mark.bits[lane] < ends[lane] && !is_full {
-                    continue;
+        memory::reserve(&mut self.symbols, MAX_SYMBOLS)?;
+        memory::reserve(&mut self.marks, MAX_MARK_WORDS)?;
+        memory::reserve(spans, data.len() / MIN_KEPT + WIDE_LANES)?;
+        self.marks.resize(1 + lanes, 0);
+        self.lanes = lanes;
+        let (mut current, mut ends) = ([None::<usize>; WIDE_LANES], [0; WIDE_LANES]);
+        let (mut number, mut busy, mut round_length) = (0, 0, RoundLength::new::<C>(bits_per_symbol, lanes));
+        with_narrow_kernels!(cpu, run_lanes, |_kernels| loop {
+            let is_full = self.marks.len() + MAX_ROUNDS * (1 + lanes) > MAX_MARK_WORDS
+                || self.point(number, 0).index as usize + MAX_ROUNDS * MAX_STEPS > self.stride();
+            let words = &mut self.marks[number * (1 + lanes) + 1..];
+            let fewest_bits_left = |words: &[u32], ends: &[u32]| {
+                words
+                    .iter()
+                    .zip(ends)
+                    .fold(i32::MAX, |fewest, (&word, &end)| fewest.min(end as i32 - bit_of(word) as i32))
+            };
+            if is_full || fewest_bits_left(words, &ends) <= 0 {
+                for (lane, word) in words.iter_mut().enumerate() {
+                    if bit_of(*word) < ends[lane] && !is_full {
+                        continue;
+                    }
+                    current[lane].inspect(|&done| spans[done].marks.end = number);
+                    let next = queues.spans[lane].next().filter(|_| !is_full);
+                    busy = busy + usize::from(next.is_some()) - usize::from(current[lane].is_some());
+                    // A lane that is out of work must keep pace, so it decodes the data again, for no one.
+                    let bits = next.map_or(0..data_end, |next| {
+                        (spans[next].lane, spans[next].marks) = (lane, number..number);
+                        spans[next].bits.clone()
+                    });
+                    assert!(bits.start <= data_end && bits.end <= data_end);
+                    (*word, ends[lane], current[lane]) =
+                        (word_of(bits.start, code.first_state(state_of(*word))), bits.end, next);
                 }
-                current[lane].inspect(|&done| spans[done].marks.end = number);
-                current[lane] = queues[lane].next().filter(|_| !is_full);
-                // A lane that is out of work must keep pace, so it decodes the data again, for no one.
-                let bits = current[lane].map_or(0..8 * (data.len() - SLACK) as u32, |next| {
-                    (spans[next].lane, spans[next].marks) = (lane, number..number);
-                    spans[next].bits.clone()
-                });
-                (mark.bits[lane], ends[lane]) = (bits.start, bits.end);
-                mark.states[lane] = code.first_state(mark.states[lane]);
-            }
-            if current == [None; LANES] {
-                break;
+                if busy == 0 {
+                    break;
+                }
             }
             // A round mostly takes fewer bits than this, so no lane goes far past its end.
-            let rounds = (0..LANES).map(|lane| (ends[lane].saturating_sub(mark.bits[lane]) / 40) as usize + 1).min();
-            let (rounds, steps) = (rounds.unwrap_or(1).min(MAX_ROUNDS), round_length.steps);
-            // SAFETY: `code` has given the states of the last mark.
-            let fit =
-                with_narrow_kernels!(cpu, lanes, |_kernels| unsafe { self.fast_rounds(code, data, rounds, steps) });
-            let overflowed = !fit && self.slow_rounds(code, data, spans, &mut current);
-            round_length.learn::<C>(&self.marks[number..], overflowed);
-        }
+            let count = (fewest_bits_left(words, &ends) as usize / 40 + 2).min(MAX_ROUNDS);
+            let (first, steps) = (number, round_length.steps.min(MAX_STEPS));
+            // SAFETY: each lane stands before the slack, and `is_full` has looked for the room. `code` has given the
+            // states, and has written the marks of the rounds that it has taken.
+            let fit = unsafe {
+                let mark = self.marks.as_mut_ptr().add(number * (1 + lanes));
+                let rounds = &Rounds { data, mark, lists: self.symbols.as_mut_ptr(), count, steps };
+                let (taken, fit) = if lanes == LANES { rounds.take(cpu, code) } else { code.wide_rounds(rounds) };
+                number += taken;
+                self.marks.set_len((number + 1) * (1 + lanes));
+                fit
+            };
+            let overflowed = !fit && self.slow_rounds(code, data, spans, &mut current, number);
+            round_length.learn::<C>(number - first, overflowed, || {
+                let (from, to) = (&self.marks[first * (1 + lanes)..], &self.marks[number * (1 + lanes)..]);
+                let bits = (1..=lanes).map(|lane| bit_of(to[lane]) - bit_of(from[lane])).max();
+                bits.unwrap_or(0) as f32 / (to[0] - from[0]) as f32
+            });
+        });
         spans.sort_unstable_by_key(|span| span.bits.start);
         for span in spans.iter_mut().filter(|span| !span.marks.is_empty()) {
-            span.start = self.marks[span.marks.start].point(span.lane);
-            span.end = self.last_point(code, data, span, |point| point.bit <= span.bits.end.max(span.start.bit));
+            span.start = self.point(span.marks.start, span.lane);
+            let end = span.bits.end;
+            self.trim(code, data, span, |point| point.bit <= end);
             let index = span.start.index + code.usable(self.of(span), span.end.state) as u32;
-            if index < span.end.index {
-                span.end = self.last_point(code, data, span, |point| point.index <= index);
-            }
+            self.trim(code, data, span, |point| point.index <= index);
         }
         Ok(())
     }
 
-    /// Takes up to `rounds` rounds. Returns false if it has stopped after one that failed in some lane.
-    ///
-    /// # Safety
-    /// The states of the last mark must be ones of `code`.
+    /// Does the round before mark `last` again, symbol by symbol, in the lanes where it failed; and the one before it,
+    /// if that left a state that is not valid. Returns whether some lane's symbols were too long for one load.
     #[inline(always)]
-    unsafe fn fast_rounds(&mut self, code: &impl Code<Symbol = S>, data: &[u8], rounds: usize, steps: usize) -> bool {
-        let (count, first) = (self.marks.len(), self.marks[self.marks.len() - 1]);
-        // A round takes a lane at most eight bytes further, and it then loads eight.
-        assert!(first.bits.iter().all(|&bit| bit as usize / 8 + 8 * rounds + 8 <= data.len()));
-        assert!(steps <= MAX_STEPS && first.symbols as usize + rounds * steps <= LIST_LENGTH);
-        assert!(count + rounds <= self.marks.capacity() && self.symbols.capacity() >= LANES * LIST_LENGTH);
-        let mut lanes = first.states.map(|state| Lane { buffer: 0, state: state.into() });
-        // SAFETY: the assertions cover the loads, the symbols and the marks. Each mark is written before it counts.
-        unsafe {
-            let (lists, mut mark) = (self.symbols.as_mut_ptr(), self.marks.as_mut_ptr().add(count - 1));
-            let load = |bit: u32| {
-                let bytes = data.as_ptr().add(bit as usize / 8).cast::<[u8; 8]>().read();
-                (u64::from_be_bytes(bytes) | 1) << (bit % 8)
-            };
-            for_each_lane!(lane => { lanes[lane].buffer = load(first.bits[lane]) });
-            let (last, mut all_heights) = (mark.add(rounds), 0);
-            while all_heights < u64::BITS && mark < last {
-                code.fast_round(&mut lanes, steps, lists.add((*mark).symbols as usize));
-                let next = mark.add(1);
-                all_heights = 0;
-                for_each_lane!(lane => {
-                    let height = lanes[lane].buffer.trailing_zeros();
-                    let bit = ((*mark).bits[lane] & !7) + height;
-                    // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                    (&raw mut (*next).bits[lane]).write_volatile(bit);
-                    (&raw mut (*next).states[lane]).write_volatile(lanes[lane].state as State);
-                    (lanes[lane].buffer, all_heights) = (load(bit), all_heights | height);
-                });
-                (&raw mut (*next).symbols).write((*mark).symbols + steps as u32);
-                mark = next;
-            }
-            self.marks.set_len(mark.offset_from_unsigned(self.marks.as_ptr()) + 1);
-            all_heights < u64::BITS && (*mark).states.iter().all(|&state| code.is_valid(state))
-        }
-    }
-
-    /// Does the last round again, symbol by symbol, in the lanes where it failed; and the one before it, if that left a
-    /// state that is not valid. Returns whether some lane's symbols were too long for one load.
-    #[inline(never)]
     fn slow_rounds(
         &mut self,
         code: &impl Code<Symbol = S>,
         data: &[u8],
         spans: &mut Vec<Span>,
-        current: &mut [Option<usize>; LANES],
+        current: &mut [Option<usize>; WIDE_LANES],
+        last: usize,
     ) -> bool {
-        let (last, mut overflowed) = (self.marks.len() - 1, false);
-        for lane in 0..LANES {
-            let (before, after) = (self.marks[last - 1].point(lane), self.marks[last].point(lane));
-            if after.bit - (before.bit & !7) < u64::BITS && code.is_valid(after.state) {
-                continue;
-            }
-            for number in last - usize::from(!code.is_valid(before.state))..=last {
-                let Point { index, mut bit, mut state } = self.marks[number - 1].point(lane);
-                let list = &mut self.symbols.spare_capacity_mut()[lane * LIST_LENGTH..];
-                for listed in &mut list[index as usize..self.marks[number].symbols as usize] {
+        let (lanes, stride, mut overflowed) = (self.lanes, self.stride(), false);
+        let (before, after) = self.marks[(last - 1) * (1 + lanes) + 1..].split_at(1 + lanes);
+        let has_failed = |(&before, &after): (&u32, &u32)| {
+            bit_of(after) - (bit_of(before) & !7) >= u64::BITS || (lanes == LANES && !code.is_valid(state_of(after)))
+        };
+        let failed = before
+            .iter()
+            .zip(after)
+            .map(has_failed)
+            .enumerate()
+            .fold(0, |mask, (lane, has)| mask | u32::from(has) << lane);
+        for lane in set_bits(failed.into()) {
+            for number in last - usize::from(!code.is_valid(self.point(last - 1, lane).state))..=last {
+                let (first, end) = (self.point(number - 1, lane), self.point(number, lane).index);
+                let Point { index, mut bit, mut state } = first;
+                for listed in &mut self.symbols.spare_capacity_mut()[lane * stride..][index as usize..end as usize] {
                     let decoded = code.decode(state, buffer_at(data, bit));
                     if let Some(span) = current[lane].as_mut().filter(|_| decoded.is_guess) {
                         *span = break_span(spans, *span, bit, number);
@@ -326,8 +427,8 @@ impl<S: Copy> Lists<S> {
                     listed.write(decoded.symbol);
                     (bit, state) = (bit + decoded.length, decoded.state);
                 }
-                overflowed |= bit - self.marks[number - 1].bits[lane] > BITS_PER_LOAD;
-                (self.marks[number].bits[lane], self.marks[number].states[lane]) = (bit, state);
+                overflowed |= bit - first.bit > BITS_PER_LOAD;
+                self.marks[number * (1 + lanes) + 1 + lane] = word_of(bit, state);
             }
         }
         overflowed
@@ -360,27 +461,30 @@ struct RoundLength {
     /// Since `steps` was last chosen.
     rounds: usize,
     overflows: usize,
+    /// So many overflows in [`MAX_ROUNDS`] cost less than a step fewer would.
+    tolerated: usize,
 }
 
 impl RoundLength {
-    fn new<C: Code>(bits_per_symbol: f32) -> Self {
-        let steps = ((BITS_PER_LOAD - C::SPARE_BITS) as f32 / bits_per_symbol) as usize;
-        Self { steps: steps.clamp(MIN_STEPS, MAX_STEPS), rounds: 0, overflows: 0 }
+    fn new<C: Code>(bits_per_symbol: f32, lanes: usize) -> Self {
+        Self { steps: Self::fitting::<C>(bits_per_symbol), rounds: 0, overflows: 0, tolerated: 2 + lanes / 16 }
     }
 
-    /// `marks` are those of the last rounds, in which no lane started a span.
-    fn learn<C: Code>(&mut self, marks: &[Mark], overflowed: bool) {
-        (self.rounds, self.overflows) = (self.rounds + marks.len() - 1, self.overflows + usize::from(overflowed));
-        if self.rounds >= MAX_ROUNDS || self.overflows > 2 {
-            let (from, to) = (&marks[0], &marks[marks.len() - 1]);
-            let most_bits = (0..LANES).map(|lane| to.bits[lane] - from.bits[lane]).max().unwrap_or(0);
-            let fitting = Self::new::<C>(most_bits as f32 / (to.symbols - from.symbols) as f32).steps;
+    fn fitting<C: Code>(bits_per_symbol: f32) -> usize {
+        (((BITS_PER_LOAD - C::SPARE_BITS) as f32 / bits_per_symbol) as usize).clamp(MIN_STEPS, MAX_STEPS)
+    }
+
+    /// `densest` gives the mean length of a symbol in the last `rounds`, in the lane where that is greatest.
+    #[inline(always)]
+    fn learn<C: Code>(&mut self, rounds: usize, overflowed: bool, densest: impl FnOnce() -> f32) {
+        (self.rounds, self.overflows) = (self.rounds + rounds, self.overflows + usize::from(overflowed));
+        if self.rounds >= MAX_ROUNDS || self.overflows > self.tolerated {
             let steps = match self.overflows {
-                0 => fitting.clamp(self.steps, self.steps + 1),
-                1 | 2 => self.steps,
+                0 => Self::fitting::<C>(densest()).clamp(self.steps, self.steps + 1),
+                overflows if overflows <= self.tolerated => self.steps,
                 _ => MIN_STEPS.max(self.steps - 1),
             };
-            *self = Self { steps, rounds: 0, overflows: 0 };
+            *self = Self { steps, rounds: 0, overflows: 0, ..*self };
         }
     }
 }

@@ -5,8 +5,8 @@
 //! Huffman codes are *self-synchronising*: a decoder that starts at a wrong bit reads nonsense, but soon ends a symbol
 //! where a true one ends, with the right table to come. From there on it reads what a decoder from the start would.
 //!
-//! So a scan is cut into *chunks*. A chunk's bytes are unstuffed and shared among six *lanes*, which are decoders that
-//! take turns on one core. Each lane guesses that its share starts an MCU, and lists the symbols that it finds:
+//! So a scan is cut into *chunks*. A chunk's bytes are unstuffed and shared among *lanes*, which are decoders that take
+//! turns on one core: six in registers, or 32 in vectors. Each lane guesses that its share starts an MCU, and lists the symbols that it finds:
 //!
 //! ```text
 //!  chunk    | share 0           | share 1     RST         | share 2           |
@@ -37,7 +37,9 @@ mod lanes;
 use std::sync::Mutex;
 
 pub(crate) use chunk::Chunk;
-pub(crate) use lanes::{Code, Decoded, LANES, LIST_LENGTH, Lane, MAX_STEPS, Point, State, for_each_lane};
+pub(crate) use lanes::{Code, Decoded, LANES, Lane, MAX_STEPS, Point, State, for_each_lane, list_length};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use lanes::{Rounds, STATE_SHIFT, WIDE_LANES};
 
 use super::bits::cursor::ScanCursor;
 use super::bits::reader::{BitPosition, offset_of};
@@ -48,7 +50,7 @@ use crate::base::tuning::Tuning;
 use crate::syntax::layout::piece_of;
 
 /// The symbols that a chunk should have. The lists have room for three times as many, as their density varies.
-const SYMBOLS_PER_CHUNK: usize = LANES * LIST_LENGTH / 3;
+const SYMBOLS_PER_CHUNK: usize = lanes::MAX_SYMBOLS / 3;
 /// After so many chunks for each thread, their length is chosen anew.
 const MAX_CHUNKS_PER_THREAD: usize = 128;
 /// After the lanes have failed, they back off for at most 2 to this power chunks.
