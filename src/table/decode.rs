@@ -121,6 +121,7 @@ pub(crate) struct DecodeTable {
 }
 
 /// The symbols of a table that can occur, shortest code first.
+#[inline(always)]
 fn meanings(table: &Table, alphabet: Alphabet) -> impl Iterator<Item = (Code, Meaning)> {
     table.codes().filter_map(move |(symbol, code)| Some((code, alphabet.meaning(symbol)?)))
 }
@@ -132,8 +133,12 @@ fn increment_of(meaning: Meaning) -> i8 {
 /// Gives the entry to every index that starts with the `known` bits of `prefix`.
 #[inline(always)]
 fn enter(entries: &mut Entries, prefix: u32, known: u32, entry: Entry) {
-    if let Some(free) = INDEX_BITS.checked_sub(known) {
-        entries[(prefix as usize) << free..][..1 << free].fill(entry);
+    let Some(free) = INDEX_BITS.checked_sub(known) else { return };
+    // Most codes are long, and a loop that is ready for any length would spend its time getting ready.
+    match &mut entries[(prefix as usize) << free..][..1 << free] {
+        [one] => *one = entry,
+        [one, other] => (*one, *other) = (entry, entry),
+        more => more.as_chunks_mut().0.fill([entry; 4]),
     }
 }
 
@@ -160,12 +165,15 @@ impl DecodeTable {
         self.entries.fill(Entry::UNKNOWN);
         self.long_entries.fill(Entry::UNKNOWN);
         enter(&mut self.entries, ESCAPE_PREFIX, ESCAPE_BITS, Entry::LONG_CODE);
-        meanings(spec.table, spec.alphabet).for_each(|(code, meaning)| self.enter_symbol(code, meaning));
+        for (code, meaning) in meanings(spec.table, spec.alphabet) {
+self.enter_symbol(code, meaning);
+}
         if matches!(spec.alphabet, Alphabet::SkippedAc { .. }) {
             self.enter_series(spec.table, Series { bits: 0, length: 0, increment: 0 });
         }
     }
 
+    #[inline(always)]
     fn enter_symbol(&mut self, code: Code, meaning: Meaning) {
         let (extra_bits, increment) = (u32::from(meaning.extra_bits), increment_of(meaning));
         let (first, length) = (u32::from(code.bits) << extra_bits, u32::from(code.length) + extra_bits);

@@ -171,9 +171,13 @@ impl Table {
 
     /// Every entry of HUFFVAL with its code, shortest first.
     pub(crate) fn codes(&self) -> impl Iterator<Item = (u8, Code)> {
-        let lengths = (1_u8..).zip(self.bits).flat_map(|(length, count)| std::iter::repeat_n(length, count.into()));
-        self.huffval().iter().zip(lengths).zip(0_u16..).map(|((&symbol, length), index)| {
-            (symbol, Code { bits: index.wrapping_sub(self.huffval_offset[usize::from(length) - 1]), length })
+        // How many symbols have codes of at most `length` bits.
+        let (mut length, mut covered) = (0, 0);
+        self.huffval().iter().enumerate().map(move |(index, &symbol)| {
+            while index >= covered {
+                (covered, length) = (covered + usize::from(self.bits[length]), length + 1);
+            }
+            (symbol, Code { bits: (index as u16).wrapping_sub(self.huffval_offset[length - 1]), length: length as u8 })
         })
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
-use crate::entropy::speculate::{Code, Decoded, LANES, Lane, MAX_STEPS, State, for_each_lane, list_length};
+use crate::entropy::speculate::{Code, Decoded, Lane, MAX_LANES, MAX_STEPS, State, for_each_lane, list_length};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::decode::{DecodeTable, ESCAPE, Entry, INDEX_BITS};
 use crate::table::symbol::SIZE_OF_32768;
@@ -109,6 +109,7 @@ impl<'a> DifferenceCode<'a> {
 // SAFETY: `fast_round` writes a difference for each lane in each step.
 unsafe impl Code for DifferenceCode<'_> {
     type Symbol = u16;
+    const LANES: usize = 6;
     const OVERLAP: usize = 24;
     const MIN_BYTES_PER_THREAD: usize = 144 << 10;
     const SPARE_BITS: u32 = 6;
@@ -118,24 +119,24 @@ unsafe impl Code for DifferenceCode<'_> {
     }
 
     #[inline(always)]
-    unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, mut lists: *mut u16) {
+    unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, mut lists: *mut u16) {
         let (phase, shift) = (lanes[0].state, u64::BITS - INDEX_BITS + u32::from(self.tables.is_halved));
         // SAFETY: a phase is below MAX_UNITS, so the cycle reaches a round past it. An index has at most INDEX_BITS. The
         // caller vouches for the lists.
         unsafe {
             for &entries in self.entries.get_unchecked(phase..phase + steps) {
-                for_each_lane!(lane => {
+                for_each_lane!(lane < Self::LANES => {
                     let buffer = lanes[lane].buffer;
                     let entry = entries.get_unchecked(buffer.wrapping_shr(shift) as usize);
                     let difference = (buffer.wrapping_shr(entry.rest.into()) as u16).wrapping_add(entry.bias);
                     // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                    lists.add(lane * list_length(LANES)).write_volatile(difference);
+                    lists.add(lane * list_length(Self::LANES)).write_volatile(difference);
                     lanes[lane].buffer = buffer.wrapping_shl(entry.length.into());
                 });
                 lists = lists.add(1);
             }
             let phase = *self.phases.get_unchecked(phase + steps);
-            for_each_lane!(lane => { lanes[lane].state = phase.into() });
+            for_each_lane!(lane < Self::LANES => { lanes[lane].state = phase.into() });
         }
     }
 

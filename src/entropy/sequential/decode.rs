@@ -2,7 +2,7 @@
 
 use super::block::{BetweenBlocks, Coding, TableIndices};
 use super::lanes::{BlockCode, Transitions, before_block};
-use super::scatter::scatter;
+use super::scatter::make_few_blocks;
 use super::serial::{ScanState, SerialBlocks};
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Order;
@@ -149,14 +149,13 @@ impl SequentialScan {
             return false;
         }
         let blocks = blocks.zeroed();
-        let (symbols, mut rest) = (chunk.unconsumed(), chunk.unconsumed());
-        if scatter(&mut rest, blocks, ValueIndices::of(order), || ()) < blocks.len() {
-            return false;
+        let Some((symbols, bits)) = make_few_blocks(chunk.unconsumed(), blocks, ValueIndices::of(order)) else { return false };
+        let mut after = *between;
+        for block in &mut *blocks {
+            block[0] = after.pass_block(shape, block[0]);
         }
-        blocks.iter_mut().for_each(|block| block[0] = between.pass_block(shape, block[0]));
-        let taken = &symbols[..symbols.len() - rest.len()];
-        let bit = point.bit + taken.iter().map(|symbol| u32::from(symbol.length)).sum::<u32>();
-        let point = Point { index: point.index + taken.len() as u32, bit, state: before_block(between.unit) };
+        *between = after;
+        let point = Point { index: point.index + symbols, bit: point.bit + bits, state: before_block(between.unit) };
         cursor.reach(cursor.mcu + mcus, chunk.consume_until(point));
         *blocks_from_lanes += blocks.len() as u64;
         true

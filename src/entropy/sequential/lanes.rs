@@ -5,10 +5,12 @@
 //! lane goes from DC to AC and from block to block with no branch.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 use super::block::Coding;
 use super::symbols::{K, Symbol};
 use crate::base::memory::Zeroable;
-use crate::entropy::speculate::{Code, Decoded, LANES, Lane, State, for_each_lane, list_length};
+use crate::entropy::speculate::{Code, Decoded, Lane, MAX_LANES, State, for_each_lane, list_length};
 use crate::syntax::mcu::MAX_UNITS;
 use crate::table::Class;
 use crate::table::decode::{ESCAPE_BITS, Entries, Entry, INDEX_BITS, Step};
@@ -56,23 +58,22 @@ impl<'a> BlockCode<'a> {
             *addresses = Class::BOTH.map(|class| address(coding.table(unit, class).entries()));
         }
         if std::mem::replace(&mut transitions.made_for, addresses) != addresses {
-            transitions.entries[..STATES_PER_UNIT * units].fill(address(&NO_SYMBOLS));
-            transitions.bases[..STATES_PER_UNIT * units].fill(before_block(0).into());
-            for unit in 0..units {
-                let (next, long) =
-                    (coding.shape.unit_after(unit), address(coding.table(unit, Class::Ac).long_entries()));
-                for k in (0..STATES_PER_UNIT as u32).map(K) {
-                    let state = state_of(unit, k);
-                    let (entries, base) = match k.before_escape() {
-                        Some(before) => (long, state_of(unit, before)),
-                        None if k == K::BEFORE_BLOCK => (addresses[unit][0], state),
-                        None if !k.has_value() => continue,
-                        None if k.ends_block() => (addresses[next][0], before_block(next)),
-                        None => (addresses[unit][1], state),
-                    };
-                    (transitions.entries[usize::from(state)], transitions.bases[usize::from(state)]) =
-                        (entries, base.into());
-                }
+            for (unit, &[_, ac]) in addresses[..units].iter().enumerate() {
+                let entries = &mut transitions.entries[STATES_PER_UNIT * unit..][..STATES_PER_UNIT];
+                let bases = &mut transitions.bases[STATES_PER_UNIT * unit..][..STATES_PER_UNIT];
+                // From the first of `numbers` on, the bases rise by `slope`.
+                let mut set = |numbers: Range<u32>, table: usize, base: State, slope: usize| {
+                    let numbers = numbers.start as usize..numbers.end as usize;
+                    entries[numbers.clone()].fill(table);
+                    bases[numbers].iter_mut().enumerate().for_each(|(n, own)| *own = usize::from(base) + slope * n);
+                };
+                let (next, after_dc) = (coding.shape.unit_after(unit), state_of(unit, K::DC));
+                set(0..STATES_PER_UNIT as u32, address(&NO_SYMBOLS), before_block(0), 0);
+                set(K::IN_LONG_CODE, address(coding.table(unit, Class::Ac).long_entries()), after_dc, 1);
+                set(K::BEFORE_BLOCK.0..K::DC.0, addresses[unit][0], before_block(unit), 0);
+                set(K::DC.0..K::LAST.0, ac, after_dc, 1);
+                set(K::LAST.0..K::LAST.0 + 1, addresses[next][0], before_block(next), 0);
+                set(K::WITH_EOB, addresses[next][0], before_block(next), 0);
             }
         }
         Self { coding, transitions }
@@ -95,6 +96,7 @@ impl<'a> BlockCode<'a> {
 // SAFETY: `fast_round` and `take_rounds` write a symbol for each lane in each step, and the latter each mark.
 unsafe impl Code for BlockCode<'_> {
     type Symbol = Symbol;
+    const LANES: usize = 5;
     const OVERLAP: usize = 96;
     const MIN_BYTES_PER_THREAD: usize = 32 << 10;
     const SPARE_BITS: u32 = 16;
@@ -115,7 +117,7 @@ unsafe impl Code for BlockCode<'_> {
     }
 
     #[inline(always)]
-    unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, mut lists: *mut Symbol) {
+    unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, mut lists: *mut Symbol) {
         let Transitions { entries, bases, .. } = self.transitions;
         // SAFETY: `new` has given every state of this MCU's blocks entries that outlive `self`. Each base has a low byte
         // from 64 to 127, and an increment is a signed byte of at least -64, so it leads to such a state again. The
@@ -123,7 +125,7 @@ unsafe impl Code for BlockCode<'_> {
         unsafe {
             let end = lists.add(steps);
             while lists < end {
-                for_each_lane!(lane => {
+                for_each_lane!(lane < Self::LANES => {
                     let Lane { buffer, state } = lanes[lane];
                     let table = &*std::ptr::with_exposed_provenance::<Entries>(*entries.get_unchecked(state));
                     let entry: &Entry = &table[(buffer >> (u64::BITS - INDEX_BITS)) as usize];
@@ -131,7 +133,7 @@ unsafe impl Code for BlockCode<'_> {
                     // The whole entry serves as the length, since a shift looks at its low bits alone.
                     let number = entry.number();
                     let bits = buffer.wrapping_shr(number.wrapping_neg()) as u32;
-                    let symbol = lists.add(lane * list_length(LANES));
+                    let symbol = lists.add(lane * list_length(Self::LANES));
                     symbol.cast::<u32>().write(number.wrapping_add(bits << 16).to_le());
                     // Volatile only so that the two stores are not merged, which takes more instructions.
                     (&raw mut (*symbol).k).write_volatile(state as u8);
@@ -151,7 +153,7 @@ unsafe impl Code for BlockCode<'_> {
     fn decode(&self, state: State, buffer: u64) -> Decoded<Symbol> {
         let (unit, last) = self.next(state);
         // The first half of a long code is put back.
-        let taken = if K(u32::from(state as u8)).before_escape().is_some() { ESCAPE_BITS } else { 0 };
+        let taken = if K::IN_LONG_CODE.contains(&(state as u8).into()) { ESCAPE_BITS } else { 0 };
         let (table, buffer) = (self.coding.table(unit, last.class_of_next()), !(!buffer >> taken));
         let mut step = table.entry(buffer).step(buffer);
         let mut k = Some(last.after(step.increment)).filter(|k| k.has_value());

@@ -9,7 +9,7 @@ use super::dc_differences::DcDifferences;
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
 use crate::base::simd::with_kernels;
-use crate::planes::grid::{GridMut, Scratch};
+use crate::planes::grid::{GridMut, MadeBatch, Scratch};
 
 /// How many of a list's symbols have given how many blocks.
 pub(super) struct Made {
@@ -35,15 +35,7 @@ pub(super) fn make_blocks(
                 scratch,
                 add_prediction,
                 #[inline(always)]
-                |zeroed, made| {
-                    scatter(
-                        &mut rest,
-                        zeroed,
-                        coding.value_indices,
-                        #[inline(always)]
-                        || _ = made.write_one(),
-                    )
-                },
+                |zeroed, made| scatter(&mut rest, zeroed, coding.value_indices, made),
             )
         } else {
             let mut differences = DcDifferences::new();
@@ -64,14 +56,14 @@ pub(super) fn make_blocks(
 }
 
 /// Takes symbols off the list and puts their values into zeroed blocks, until either runs out. Returns how many blocks
-/// are whole. It calls `meanwhile` about once a block.
+/// are whole. Meanwhile it writes `earlier` blocks out, at about the same pace.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(super) fn scatter(
+fn scatter(
     symbols: &mut &[Symbol],
     blocks: &mut [Block],
     indices: &ValueIndices,
-    mut meanwhile: impl FnMut(),
+    earlier: &mut MadeBatch<'_, impl FnMut(usize, i16) -> i16>,
 ) -> usize {
     /// The symbols between two tests for the end. They touch at most as many blocks.
     const GROUP: usize = 8;
@@ -88,7 +80,7 @@ pub(super) fn scatter(
     while block.addr() <= last_for_group
         && let Some(group) = groups.next()
     {
-        meanwhile();
+        earlier.write_one();
         for symbol in group {
             let (place, value) = place(&mut block, symbol);
             // SAFETY: each symbol moves on by one block at most, and an index lies within its block.
@@ -105,4 +97,16 @@ pub(super) fn scatter(
     }
     *symbols = rest;
     (block.addr() - start.addr()) / size_of::<Block>()
+}
+
+/// Makes zeroed blocks, so few that a batch would not pay, if the list has them. Returns the symbols and bits they took.
+#[inline(always)]
+pub(super) fn make_few_blocks(symbols: &[Symbol], blocks: &mut [Block], indices: &ValueIndices) -> Option<(u32, u32)> {
+    let (mut rest, mut done, mut bits) = (symbols.iter(), 0, 0);
+    while let Some(block) = blocks.get_mut(done) {
+        let symbol = rest.next()?;
+        block[indices.get(symbol.k())] = symbol.value();
+        (done, bits) = (done + usize::from(symbol.ends_block()), bits + u32::from(symbol.length));
+    }
+    Some(((symbols.len() - rest.len()) as u32, bits))
 }

@@ -14,6 +14,7 @@
 //! ```
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use crate::base::block::Order;
 use crate::table::Class;
@@ -36,7 +37,8 @@ impl K {
     pub(super) const BEFORE_BLOCK: Self = Self(64);
     pub(super) const DC: Self = Self(65);
     pub(super) const LAST: Self = Self(Self::DC.0 + 63);
-    const DC_AND_EOB: u32 = Self::DC.0 + ENDS_BLOCK as u32;
+    pub(super) const WITH_EOB: Range<u32> = Self::DC.0 + ENDS_BLOCK as u32..Self::LAST.0 + ENDS_BLOCK as u32;
+    pub(super) const IN_LONG_CODE: Range<u32> = Self::DC.0 - ESCAPE.unsigned_abs() as u32..Self::LAST.0 - ESCAPE.unsigned_abs() as u32;
 
     #[inline(always)]
     pub(super) fn after(self, increment: i32) -> Self {
@@ -47,12 +49,7 @@ impl K {
     /// sees an EOB after k = 63, where the next block starts instead.
     #[inline(always)]
     pub(super) fn has_value(self) -> bool {
-        self.0.wrapping_sub(Self::DC.0) <= 63 || self.0.wrapping_sub(Self::DC_AND_EOB) < 63
-    }
-
-    /// If the first half of a long code leads here, the k before that.
-    pub(super) fn before_escape(self) -> Option<Self> {
-        (1..Self::BEFORE_BLOCK.0).contains(&self.0).then(|| self.after(-i32::from(ESCAPE)))
+        (Self::DC.0..=Self::LAST.0).contains(&self.0) || Self::WITH_EOB.contains(&self.0)
     }
 
     /// As [`after`](Self::after) for a step that is known to be one symbol. `None` if its run leaves the block.
@@ -60,7 +57,7 @@ impl K {
     pub(super) fn after_one_symbol(self, increment: i32) -> Option<Self> {
         match self.after(increment) {
             // An EOB of its own puts a zero at the next k, which may be the last.
-            Self(number) if number == Self::DC_AND_EOB + 63 => Some(Self::LAST),
+            Self(number) if number == Self::WITH_EOB.end => Some(Self::LAST),
             k => k.has_value().then_some(k),
         }
     }
@@ -91,7 +88,7 @@ impl ValueIndices {
         while k < 64 {
             indices[k] = index_of[k];
             indices[K::DC.0 as usize + k] = index_of[k];
-            indices[K::DC_AND_EOB as usize + k] = index_of[k];
+            indices[K::WITH_EOB.start as usize + k] = index_of[k];
             k += 1;
         }
         Self(indices)

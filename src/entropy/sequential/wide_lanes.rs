@@ -10,7 +10,7 @@ use super::block::Coding;
 use super::symbols::{K, Symbol};
 use crate::entropy::speculate::{MAX_STEPS, Rounds, STATE_SHIFT, WIDE_LANES, list_length};
 use crate::table::Class;
-use crate::table::decode::{ENDS_BLOCK, Entries, Entry, INDEX_BITS};
+use crate::table::decode::{Entries, Entry, INDEX_BITS};
 
 const WIDTH: usize = 16;
 const _: () = assert!(WIDE_LANES == 2 * WIDTH && MAX_STEPS == 8);
@@ -103,7 +103,7 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
                     let bits = _mm512_shldv_epi32(zero, high, entry);
                     symbols[number][step] = _mm512_add_epi32(last, _mm512_slli_epi32::<16>(bits));
                     for (past, first_wrong) in
-                        past[number].iter_mut().zip([K::LAST.0 + 1, K::LAST.0 + ENDS_BLOCK as u32])
+                        past[number].iter_mut().zip([K::LAST.0 + 1, K::WITH_EOB.end])
                     {
                         *past = _mm512_min_epu8(*past, _mm512_sub_epi8(last, all(first_wrong << 8)));
                     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{Code, LANES, Lists, Point, Queues, SLACK, Span, State, WIDE_LANES};
+use super::lanes::{Code, Lists, Point, Queues, SLACK, Span, State, WIDE_LANES};
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Kernels, with_narrow_kernels};
@@ -95,7 +95,7 @@ impl<S: Copy> Chunk<S> {
         // A lane that fails to synchronise costs the same, and wide lanes get through an overlap sooner.
         let (lanes, overlap) = match code.has_wide_lanes() && self.length >= tuning.piece(MIN_FOR_WIDE_LANES, 200) {
             true => (WIDE_LANES, 3 * C::OVERLAP / 2),
-            false => (LANES, C::OVERLAP),
+            false => (C::LANES, C::OVERLAP),
         };
         let (start, overlap) = (offset_of(self.start), tuning.piece(overlap, overlap / 4));
         let stuffed = &bytes[start..bytes.len().min(start + self.length + overlap)];

@@ -23,8 +23,8 @@ use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_narrow_kernels};
 
-/// As many as the registers of x86-64 hold.
-pub(crate) const LANES: usize = 6;
+/// The most lanes in registers.
+pub(crate) const MAX_LANES: usize = 6;
 /// As many as two vectors of AVX-512 hold.
 pub(crate) const WIDE_LANES: usize = 32;
 /// What the lists of all lanes hold together.
@@ -64,12 +64,14 @@ pub(crate) struct Lane {
     pub(crate) state: usize,
 }
 
-/// A loop that is surely unrolled, so that each lane can have registers of its own.
+/// A loop over the first `$count` lanes that is surely unrolled, so that each can have registers of its own.
 macro_rules! for_each_lane {
-    ($lane:ident => $body:block) => { $crate::entropy::speculate::for_each_lane!($lane in [0, 1, 2, 3, 4, 5] $body) };
-    ($lane:ident in [$($number:literal),+] $body:block) => {
-        const { assert!([$($number),+].len() == $crate::entropy::speculate::LANES) };
-        $({ let $lane: usize = $number; $body })+
+    ($lane:ident < $count:expr => $body:block) => {
+        $crate::entropy::speculate::for_each_lane!($lane < $count, [0, 1, 2, 3, 4, 5] $body)
+    };
+    ($lane:ident < $count:expr, [$($number:literal),+] $body:block) => {
+        const { assert!($count <= [$($number),+].len()) };
+        $(if $number < $count { let $lane: usize = $number; $body })+
     };
 }
 pub(crate) use for_each_lane;
@@ -81,6 +83,8 @@ pub(crate) use for_each_lane;
 /// rounds that they take. A state must fit a mark.
 pub(crate) unsafe trait Code: Sync {
     type Symbol: Copy + Default + Send;
+    /// As many as the registers of x86-64 hold.
+    const LANES: usize;
     /// The bytes by which a lane runs into the next one's share. Most lanes synchronise within fewer.
     const OVERLAP: usize;
     /// Fewer do not pay for starting a thread.
@@ -96,8 +100,8 @@ pub(crate) unsafe trait Code: Sync {
     ///
     /// # Safety
     /// The states must be ones that `self` has given, and `steps` at most [`MAX_STEPS`]. Lane N's symbols must be
-    /// writable, from `lists + N * list_length(LANES)` on.
-    unsafe fn fast_round(&self, lanes: &mut [Lane; LANES], steps: usize, lists: *mut Self::Symbol);
+    /// writable, from `lists + N * list_length(Self::LANES)` on.
+    unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, lists: *mut Self::Symbol);
 
     fn has_wide_lanes(&self) -> bool {
         false
@@ -181,37 +185,35 @@ impl<S> Rounds<'_, S> {
     /// As [`Code::wide_rounds`], for lanes in registers.
     ///
     /// # Safety
-    /// The rounds must be for [`LANES`], and the states of the last mark ones of `code`.
+    /// The rounds must be for [`Code::LANES`], and the states of the last mark ones of `code`.
     #[inline(never)]
-    unsafe fn take(&self, cpu: Cpu, code: &impl Code<Symbol = S>) -> (usize, bool) {
+    unsafe fn take<C: Code<Symbol = S>>(&self, cpu: Cpu, code: &C) -> (usize, bool) {
         // SAFETY: the type vouches for the loads, the symbols and the marks.
         with_narrow_kernels!(cpu, lanes, |_kernels| unsafe {
             let Self { data, mut mark, lists, count, steps } = *self;
-            let load = |bit: u32| {
-                let bytes = data.as_ptr().add(bit as usize / 8).cast::<[u8; 8]>().read();
-                (u64::from_be_bytes(bytes) | 1) << (bit % 8)
-            };
-            let (mut lanes, mut all_heights) = ([Lane::default(); LANES], 0);
-            for_each_lane!(lane => {
-                let word = *mark.add(1 + lane);
-                lanes[lane] = Lane { buffer: load(bit_of(word)), state: state_of(word).into() };
-            });
-            while all_heights < u64::BITS && mark < self.mark.add(count * (1 + LANES)) {
+            let (mut lanes, mut all_heights, last) = ([Lane::default(); MAX_LANES], 0, mark.add(count * (1 + C::LANES)));
+            for_each_lane!(lane < C::LANES => { lanes[lane].state = state_of(*mark.add(1 + lane)).into() });
+            while all_heights < u64::BITS && mark < last {
+                // The marks are volatile only so that the compiler keeps none in registers or vectors, which is slower.
+                for_each_lane!(lane < C::LANES => {
+                    let bit = bit_of(mark.add(1 + lane).read_volatile());
+                    let bytes = data.as_ptr().add(bit as usize / 8).cast::<[u8; 8]>().read();
+                    lanes[lane].buffer = (u64::from_be_bytes(bytes) | 1) << (bit % 8);
+                });
                 code.fast_round(&mut lanes, steps, lists.add(*mark as usize));
-                let next = mark.add(1 + LANES);
+                let next = mark.add(1 + C::LANES);
                 all_heights = 0;
-                for_each_lane!(lane => {
+                for_each_lane!(lane < C::LANES => {
                     let height = lanes[lane].buffer.trailing_zeros();
                     let bit = (bit_of(*mark.add(1 + lane)) & !7) + height;
-                    // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
                     next.add(1 + lane).write_volatile(bit | (lanes[lane].state as u32) << STATE_SHIFT);
-                    (lanes[lane].buffer, all_heights) = (load(bit), all_heights | height);
+                    all_heights |= height;
                 });
                 next.write(*mark + steps as u32);
                 mark = next;
             }
-            let is_valid = (1..=LANES).all(|lane| code.is_valid(state_of(*mark.add(lane))));
-            (mark.offset_from_unsigned(self.mark) / (1 + LANES), all_heights < u64::BITS && is_valid)
+            let is_valid = (1..=C::LANES).all(|lane| code.is_valid(state_of(*mark.add(lane))));
+            (mark.offset_from_unsigned(self.mark) / (1 + C::LANES), all_heights < u64::BITS && is_valid)
         })
     }
 }
@@ -233,6 +235,7 @@ fn word_of(bit: u32, state: State) -> u32 {
 #[derive(Default)]
 pub(super) struct Lists<S> {
     lanes: usize,
+    list_length: usize,
     /// Its length stays 0, and its capacity holds each lane's list, which is never cleared. As many symbols of each as
     /// the last mark says have been written.
     symbols: Vec<S>,
@@ -250,14 +253,9 @@ impl<S: Copy> Lists<S> {
     #[inline(always)]
     fn list(&self, lane: usize) -> &[S] {
         assert!(lane < self.lanes);
-        let (first, length) = (lane * self.stride(), self.marks[self.marks.len() - 1 - self.lanes]);
+        let (first, length) = (lane * self.list_length, self.marks[self.marks.len() - 1 - self.lanes]);
         // SAFETY: `run` makes the room before the first mark, and a round writes its symbols before its mark counts.
         unsafe { std::slice::from_raw_parts(self.symbols.as_ptr().add(first), length as usize) }
-    }
-
-    #[inline(always)]
-    fn stride(&self) -> usize {
-        if self.lanes == LANES { list_length(LANES) } else { list_length(WIDE_LANES) }
     }
 
     #[inline(always)]
@@ -322,18 +320,18 @@ impl<S: Copy> Lists<S> {
         bits_per_symbol: f32,
     ) -> Result<()> {
         let (lanes, data_end) = (queues.lanes, 8 * (data.len() - SLACK) as u32);
-        assert!(matches!(lanes, LANES | WIDE_LANES) && 8 * data.len() < 1 << STATE_SHIFT);
+        assert!([C::LANES, WIDE_LANES].contains(&lanes) && 8 * data.len() < 1 << STATE_SHIFT);
         self.marks.clear();
         memory::reserve(&mut self.symbols, MAX_SYMBOLS)?;
         memory::reserve(&mut self.marks, MAX_MARK_WORDS)?;
         memory::reserve(spans, data.len() / MIN_KEPT + WIDE_LANES)?;
         self.marks.resize(1 + lanes, 0);
-        self.lanes = lanes;
+        (self.lanes, self.list_length) = (lanes, list_length(lanes));
         let (mut current, mut ends) = ([None::<usize>; WIDE_LANES], [0; WIDE_LANES]);
         let (mut number, mut busy, mut round_length) = (0, 0, RoundLength::new::<C>(bits_per_symbol, lanes));
         with_narrow_kernels!(cpu, run_lanes, |_kernels| loop {
             let is_full = self.marks.len() + MAX_ROUNDS * (1 + lanes) > MAX_MARK_WORDS
-                || self.point(number, 0).index as usize + MAX_ROUNDS * MAX_STEPS > self.stride();
+                || self.point(number, 0).index as usize + MAX_ROUNDS * MAX_STEPS > self.list_length;
             let words = &mut self.marks[number * (1 + lanes) + 1..];
             let fewest_bits_left = |words: &[u32], ends: &[u32]| {
                 words
@@ -370,7 +368,7 @@ impl<S: Copy> Lists<S> {
             let fit = unsafe {
                 let mark = self.marks.as_mut_ptr().add(number * (1 + lanes));
                 let rounds = &Rounds { data, mark, lists: self.symbols.as_mut_ptr(), count, steps };
-                let (taken, fit) = if lanes == LANES { rounds.take(cpu, code) } else { code.wide_rounds(rounds) };
+                let (taken, fit) = if lanes == C::LANES { rounds.take(cpu, code) } else { code.wide_rounds(rounds) };
                 number += taken;
                 self.marks.set_len((number + 1) * (1 + lanes));
                 fit
@@ -404,10 +402,10 @@ impl<S: Copy> Lists<S> {
         current: &mut [Option<usize>; WIDE_LANES],
         last: usize,
     ) -> bool {
-        let (lanes, stride, mut overflowed) = (self.lanes, self.stride(), false);
+        let (lanes, stride, mut overflowed) = (self.lanes, self.list_length, false);
         let (before, after) = self.marks[(last - 1) * (1 + lanes) + 1..].split_at(1 + lanes);
         let has_failed = |(&before, &after): (&u32, &u32)| {
-            bit_of(after) - (bit_of(before) & !7) >= u64::BITS || (lanes == LANES && !code.is_valid(state_of(after)))
+            bit_of(after) - (bit_of(before) & !7) >= u64::BITS || (lanes != WIDE_LANES && !code.is_valid(state_of(after)))
         };
         let failed = before
             .iter()

@@ -6,7 +6,7 @@
 //! where a true one ends, with the right table to come. From there on it reads what a decoder from the start would.
 //!
 //! So a scan is cut into *chunks*. A chunk's bytes are unstuffed and shared among *lanes*, which are decoders that take
-//! turns on one core: six in registers, or 32 in vectors. Each lane guesses that its share starts an MCU, and lists the symbols that it finds:
+//! turns on one core: five or six in registers, or 32 in vectors. Each lane guesses that its share starts an MCU, and lists the symbols that it finds:
 //!
 //! ```text
 //!  chunk    | share 0           | share 1     RST         | share 2           |
@@ -37,7 +37,7 @@ mod lanes;
 use std::sync::Mutex;
 
 pub(crate) use chunk::Chunk;
-pub(crate) use lanes::{Code, Decoded, LANES, Lane, MAX_STEPS, Point, State, for_each_lane, list_length};
+pub(crate) use lanes::{Code, Decoded, Lane, MAX_LANES, MAX_STEPS, Point, State, for_each_lane, list_length};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use lanes::{Rounds, STATE_SHIFT, WIDE_LANES};
 
@@ -233,7 +233,7 @@ impl Pacing {
         let backs_off = self.back_off != 0;
         self.back_off -= u32::from(backs_off);
         self.tries += usize::from(!backs_off);
-        tuning.lanes && !backs_off && length >= tuning.piece(LANES * C::OVERLAP, 8)
+        tuning.lanes && !backs_off && length >= tuning.piece(C::LANES * C::OVERLAP, 8)
     }
 
     /// Learns from a chunk that the serial decoder has left. Tests with tiny pieces never back off.
