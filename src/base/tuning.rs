@@ -7,7 +7,7 @@ use crate::base::simd::Cpu;
 pub struct Tuning {
     /// The instruction set to use.
     pub cpu: Cpu,
-    /// Cuts even tiny inputs into lanes, bands and jobs, so that there are many seams.
+    /// Cuts even tiny inputs into lanes, bands and jobs, so that there are many edges between them.
     pub tiny_pieces: bool,
     /// Whether sequential and lossless scans are decoded ahead in lanes.
     pub lanes: bool,

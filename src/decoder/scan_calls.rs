@@ -94,13 +94,14 @@ impl ScanReader {
     pub(super) fn begin(&mut self, description: &Scan<'_>) -> Result<()> {
         self.end();
         let (shape, tables) = (description.checked_shape()?, description.all_tables()?);
-        let keeps_all = |member: usize| description.components.get(member).is_none_or(|one| one.keep == Keep::All);
-        let skips_ac = std::array::from_fn(|member| !keeps_all(member));
+        let keeps_all =
+            |component: usize| description.components.get(component).is_none_or(|one| one.keep == Keep::All);
+        let skips_ac = std::array::from_fn(|component| !keeps_all(component));
         self.decode_tables.start_over();
         let setup = ScanSetup { shape, precision: description.precision, tables, skips_ac, is_watched: false };
         self.scan.start(&setup, &mut self.decode_tables)?;
         self.scan.cursor().start(usize::MAX, description.restart_interval, false);
-        (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.member(unit))));
+        (self.units, self.whole) = (shape.units(), shape.units_where(|unit| keeps_all(shape.component_of(unit))));
         self.copy.clear();
         (self.is_under_way, self.taken, self.useful_bytes, self.blocks_done, self.bytes_done) = (true, 0, 0, 0, 0);
         (self.has_run_out, self.restart_interval) = (false, description.restart_interval);

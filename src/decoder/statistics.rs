@@ -123,7 +123,7 @@ impl Observer for ScanTally<'_> {
         let Tally { frame, scans, tables, counts, block_bits } = self.tally;
         let entry = &scans[self.scan];
         if let Some((class, window)) = symbol
-            && let Some(used) = entry.tables[entry.layout.shape.member(unit)][class as usize]
+            && let Some(used) = entry.tables[entry.layout.shape.component_of(unit)][class as usize]
             && let Some((symbol, _)) = tables[used.index].symbol((window >> 48) as u16)
         {
             counts[first_count(self.scan, class, used.slot) + usize::from(symbol)].fetch_add(1, Relaxed);

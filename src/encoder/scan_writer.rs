@@ -3,8 +3,8 @@
 use crate::base::block::{Block, Order};
 use crate::base::error::{Error, Result, require};
 use crate::base::memory::{OnDemand, heap_size};
-use crate::base::simd::batch::{BatchKernels, with_batch_kernels};
 use crate::base::simd::{Cpu, prefetch};
+use crate::base::simd::{batch::BatchKernels, with_batch_kernels};
 use crate::base::threads::Control;
 use crate::entropy::bits::cursor::Restarts;
 use crate::entropy::bits::stuffing::{SLACK, Stuffer};

@@ -320,6 +320,10 @@ impl<'a> GridMut<'a> {
         self.addresses.blocks.clone()
     }
 
+    pub(crate) fn keeps_nothing(&self) -> bool {
+        self.addresses.by_unit.iter().all(|unit| unit.first.is_null())
+    }
+
     /// Whether any AC coefficient is kept.
     #[inline(always)]
     pub(crate) fn keeps_ac(&self) -> bool {

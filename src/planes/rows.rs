@@ -57,7 +57,7 @@ impl<'a> Rows<'a> {
         let Some(previous) = mcu.checked_sub(1) else { return values };
         for unit in 0..layout.shape.units() {
             let (component, x, y) = layout.locate(previous, unit);
-            values[layout.shape.member(unit)] = match y < self.window.block_rows(component).start {
+            values[layout.shape.component_of(unit)] = match y < self.window.block_rows(component).start {
                 true => self.edge[component][x % frame.sampling(component).0],
                 false => self.row(component, y)[x][0],
             };

@@ -33,17 +33,17 @@ impl UnitSet {
 /// Which of the scan's components each unit of an MCU belongs to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct McuShape {
-    members: [u8; MAX_UNITS],
+    components: [u8; MAX_UNITS],
     units: usize,
 }
 
 impl McuShape {
-    pub(crate) fn new(units_of_members: impl Iterator<Item = usize>) -> Result<Self> {
+    pub(crate) fn new(units_of_components: impl Iterator<Item = usize>) -> Result<Self> {
         let mut shape = Self::default();
-        for (member, units) in (0..).zip(units_of_members) {
+        for (component, units) in (0..).zip(units_of_components) {
             require!(units != 0, "a component of the scan has no block in the MCU");
             require!(units <= MAX_UNITS - shape.units, "an MCU has more than {MAX_UNITS} blocks or samples");
-            shape.members[shape.units..][..units].fill(member);
+            shape.components[shape.units..][..units].fill(component);
             shape.units += units;
         }
         Ok(shape)
@@ -54,10 +54,10 @@ impl McuShape {
         self.units
     }
 
-    /// The *member* that has this unit: its component, counted in the order of the scan header.
+    /// The component that has this unit, counted in the order of the scan header.
     #[inline(always)]
-    pub(crate) fn member(&self, unit: usize) -> usize {
-        usize::from(self.members[unit]) % MAX_COMPONENTS
+    pub(crate) fn component_of(&self, unit: usize) -> usize {
+        usize::from(self.components[unit]) % MAX_COMPONENTS
     }
 
     #[inline(always)]
@@ -66,11 +66,11 @@ impl McuShape {
     }
 
     /// Fills a list of at least one MCU with the component of each unit.
-    pub(crate) fn repeat_members(&self, members: &mut [u8]) {
+    pub(crate) fn repeat_components(&self, components: &mut [u8]) {
         let mut done = self.units;
-        members[..done].copy_from_slice(&self.members[..done]);
-        while done < members.len() {
-            members.copy_within(..done.min(members.len() - done), done);
+        components[..done].copy_from_slice(&self.components[..done]);
+        while done < components.len() {
+            components.copy_within(..done.min(components.len() - done), done);
             done *= 2;
         }
     }
@@ -79,7 +79,7 @@ impl McuShape {
         UnitSet((0..self.units).map(|unit| u16::from(holds(unit)) << unit).sum())
     }
 
-    pub(crate) fn member_count(&self) -> usize {
-        self.member(self.units - 1) + 1
+    pub(crate) fn component_count(&self) -> usize {
+        self.component_of(self.units - 1) + 1
     }
 }

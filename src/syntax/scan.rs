@@ -27,9 +27,9 @@ impl ScanHeader {
     /// [`Argument`](crate::ErrorKind::Argument) unless there are 1 to 4 different indices below 4.
     pub fn new(components: &[u8], ss: u8, se: u8, ah: u8, al: u8) -> Result<Self> {
         check_component_count(components.len())?;
-        for (member, &index) in components.iter().enumerate() {
+        for (earlier, &index) in components.iter().enumerate() {
             require!(usize::from(index) < MAX_COMPONENTS, "a scan names component {index}, and indices end at 3");
-            require!(!components[..member].contains(&index), "a scan names component {index} twice");
+            require!(!components[..earlier].contains(&index), "a scan names component {index} twice");
         }
         Ok(Self::of(components.iter().map(|&index| index.into()), ss, se, ah, al))
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Code, Counts, Table};
+use super::codes::{Code, Counts, Table};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// How to build a table from counts.
@@ -37,19 +37,25 @@ impl Table {
             Build::Optimal => package_merge(counts),
             Build::AnnexK => huffman_depths(counts),
         };
+        Ok(Self::from_lengths(counts, &lengths))
+    }
+
+    /// This and the functions below are not inlined, so that their arrays are not on the stack together.
+    #[inline(never)]
+    fn from_lengths(counts: &Counts, lengths: &[u16; LEAVES]) -> Self {
         let mut huffval = [0_u8; 256];
         let used = fill(&mut huffval, (0..=255).filter(|&symbol| counts[usize::from(symbol)] != 0));
         used.sort_unstable_by_key(|&symbol| (lengths[usize::from(symbol)], symbol));
-        Ok(Self::from_valid_lists(&bits_within_limit(&lengths), used))
+        Self::from_valid_lists(&bits_within_limit(lengths), used)
     }
 
     /// An optimal table for a file. Codes of one length cost the same bits, but those rich in 1 bits make more FF
     /// bytes, each of which is stuffed; so they go to the rarer symbols.
+    #[inline(never)]
     pub(crate) fn for_file(counts: &Counts) -> Result<Self> {
         Self::from_counts(counts, Build::Optimal).map(|table| table.with_fewer_ffs(counts))
     }
 
-    /// Not inlined, so that its arrays and those of `package_merge` are not on the stack together.
     #[inline(never)]
     fn with_fewer_ffs(&self, counts: &Counts) -> Self {
         let risk = |code: Code| (code.bits.count_ones() + 2 * code.bits.trailing_ones()) as u8;
@@ -102,15 +108,20 @@ pub(crate) fn cost_in_bits(counts: &Counts) -> u64 {
 /// The optimal lengths of at most 16 bits (Larmore and Hirschberg's package-merge).
 #[inline(never)]
 fn package_merge(counts: &Counts) -> [u16; LEAVES] {
-    /// A sum of counts near 2^64 needs more than 64 bits, and 128 would take much of a small stack.
-    #[derive(Clone, Copy)]
-    #[repr(C, packed(2))]
-    struct Weight(u64, u16);
-
     let count_of = |symbol: u16| counts.get(usize::from(symbol)).copied().unwrap_or(0);
     let mut leaves = [0; LEAVES];
     let leaves = fill(&mut leaves, (0..256).filter(|&symbol| count_of(symbol) != 0).chain([RESERVED as u16]));
     leaves.sort_unstable_by_key(|&symbol| (count_of(symbol), Reverse(symbol)));
+    merge_levels(leaves, count_of)
+}
+
+/// `leaves` are the symbols, from the rarest up.
+#[inline(never)]
+fn merge_levels(leaves: &[u16], count_of: impl Fn(u16) -> u64) -> [u16; LEAVES] {
+    /// A sum of counts near 2^64 needs more than 64 bits, and 128 would take much of a small stack.
+    #[derive(Clone, Copy)]
+    #[repr(C, packed(2))]
+    struct Weight(u64, u16);
 
     // Each level merges the leaves with the pairs of the level below, and a bit says which of its items are leaves. Its
     // own pairs go to the front of the same array, and never reach those that are still to be read.
@@ -152,7 +163,8 @@ fn package_merge(counts: &Counts) -> [u16; LEAVES] {
 /// CODESIZE of T.81 Figure K.1. Among equal counts the largest symbol is taken first.
 #[inline(never)]
 fn huffman_depths(counts: &Counts) -> [u16; LEAVES] {
-    let mut weight: [u128; LEAVES] = std::array::from_fn(|symbol| counts.get(symbol).map_or(1, |&count| count.into()));
+    let mut weight = [1_u128; LEAVES];
+    weight.iter_mut().zip(counts).for_each(|(weight, &count)| *weight = count.into());
     let mut root: [u16; LEAVES] = std::array::from_fn(|symbol| symbol as u16);
     let mut depths = [0; LEAVES];
     loop {

@@ -14,8 +14,8 @@
 //! One bias serves all extra bits that start with the same one, which is the sign. So the index need hold only the
 //! code and the sign, and the symbol may be longer than the index.
 
+use super::codes::{Code, Table};
 use super::symbol::{Alphabet, EOB, Meaning};
-use super::{Code, Table};
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 
@@ -120,12 +120,6 @@ pub(crate) struct DecodeTable {
     eob: Option<Code>,
 }
 
-/// The symbols of a table that can occur, shortest code first.
-#[inline(always)]
-fn meanings(table: &Table, alphabet: Alphabet) -> impl Iterator<Item = (Code, Meaning)> {
-    table.codes().filter_map(move |(symbol, code)| Some((code, alphabet.meaning(symbol)?)))
-}
-
 fn increment_of(meaning: Meaning) -> i8 {
     meaning.run.map_or(1 + ENDS_BLOCK, |run| run as i8 + 1)
 }
@@ -165,9 +159,11 @@ impl DecodeTable {
         self.entries.fill(Entry::UNKNOWN);
         self.long_entries.fill(Entry::UNKNOWN);
         enter(&mut self.entries, ESCAPE_PREFIX, ESCAPE_BITS, Entry::LONG_CODE);
-        for (code, meaning) in meanings(spec.table, spec.alphabet) {
-self.enter_symbol(code, meaning);
-}
+        for (symbol, code) in spec.table.codes() {
+            if let Some(meaning) = spec.alphabet.meaning(symbol) {
+                self.enter_symbol(code, meaning);
+            }
+        }
         if matches!(spec.alphabet, Alphabet::SkippedAc { .. }) {
             self.enter_series(spec.table, Series { bits: 0, length: 0, increment: 0 });
         }
@@ -206,7 +202,8 @@ self.enter_symbol(code, meaning);
     /// every series that goes on from `before`.
     fn enter_series(&mut self, table: &Table, before: Series) {
         let room = INDEX_BITS - before.length;
-        for (code, meaning) in meanings(table, self.alphabet).take_while(|(code, _)| u32::from(code.length) <= room) {
+        for (symbol, code) in table.codes().take_while(|(_, code)| u32::from(code.length) <= room) {
+            let Some(meaning) = self.alphabet.meaning(symbol) else { continue };
             let (prefix, known) =
                 (before.bits << code.length | u32::from(code.bits), before.length + u32::from(code.length));
             let length = known + u32::from(meaning.extra_bits);

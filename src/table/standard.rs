@@ -1,6 +1,6 @@
 //! The four example tables of T.81 Annex K, which most cameras use.
 
-use super::{Class, Table};
+use super::codes::{Class, Table};
 
 /// One of the tables of T.81 Annex K.3. They cover sequential scans of 8-bit precision.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 //! The lanes change no result, so only a count can show that they do the work. These tests run at the real sizes.
 
-use super::reference::image::Process;
-use super::reference::write::Style;
+use super::reference::image::{Process, Scan};
+use super::reference::write::{File, Style};
 use super::support::generate::{self, Texture, YUV420, blank, paint, usual_file};
 use super::support::library::{Setup, blank_of, read, read_some_rows};
 use super::support::{rng::Rng, scan_layout::ScanLayout};
@@ -71,4 +71,19 @@ fn bytes_that_were_only_looked_at_may_be_others_next_time() {
     let (second, result) = decoder.read_blocks(&bytes[first.consumed..], &mut got[first.count..]);
     assert_eq!((first.consumed + second.consumed, result), (bytes.len(), Ok(())));
     assert!(got == blocks);
+}
+
+/// Each scan has lanes of its own, and with so much data each has the longest chunks.
+#[test]
+fn four_scans_side_by_side_stay_within_eight_megabytes_a_thread() {
+    let image = paint(&mut Rng(6), blank(Process::Sequential, 8, (640, 512), &[(1, 1); 4]), Texture::Dense);
+    let jpeg =
+        File::new(&image, &[0, 1, 2, 3].map(|component| Scan::new(&[component], 0, 63, 0, 0)), &Style::PLAIN).bytes();
+    for threads in [1, 2] {
+        let mut decoder = Setup::new(Cpu::best(), true, false, threads, Order::Zigzag).decoder();
+        let sizes: Vec<usize> = decoder.open(&jpeg).unwrap().scans().map(|scan| scan.size).collect();
+        assert!(sizes.len() == 4 && sizes.iter().all(|&size| size > 200_000), "{sizes:?}");
+        assert!(read(&mut decoder, &jpeg).unwrap().image.blocks == image.blocks);
+        assert!(decoder.memory_held() <= threads * 8_000_000, "{} bytes", decoder.memory_held());
+    }
 }

@@ -34,7 +34,7 @@ fn decode_in_pieces(image: &Image, style: &Style, setup: Setup, mut piece: impl 
     let file = decoder.open(&jpeg).unwrap();
     let (frame, info) = (*file.frame(), file.scans().next().unwrap());
     let (layout, bytes) = (ScanLayout::new(&frame, &info.header).unwrap(), &jpeg[info.offset..][..info.size]);
-    let tables = std::array::from_fn(|member| [file.table(Class::Dc, member.min(style.slots - 1) as u8), None]);
+    let tables = std::array::from_fn(|component| [file.table(Class::Dc, component.min(style.slots - 1) as u8), None]);
     let setup_of_scan = LosslessSetup {
         frame: &frame,
         header: &info.header,

@@ -57,12 +57,12 @@ fn a_marker_where_a_block_is_wanted() {
     ] {
         let mut bytes = layout.reference_write(&blocks[..sound]).unwrap();
         bytes.extend([0xFF, marker, 0, 0, 0, 0]);
-        let (got, _, verdict) = layout.read(&Setup::plain(), rng, &bytes, 4);
-        assert_eq!((&got[..], verdict.unwrap_err().kind()), (&blocks[..sound], kind));
+        let (got, _, result) = layout.read(&Setup::plain(), rng, &bytes, 4);
+        assert_eq!((&got[..], result.unwrap_err().kind()), (&blocks[..sound], kind));
     }
 }
 
-/// The vector levels hold values as bytes, and mend the tokens of those that do not fit.
+/// The vector levels hold values as bytes, and correct the tokens of those that do not fit.
 #[test]
 fn values_around_the_limits_of_a_byte_equal_the_reference() {
     const EDGES: [i16; 12] = [0, 0, 0, 1, 126, 127, 128, 256, -127, -128, -129, -256];

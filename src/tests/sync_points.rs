@@ -70,11 +70,11 @@ fn a_bad_code_in_the_last_bits_of_a_span_is_found() {
 /// A lane starts anew after each marker, and its guess is right there.
 #[test]
 fn every_restart_interval_comes_from_a_lane() {
-    // Each interval has 300 bytes and a marker, of which the last is cut.
-    let (layout, blocks) = (restarts_every(400), vec![[0; 64]; 48 * 400]);
+    // Each interval has 90 bytes, which no share's edge splits, and a marker, of which the last is cut.
+    let (layout, blocks) = (restarts_every(120), vec![[0; 64]; 48 * 120]);
     let mut bytes = layout.reference_write(&blocks).unwrap();
     bytes.push(0xFF);
-    assert_eq!(bytes.len(), 48 * 302 - 1);
+    assert_eq!(bytes.len(), 48 * 92 - 1);
     for setup in with_real_lanes() {
         let (decoder, count, result) = read(setup, &layout, &bytes, blocks.len(), blocks.len());
         assert_eq!((count, result), (blocks.len(), Ok(())));

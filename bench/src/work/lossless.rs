@@ -30,7 +30,7 @@ pub struct RawForm {
     tiles_down: usize,
     /// Whether the components are so unlike that the encoder must give each a table.
     own_tables: bool,
-    /// Whether an even ramp stands in for the scene. Its code repeats, so lanes do not fall into step.
+    /// Whether an even ramp stands in for the scene. Its code repeats, so lanes do not synchronise.
     is_ramp: bool,
 }
 

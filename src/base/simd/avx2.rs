@@ -5,8 +5,10 @@ use std::arch::x86_64::*;
 use super::batch::{
     AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, ByteEntry, EntryList, EntryListAfterOne, LABEL_BITS,
 };
+use super::kernels::{Features, Kernels};
 use super::octets::{self, OctetKernels, Shuffle};
-use super::{Features, Kernels, WORDS_AT_ONCE, portable, x86};
+use super::portable::{self, WORDS_AT_ONCE};
+use super::x86;
 use crate::base::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,12 +17,6 @@ pub(crate) struct Avx2 {
 }
 
 impl Avx2 {
-    /// Every CPU with AVX-512 has these kernels too, and a fast PDEP.
-    #[inline(always)]
-    pub(super) fn within(_: super::avx512::Avx512) -> Self {
-        Self { fast_deposit: true }
-    }
-
     #[cfg(any(test, fuzzing))]
     pub(super) fn with_deposit(self, is_fast: bool) -> Self {
         Self { fast_deposit: is_fast }

@@ -6,18 +6,20 @@ use super::avx2::Avx2;
 use super::batch::{
     AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, EntryList, EntryListAfterOne, LABEL_BITS,
 };
-use super::{Features, Kernels, x86};
+use super::kernels::{Features, Kernels};
+use super::x86;
 use crate::base::block::{Block, Order, OrderMap};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Avx512 {
+    pub(super) avx2: Avx2,
     pub(super) fast_gathers: bool,
 }
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
-        let present = Avx2::detect().is_some()
-            && is_x86_feature_detected!("avx512f")
+        let avx2 = Avx2::detect()?;
+        let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512cd")
             && is_x86_feature_detected!("avx512dq")
@@ -26,7 +28,7 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512bitalg")
             && is_x86_feature_detected!("gfni");
-        present.then(|| Self { fast_gathers: x86::has_fast_gathers() })
+        present.then(|| Self { avx2, fast_gathers: x86::has_fast_gathers() })
     }
 
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! The kernels that tokenise a batch of a sequential scan's blocks, at the levels that can shuffle bytes.
 //!
 //! Nearly all coefficients fit a byte, and a vector holds twice as many of those. So a batch has its blocks saturated
-//! to bytes, and the few values that did not fit are put right once they are tokens. The portable twin of these kernels
-//! is a whole loop: without a shuffle, the bytes would cost more than they save.
+//! to bytes, and the few values that did not fit are put right once they are tokens. The portable fallback for these
+//! kernels is a whole loop: without a shuffle, the bytes would cost more than they save.
 
-use super::Kernels;
+use super::kernels::Kernels;
 use crate::base::block::{Block, Order};
 
 /// The most blocks in a batch. All its lists then stay in the first-level cache.
@@ -23,7 +23,7 @@ pub(crate) struct ByteBlock(pub(crate) [i8; 64]);
 ///
 /// ```text
 ///   bit   7   6   5   4   3   2   1   0
-///         0 | member | AC | position % 16
+///         0 | comp.  | AC | position % 16
 /// ```
 ///
 /// Shifted left by four, a label is its token's index, but with the position where the run will be. Four bits of it
@@ -81,20 +81,3 @@ pub(crate) unsafe trait BatchKernels: Kernels {
     /// `tokens` must have room for.
     fn make_tokens(self, entries: &EntryListAfterOne, count: usize, tokens: &mut [[u16; 2]]);
 }
-
-/// Evaluates `$work` with `$kernels` bound to the batch kernels of `$cpu`, or `$twin` if it has none.
-macro_rules! with_batch_kernels {
-    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr, $twin:expr) => {{
-        $crate::base::simd::apart!(@define $name);
-        match $cpu.level {
-            $crate::base::simd::Level::Portable(_) => $twin,
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx2($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx512($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::Level::Neon($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
-        }
-    }};
-}
-pub(crate) use with_batch_kernels;

@@ -3,27 +3,12 @@
 //! Each use defines functions of its own, so a profile shows every loop under its own name and level, as in
 //! `…::tokenize::first_ac_scan::avx2`. Where no name is given, it is `kernel`.
 
-/// The instructions that a copy of a loop is compiled with.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
-pub(crate) enum Features {
-    /// Those of the build's target.
-    Target,
-    /// The same on aarch64, under another name in a profile.
-    #[cfg(target_arch = "aarch64")]
-    Neon,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
 /// Evaluates `$work` in a function of its own, which is compiled for the level of `$kernels`. Code that is already
 /// generic over the kernels uses it to give an inner loop all registers to itself.
 macro_rules! apart {
     ($kernels:expr, $name:ident, $work:expr) => {{
-        $crate::base::simd::apart!(@define $name);
-        $crate::base::simd::apart!(@call $kernels, $name, $work)
+        $crate::base::simd::dispatch::apart!(@define $name);
+        $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work)
     }};
     (@call $kernels:expr, $name:ident, $work:expr) => {
         $name::call(
@@ -63,17 +48,17 @@ macro_rules! apart {
 
             /// The conditions are constants, so only one of the functions is compiled for each `K`.
             #[inline(always)]
-            pub(super) fn call<K: $crate::base::simd::Kernels, R>(_: K, work: impl FnOnce() -> R) -> R {
+            pub(super) fn call<K: $crate::base::simd::kernels::Kernels, R>(_: K, work: impl FnOnce() -> R) -> R {
                 #[cfg(target_arch = "x86_64")]
-                if const { matches!(K::FEATURES, $crate::base::simd::Features::Avx512) } {
+                if const { matches!(K::FEATURES, $crate::base::simd::kernels::Features::Avx512) } {
                     // SAFETY: a value of `K` proves its features.
                     return unsafe { avx512(work) };
-                } else if const { matches!(K::FEATURES, $crate::base::simd::Features::Avx2) } {
+                } else if const { matches!(K::FEATURES, $crate::base::simd::kernels::Features::Avx2) } {
                     // SAFETY: as above.
                     return unsafe { avx2(work) };
                 }
                 #[cfg(target_arch = "aarch64")]
-                if const { matches!(K::FEATURES, $crate::base::simd::Features::Neon) } {
+                if const { matches!(K::FEATURES, $crate::base::simd::kernels::Features::Neon) } {
                     return neon(work);
                 }
                 portable(work)
@@ -86,18 +71,18 @@ pub(crate) use apart;
 /// Evaluates `$work` with `$kernels` bound to the kernels of `$cpu`.
 macro_rules! with_kernels {
     ($cpu:expr, |$kernels:ident| $work:expr) => {
-        $crate::base::simd::with_kernels!($cpu, kernel, |$kernels| $work)
+        $crate::base::simd::dispatch::with_kernels!($cpu, kernel, |$kernels| $work)
     };
     ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {{
-        $crate::base::simd::apart!(@define $name);
+        $crate::base::simd::dispatch::apart!(@define $name);
         match $cpu.level {
-            $crate::base::simd::Level::Portable($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::Level::Portable($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx2($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::Level::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx512($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::Level::Avx512($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::Level::Neon($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::Level::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
         }
     }};
 }
@@ -107,14 +92,31 @@ pub(crate) use with_kernels;
 /// the time to compile a third, and its room in the library.
 macro_rules! with_narrow_kernels {
     ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {{
-        $crate::base::simd::apart!(@define $name);
+        $crate::base::simd::dispatch::apart!(@define $name);
         match $cpu.narrow_level() {
-            $crate::base::simd::NarrowLevel::Portable($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::NarrowLevel::Portable($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::NarrowLevel::Avx2($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::NarrowLevel::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
             #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::NarrowLevel::Neon($kernels) => $crate::base::simd::apart!(@call $kernels, $name, $work),
+            $crate::base::simd::cpu::NarrowLevel::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
         }
     }};
 }
 pub(crate) use with_narrow_kernels;
+
+/// Evaluates `$work` with `$kernels` bound to the batch kernels of `$cpu`, or `$fallback` if it has none.
+macro_rules! with_batch_kernels {
+    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr, $fallback:expr) => {{
+        $crate::base::simd::dispatch::apart!(@define $name);
+        match $cpu.level {
+            $crate::base::simd::cpu::Level::Portable(_) => $fallback,
+            #[cfg(target_arch = "x86_64")]
+            $crate::base::simd::cpu::Level::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
+            #[cfg(target_arch = "x86_64")]
+            $crate::base::simd::cpu::Level::Avx512($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
+            #[cfg(target_arch = "aarch64")]
+            $crate::base::simd::cpu::Level::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
+        }
+    }};
+}
+pub(crate) use with_batch_kernels;

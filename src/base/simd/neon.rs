@@ -8,8 +8,9 @@ use std::arch::aarch64::*;
 use super::batch::{
     AC_LABEL, BatchKernels, BlockFacts, ByteBatch, ByteBlock, ByteEntry, EntryList, EntryListAfterOne, LABEL_BITS,
 };
+use super::kernels::{Features, Kernels};
 use super::octets::{self, OctetKernels, Shuffle};
-use super::{Features, Kernels, portable};
+use super::portable;
 use crate::base::block::{Block, Order, OrderMap};
 
 /// With fewer coefficients in a block's history, the portable loop corrects them in fewer instructions.

@@ -1,15 +1,9 @@
 //! The kernels in plain Rust, shaped so that the compiler can use whatever vectors the target has.
 
-use super::{Features, Kernels, WORDS_AT_ONCE};
 use crate::base::block::{Block, OrderMap, set_bits};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Portable;
-
-// SAFETY: it needs no instructions but the target's.
-unsafe impl Kernels for Portable {
-    const FEATURES: Features = Features::Target;
-}
+/// The 32-bit words in a vector of AVX2.
+pub(crate) const WORDS_AT_ONCE: usize = 8;
 
 /// Packs 64 bytes that are each 0 or 1 into as many bits.
 #[inline(always)]

@@ -5,8 +5,7 @@ use std::io::Write;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::portable::Portable;
-use super::{Cpu, Kernels, with_kernels};
+use super::{Cpu, Kernels, Portable, with_kernels};
 use crate::base::block::{Block, Order, set_bits};
 
 /// It writes past the test harness, which would hide the line of a test that passes.

@@ -40,7 +40,7 @@ impl LosslessScan {
         self.tables.start_over();
         self.table_of_unit = [0; MAX_UNITS];
         for unit in 0..shape.units() {
-            if let [Some(table), _] = setup.tables[shape.member(unit)] {
+            if let [Some(table), _] = setup.tables[shape.component_of(unit)] {
                 self.table_of_unit[unit] = self.tables.add(DecodeSpec { table, alphabet, eob_from: None })?;
             }
         }

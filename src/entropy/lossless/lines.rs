@@ -95,7 +95,7 @@ impl Lines {
     /// Makes the samples of [`differences`](Self::differences), which are those of the scan's MCU row `mcu_row`.
     #[inline(never)]
     pub(super) fn finish_row(&mut self, cpu: Cpu, mcu_row: usize, rows: &mut SampleRowsMut<'_>) {
-        let wraps = match self.layout.shape.units() == self.layout.shape.member_count() {
+        let wraps = match self.layout.shape.units() == self.layout.shape.component_count() {
             true => self.finish_interleaved(cpu, mcu_row, rows),
             false => self.finish_subsampled(cpu, mcu_row, rows),
         };

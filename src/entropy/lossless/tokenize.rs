@@ -22,9 +22,9 @@ pub(crate) struct SampleLines {
     /// The same, in the order of coding.
     interleaved: Vec<u16>,
     /// The component of each.
-    members: Vec<u8>,
+    components: Vec<u8>,
 }
-heap_size!(SampleLines: line, above, differences, interleaved, members);
+heap_size!(SampleLines: line, above, differences, interleaved, components);
 
 /// Some MCU rows of a scan, to be made one part of a token list.
 pub(crate) struct SampleRows<'a> {
@@ -58,7 +58,7 @@ impl SampleRows<'_> {
         {
             memory::at_least(line, length, || 0)?;
         }
-        shape.repeat_members(memory::at_least(&mut lines.members, length, || 0)?);
+        shape.repeat_components(memory::at_least(&mut lines.components, length, || 0)?);
 
         let mut restarts = Restarts::before_mcu(self.restart_interval, self.mcus.start);
         for mcu in self.mcus.clone().step_by(columns) {
@@ -71,8 +71,8 @@ impl SampleRows<'_> {
             self.take_differences(mcu / columns, start, lines)?;
             self.interleave(&lines.differences[..length], &mut lines.interleaved[..length]);
             let tokens = list.append(length)?;
-            for ((token, &difference), &member) in tokens.iter_mut().zip(&lines.interleaved).zip(&lines.members) {
-                *token = Token::difference(member.into(), difference as i16);
+            for ((token, &difference), &component) in tokens.iter_mut().zip(&lines.interleaved).zip(&lines.components) {
+                *token = Token::difference(component.into(), difference as i16);
             }
             restarts.pass_mcus(columns);
         }

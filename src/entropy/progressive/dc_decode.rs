@@ -43,12 +43,12 @@ impl<O: Observer> McuDecoder for DcDecoder<'_, O> {
                     let bit = i16::from(reader.take(1) != 0) << al;
                     slot.change_dc(|dc| dc | bit);
                 } else {
-                    let member = shape.member(unit);
-                    let step = reader.peek_symbol(tables[member])?;
+                    let component = shape.component_of(unit);
+                    let step = reader.peek_symbol(tables[component])?;
                     observer.spent(mcu, unit, Some((Class::Dc, reader.buffer())), step.length);
                     reader.skip(step.length);
-                    predictions[member] = predictions[member].wrapping_add(step.value);
-                    slot.set_dc(predictions[member] << al);
+                    predictions[component] = predictions[component].wrapping_add(step.value);
+                    slot.set_dc(predictions[component] << al);
                 }
                 if reader.is_starved() {
                     return Err(Fault::Starved);

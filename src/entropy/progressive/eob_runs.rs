@@ -17,7 +17,7 @@ const LIBJPEG_CORRECTION_BUFFER: u32 = 1000;
 
 impl RunRules {
     /// A run ends after the block that takes its correction bits past this number.
-    pub(super) fn most_corrections(self) -> u32 {
+    pub(super) fn max_corrections(self) -> u32 {
         match self {
             Self::Own => u32::MAX,
             // The next block may bring one for each AC coefficient.

@@ -41,7 +41,7 @@ impl ScanPart<'_> {
             for offset in set_bits(occupied(masks, band)) {
                 let nonzero = masks[offset] & band;
                 let positions = with_zrl_positions(nonzero | before_band) & band | 1;
-                let head = Head { member: 0, value: (run + (offset - next) as u32) as i16 };
+                let head = Head { component: 0, value: (run + (offset - next) as u32) as i16 };
                 count = entries.add(kernels, count, &group.blocks[offset], order, positions, head);
                 (run, next) = (u32::from(nonzero >> se == 0), offset + 1);
                 if Entries::is_full(count) {

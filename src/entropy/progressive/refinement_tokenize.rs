@@ -27,7 +27,7 @@ impl ScanPart<'_> {
         list: &mut TokenList,
     ) -> Result<()> {
         let (ss, se, al) = (self.header.ss(), self.header.se(), self.header.al());
-        let (band, most_corrections) = (band_mask(ss, se), self.run_rules.most_corrections());
+        let (band, max_corrections) = (band_mask(ss, se), self.run_rules.max_corrections());
         let first_token = list.len();
         let (mut groups, mut run) = (self.groups(), OpenRun { token: first_token, blocks: 0 });
         // The run that leads this part goes on from the parts above, whose blocks count towards its limit.
@@ -58,14 +58,14 @@ impl ScanPart<'_> {
                 out.extend_run(u32::from(fresh >> se == 0));
                 out.push_bits(&mut older.corrections, older.history.count_ones());
                 run_corrections += older.history.count_ones();
-                if run_corrections > most_corrections {
+                if run_corrections > max_corrections {
                     out.end_run();
                     run_corrections = 0;
                 }
                 next = offset + 1;
             }
             out.extend_run((reaching.len() - next) as u32);
-            out.settle_run();
+            out.write_run();
             blocks_above = if out.run.token == first_token { blocks_above } else { 0 };
             if room_in_run(blocks_above + out.run.blocks) == 0 {
                 out.end_run();
@@ -120,13 +120,13 @@ impl RefinementWriter<'_> {
     }
 
     #[inline(always)]
-    fn settle_run(&mut self) {
+    fn write_run(&mut self) {
         self.tokens[self.run.token] = Token::eob_run(self.run.blocks as u16);
     }
 
     #[inline(always)]
     fn end_run(&mut self) {
-        self.settle_run();
+        self.write_run();
         self.run = OpenRun { token: self.length, blocks: 0 };
     }
 

@@ -35,7 +35,7 @@ pub(super) struct Group<'a> {
     pub(super) indices: Range<usize>,
 }
 
-/// A walk through the blocks of an AC scan's part. No group crosses the end of a row or of a restart interval.
+/// The blocks of an AC scan's part, group by group. No group crosses the end of a row or of a restart interval.
 pub(super) struct Groups<'p, 'a> {
     part: &'p ScanPart<'a>,
     restarts: Restarts,
@@ -46,9 +46,9 @@ pub(super) struct Groups<'p, 'a> {
 }
 
 impl<'a> Groups<'_, 'a> {
-    /// The next group, of at most `most` blocks. That is not 0.
+    /// The next group, of at most `limit` blocks, which is not 0.
     #[inline(always)]
-    pub(super) fn next(&mut self, most: usize) -> Option<Group<'a>> {
+    pub(super) fn next(&mut self, limit: usize) -> Option<Group<'a>> {
         let Self { part, x, y, index, .. } = *self;
         if index == part.mcus.len() {
             return None;
@@ -57,7 +57,7 @@ impl<'a> Groups<'_, 'a> {
         if follows_restart {
             self.restarts.pass_marker();
         }
-        let count = self.restarts.mcus_left().min(part.layout.columns - x).min(most).min(GROUP_BLOCKS);
+        let count = self.restarts.mcus_left().min(part.layout.columns - x).min(limit).min(GROUP_BLOCKS);
         self.restarts.pass_mcus(count);
         self.index += count;
         (self.x, self.y) = if x + count == part.layout.columns { (0, y + 1) } else { (x + count, y) };
@@ -82,12 +82,12 @@ impl<'a> ScanPart<'a> {
             }
             let (count, mut unit) = (restarts.mcus_left().min(self.mcus.end - mcu), 0);
             for (token, block) in list.append(count * shape.units())?.iter_mut().zip(grid.blocks(mcu..mcu + count)) {
-                let (member, value) = (shape.member(unit), block[0] >> al);
-                let difference = Token::dc_difference(value, std::mem::replace(&mut predictions[member], value));
+                let (component, value) = (shape.component_of(unit), block[0] >> al);
+                let difference = Token::dc_difference(value, std::mem::replace(&mut predictions[component], value));
                 *token = if refines {
                     Token::raw(1, value as u16 & 1)
                 } else {
-                    Token::difference(member as u16, difference)
+                    Token::difference(component as u16, difference)
                 };
                 unit = shape.unit_after(unit);
             }

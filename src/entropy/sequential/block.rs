@@ -7,7 +7,6 @@ use crate::entropy::bits::context::DecodeContext;
 use crate::entropy::bits::fault::Fault;
 use crate::entropy::bits::observer::Observer;
 use crate::entropy::bits::reader::BitReader;
-use crate::planes::grid::MAX_BATCH;
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::mcu::McuShape;
 use crate::table::Class;
@@ -28,41 +27,10 @@ impl BetweenBlocks {
     /// Moves past a block with this DC difference, and returns its DC value.
     #[inline(always)]
     pub(super) fn pass_block(&mut self, shape: &McuShape, difference: i16) -> i16 {
-        let prediction = &mut self.predictions[shape.member(self.unit)];
+        let prediction = &mut self.predictions[shape.component_of(self.unit)];
         *prediction = prediction.wrapping_add(difference);
         self.unit = shape.unit_after(self.unit);
         *prediction
-    }
-}
-
-/// Adds DC differences to their predictions (T.81 F.2.1.3.1), for a batch of blocks at a time.
-pub(super) struct DcSummer {
-    /// The component of each block of some MCUs.
-    components: [u8; MAX_BATCH.next_power_of_two()],
-    /// They have 32 bits, as some CPUs pass only those from a store to the next load at no cost.
-    predictions: [i32; MAX_COMPONENTS],
-}
-
-impl DcSummer {
-    #[inline(always)]
-    pub(super) fn new(shape: &McuShape, predictions: Predictions) -> Self {
-        let mut components = [0; _];
-        shape.repeat_members(&mut components);
-        Self { components, predictions: predictions.map(i32::from) }
-    }
-
-    /// The DC value of the next block, which has this number from the start of some MCU.
-    #[inline(always)]
-    pub(super) fn add(&mut self, block: usize, difference: i16) -> i16 {
-        let prediction =
-            &mut self.predictions[usize::from(self.components[block % self.components.len()]) % MAX_COMPONENTS];
-        *prediction = prediction.wrapping_add(difference.into());
-        *prediction as i16
-    }
-
-    #[inline(always)]
-    pub(super) fn predictions(&self) -> Predictions {
-        self.predictions.map(|prediction| prediction as i16)
     }
 }
 
@@ -88,7 +56,7 @@ impl<'a> Coding<'a> {
 
     #[inline(always)]
     pub(super) fn table(&self, unit: usize, class: Class) -> &'a DecodeTable {
-        &self.tables[self.table_indices[self.shape.member(unit)][class as usize]]
+        &self.tables[self.table_indices[self.shape.component_of(unit)][class as usize]]
     }
 
     /// Decodes into a zeroed block, and leaves the DC difference as its first value. Only an observer needs `mcu`.

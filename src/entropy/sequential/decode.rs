@@ -149,7 +149,9 @@ impl SequentialScan {
             return false;
         }
         let blocks = blocks.zeroed();
-        let Some((symbols, bits)) = make_few_blocks(chunk.unconsumed(), blocks, ValueIndices::of(order)) else { return false };
+        let Some((symbols, bits)) = make_few_blocks(chunk.unconsumed(), blocks, ValueIndices::of(order)) else {
+            return false;
+        };
         let mut after = *between;
         for block in &mut *blocks {
             block[0] = after.pass_block(shape, block[0]);

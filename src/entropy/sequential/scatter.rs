@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::block::{BetweenBlocks, Coding, DcSummer};
-use super::dc_differences::DcDifferences;
+use super::block::{BetweenBlocks, Coding};
+use super::dc_differences::{DcDifferences, DcSummer, Totals, Turns};
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
 use crate::base::simd::with_kernels;
@@ -27,7 +27,14 @@ pub(super) fn make_blocks(
     scratch: &mut Scratch,
 ) -> Made {
     with_kernels!(coding.cpu, make_blocks, |kernels| {
-        let (mut rest, mut summer) = (symbols, DcSummer::new(coding.shape, between.predictions));
+        let (mut rest, shape) = (symbols, coding.shape);
+        if grid.keeps_nothing() {
+            let totals = Totals::take(kernels, &mut rest, blocks.len(), shape.units());
+            totals.pass(&Totals::default(), between, shape);
+            return Made { symbols: symbols.len() - rest.len(), blocks: totals.blocks };
+        }
+        let turns = Turns::new(shape);
+        let mut summer = DcSummer::new(shape, &turns, between);
         let add_prediction = |number: usize, difference: i16| summer.add(number, difference);
         let blocks = if grid.keeps_ac() {
             grid.fill(
@@ -49,8 +56,7 @@ pub(super) fn make_blocks(
                 },
             )
         };
-        *between =
-            BetweenBlocks { unit: (between.unit + blocks) % coding.shape.units(), predictions: summer.predictions() };
+        *between = summer.finish(shape, (between.unit + blocks) % shape.units());
         Made { symbols: symbols.len() - rest.len(), blocks }
     })
 }

@@ -9,7 +9,7 @@ use super::scatter::{Made, make_blocks};
 use super::symbols::Symbol;
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
-use crate::base::simd::portable::Portable;
+use crate::base::simd::Portable;
 use crate::base::simd::with_narrow_kernels;
 use crate::entropy::bits::cursor::{Due, MAX_LOST_AT_ONCE, ScanCursor};
 use crate::entropy::bits::observer::Observer;
@@ -100,8 +100,13 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
         let (mut totals, mut parts, units) = (Vec::new(), Vec::new(), code.coding.shape.units());
         memory::reserve(&mut totals, chunk.lists().len())?;
         memory::reserve(&mut parts, chunk.lists().len())?;
-        for list in chunk.lists() {
-            totals.push(with_narrow_kernels!(code.coding.cpu, totals, |kernels| Totals::of(kernels, list, units)));
+        for mut list in chunk.lists() {
+            totals.push(with_narrow_kernels!(code.coding.cpu, totals, |kernels| Totals::take(
+                kernels,
+                &mut list,
+                usize::MAX,
+                units
+            )));
         }
         Ok(Deferred { totals, parts, scratch: memory::zeroed(1)? })
     }
@@ -136,16 +141,12 @@ impl<'grid, O: Observer> SerialBlocks<'_, 'grid, O> {
     fn defer(&mut self, chunk: &Chunk<Symbol>, blocks: Range<usize>, deferred: &mut Deferred<'grid>) -> Option<Made> {
         let (place @ (list, skipped), shape) = (chunk.place(), self.code.coding.shape);
         let (all, units) = (deferred.totals[list], shape.units());
-        let behind = Totals::of(Portable, &chunk.symbols_from((list, 0))[..skipped], units);
+        let behind = Totals::take(Portable, &mut &chunk.symbols_from((list, 0))[..skipped], usize::MAX, units);
         let count = Some(all.blocks - behind.blocks).filter(|&count| count <= blocks.len())?;
         // A list ends with a whole MCU, so a later salvage, which zeroes from the start of an MCU, needs none of these.
         let between = &mut self.state.between;
         deferred.parts.push((place, *between, self.grid.split_off(blocks.start..blocks.start + count)));
-        for unit in 0..units {
-            let (sum, prediction) = ((all.blocks + unit) % units, &mut between.predictions[shape.member(unit)]);
-            *prediction = prediction.wrapping_add(all.sums[sum]).wrapping_sub(behind.sums[sum]);
-        }
-        between.unit = 0;
+        all.pass(&behind, between, shape);
         Some(Made { symbols: chunk.unconsumed().len(), blocks: count })
     }
 

@@ -38,7 +38,8 @@ impl K {
     pub(super) const DC: Self = Self(65);
     pub(super) const LAST: Self = Self(Self::DC.0 + 63);
     pub(super) const WITH_EOB: Range<u32> = Self::DC.0 + ENDS_BLOCK as u32..Self::LAST.0 + ENDS_BLOCK as u32;
-    pub(super) const IN_LONG_CODE: Range<u32> = Self::DC.0 - ESCAPE.unsigned_abs() as u32..Self::LAST.0 - ESCAPE.unsigned_abs() as u32;
+    pub(super) const IN_LONG_CODE: Range<u32> =
+        Self::DC.0 - ESCAPE.unsigned_abs() as u32..Self::LAST.0 - ESCAPE.unsigned_abs() as u32;
 
     #[inline(always)]
     pub(super) fn after(self, increment: i32) -> Self {

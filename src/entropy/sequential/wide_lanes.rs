@@ -87,6 +87,7 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
             }
             // How far each lane's K has come past the last valid one, without and with an EOB, at the least.
             let mut past = [[all(u32::MAX); 2]; 2];
+            #[allow(clippy::needless_range_loop, reason = "the step indexes each group's symbols in turn")]
             for step in 0..rounds.steps.min(MAX_STEPS) {
                 for (number, group) in groups.iter_mut().enumerate() {
                     let Group { high, low, taken, last, unit } = *group;
@@ -102,9 +103,7 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
                     let (last, length) = (_mm512_add_epi8(entry, base), _mm512_and_si512(entry, all(0xFF)));
                     let bits = _mm512_shldv_epi32(zero, high, entry);
                     symbols[number][step] = _mm512_add_epi32(last, _mm512_slli_epi32::<16>(bits));
-                    for (past, first_wrong) in
-                        past[number].iter_mut().zip([K::LAST.0 + 1, K::WITH_EOB.end])
-                    {
+                    for (past, first_wrong) in past[number].iter_mut().zip([K::LAST.0 + 1, K::WITH_EOB.end]) {
                         *past = _mm512_min_epu8(*past, _mm512_sub_epi8(last, all(first_wrong << 8)));
                     }
                     *group = Group {

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::lanes::{Code, Lists, Point, Queues, SLACK, Span, State, WIDE_LANES};
+use super::lanes::{Code, State, WIDE_LANES};
+use super::lists::{Lists, Point, Queues, SLACK, Span};
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Kernels, with_narrow_kernels};
@@ -16,8 +17,18 @@ use crate::entropy::bits::reader::{BitPosition, offset_of, position_of};
 pub(super) const MAX_CHUNK: usize = 63 << 10;
 /// In a shorter chunk, so many sync points cost more than the vectors gain.
 const MIN_FOR_WIDE_LANES: usize = 28 << 10;
+/// The bytes that the serial decoder may decode for each lane, for wide lanes still to pay.
+const MAX_LOST_BY_A_LANE: usize = 256;
 /// A lane that stops for its next span holds up the others, which fewer bytes do not pay for.
 const MIN_SPAN: usize = 48;
+
+/// What the last chunk lets one expect of the next.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Guess {
+    pub(super) bits_per_symbol: f32,
+    /// Whether lanes synchronise so soon that even the short shares of wide lanes are mostly true.
+    pub(super) syncs_soon: bool,
+}
 
 /// A byte that follows a stuffed 00 or a marker, by its offsets in the chunk. Both rise alike up to the next anchor.
 #[derive(Clone, Copy)]
@@ -88,12 +99,13 @@ impl<S: Copy> Chunk<S> {
         bytes: &[u8],
         code: &C,
         first_bit: u64,
-        bits_per_symbol: f32,
+        guess: Guess,
         tuning: Tuning,
     ) -> Result<()> {
         const { assert!(MAX_CHUNK + 2 * C::OVERLAP <= u16::MAX as usize) };
+        let is_worth_wide_lanes = self.length >= tuning.piece(MIN_FOR_WIDE_LANES, 200) && guess.syncs_soon;
         // A lane that fails to synchronise costs the same, and wide lanes get through an overlap sooner.
-        let (lanes, overlap) = match code.has_wide_lanes() && self.length >= tuning.piece(MIN_FOR_WIDE_LANES, 200) {
+        let (lanes, overlap) = match code.has_wide_lanes() && is_worth_wide_lanes {
             true => (WIDE_LANES, 3 * C::OVERLAP / 2),
             false => (C::LANES, C::OVERLAP),
         };
@@ -102,7 +114,7 @@ impl<S: Copy> Chunk<S> {
         let min_span = tuning.piece(MIN_SPAN, 1);
         self.data.clear();
         self.anchors.clear();
-        memory::reserve(&mut self.data, stuffed.len() + SLACK)?;
+        memory::reserve(&mut self.data, stuffed.len() + 1 + SLACK)?;
         memory::reserve(&mut self.anchors, stuffed.len() / 2 + 2)?;
         memory::reserve(&mut self.spans, stuffed.len() / min_span + WIDE_LANES)?;
         // The byte after an FF is a stuffed 00 or a marker's code.
@@ -113,7 +125,7 @@ impl<S: Copy> Chunk<S> {
         }
         let queues = &mut self.share_out(lanes, 8 * overlap as u32);
         self.data.resize(self.data.len() + SLACK, 0);
-        let ran = self.lists.run(tuning.cpu, code, &self.data, &mut self.spans, queues, bits_per_symbol);
+        let ran = self.lists.run(tuning.cpu, code, &self.data, &mut self.spans, queues, guess.bits_per_symbol);
         self.bits_consumed = Some(0).filter(|_| !self.spans.is_empty());
         ran.inspect_err(|_| self.reset(0..0, 0))
     }
@@ -147,7 +159,7 @@ impl<S: Copy> Chunk<S> {
         let (bits, mut first) = (8 * self.data.len() as u32, 0);
         let mut queues = [const { 0..0 }; WIDE_LANES];
         for (lane, queue) in queues[..lanes].iter_mut().enumerate() {
-            let edge = bits.saturating_sub(overlap) * (lane as u32 + 1) / lanes as u32 & !7;
+            let edge = (bits.saturating_sub(overlap) * (lane as u32 + 1) / lanes as u32) & !7;
             let is_own = |span: &Span| span.bits.start < edge || lane == lanes - 1;
             let end = first + self.spans[first..].partition_point(is_own);
             if let Some(last) = self.spans[first..end].last_mut()
@@ -162,12 +174,13 @@ impl<S: Copy> Chunk<S> {
         Queues { lanes, spans: queues }
     }
 
-    /// The mean length of the listed symbols, and the share of the data that was consumed. It answers once.
-    pub(super) fn take_statistics(&mut self) -> Option<(f32, f32)> {
+    /// A guess for the next chunk, and the share of this one's data that was consumed. It answers once.
+    pub(super) fn take_statistics(&mut self) -> Option<(Guess, f32)> {
         let consumed = self.bits_consumed.take()? as f32 / (8 * (self.data.len() - SLACK)) as f32;
         let listed = self.spans.iter().map(|span| (span.end.bit - span.start.bit, span.end.index - span.start.index));
         let (bits, symbols) = listed.fold((8, 1), |(bits, symbols), more| (bits + more.0, symbols + more.1));
-        Some((bits as f32 / symbols as f32, consumed))
+        let syncs_soon = (1.0 - consumed) * (self.data.len() as f32) < (MAX_LOST_BY_A_LANE * self.lists.lanes()) as f32;
+        Some((Guess { bits_per_symbol: bits as f32 / symbols as f32, syncs_soon }, consumed))
     }
 
     /// Whether no list reaches beyond `position`, so that it is no use to [`sync`](Self::sync) again.

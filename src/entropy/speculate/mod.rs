@@ -33,14 +33,17 @@
 
 mod chunk;
 mod lanes;
+mod lists;
 
 use std::sync::Mutex;
 
 pub(crate) use chunk::Chunk;
-pub(crate) use lanes::{Code, Decoded, Lane, MAX_LANES, MAX_STEPS, Point, State, for_each_lane, list_length};
+pub(crate) use lanes::{Code, Decoded, Lane, MAX_LANES, MAX_STEPS, State, for_each_lane, list_length};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use lanes::{Rounds, STATE_SHIFT, WIDE_LANES};
+pub(crate) use lists::Point;
 
+use self::chunk::Guess;
 use super::bits::cursor::ScanCursor;
 use super::bits::reader::{BitPosition, offset_of};
 use crate::base::error::Result;
@@ -89,7 +92,8 @@ impl<S: Copy + Default + Send> Speculator<S> {
     /// For a new scan, whose symbols are expected to have this mean length.
     pub(crate) fn start(&mut self, bits_per_symbol: f32) {
         self.drop_chunk();
-        (self.pacing, self.last_mcus) = (Pacing { bits_per_symbol, ..Pacing::default() }, (32, 1));
+        (self.pacing, self.last_mcus) =
+            (Pacing { guess: Guess { bits_per_symbol, syncs_soon: false }, ..Pacing::default() }, (32, 1));
     }
 
     /// Forgets the lanes' work. That is due whenever bytes that they may have read change.
@@ -139,8 +143,8 @@ impl<S: Copy + Default + Send> Speculator<S> {
                     // Equal chunks, so that the last is not too short for the lanes.
                     let source = piece_of(&rest, rest.len().div_ceil(rest.len().div_ceil(longest).max(1)), 0);
                     self.chunks[0].reset(source.clone(), origin);
-                    if self.pacing.tries_lanes::<C>(source.len(), tuning) {
-                        self.chunks[0].run_lanes(bytes, code, position % 8, self.pacing.bits_per_symbol, tuning)?;
+                    if let Some(guess) = self.pacing.try_lanes::<C>(source.len(), tuning) {
+                        self.chunks[0].run_lanes(bytes, code, position % 8, guess, tuning)?;
                     }
                 }
             }
@@ -173,7 +177,7 @@ impl<S: Copy + Default + Send> Speculator<S> {
         control: &Control<'_>,
     ) -> Result<()> {
         let (&ScanCursor { position, origin, .. }, tuning) = (serial.cursor(), control.tuning);
-        let (all, bits_per_symbol) = (offset_of(position)..offset_of(position) + length, self.pacing.bits_per_symbol);
+        let all = offset_of(position)..offset_of(position) + length;
         let each = length.div_ceil(length.div_ceil(self.pacing.chunk_length(tuning)).next_multiple_of(threads));
         let (serial, pacing) = (Turnstile::new(serial), Mutex::new(&mut self.pacing));
         control.run(
@@ -181,14 +185,9 @@ impl<S: Copy + Default + Send> Speculator<S> {
             length.div_ceil(each),
             &|chunk, job| {
                 chunk.reset(piece_of(&all, each, job.number), origin);
-                if lock(&pacing).tries_lanes::<C>(each, tuning) {
-                    chunk.run_lanes(
-                        bytes,
-                        code,
-                        if job.number == 0 { position % 8 } else { 0 },
-                        bits_per_symbol,
-                        tuning,
-                    )?;
+                let guess = lock(&pacing).try_lanes::<C>(each, tuning);
+                if let Some(guess) = guess {
+                    chunk.run_lanes(bytes, code, if job.number == 0 { position % 8 } else { 0 }, guess, tuning)?;
                 }
                 let (mut deferred, end) = (D::before_turn(code, chunk)?, chunk.end(bytes));
                 let turn = serial.turn(job, |serial| {
@@ -213,7 +212,7 @@ impl<S: Copy + Default + Send> Speculator<S> {
 /// What the last chunks have shown. It changes the speed, and never the result.
 #[derive(Default)]
 struct Pacing {
-    bits_per_symbol: f32,
+    guess: Guess,
     /// How many chunks in a row have not paid. Some very regular data never lets a lane synchronise.
     misses: u32,
     /// The chunks that are left to the serial decoder before the lanes try again.
@@ -224,24 +223,25 @@ struct Pacing {
 
 impl Pacing {
     fn chunk_length(&self, tuning: Tuning) -> usize {
-        let bytes = (SYMBOLS_PER_CHUNK as f32 * self.bits_per_symbol.max(1.0) / 8.0) as usize;
+        let bytes = (SYMBOLS_PER_CHUNK as f32 * self.guess.bits_per_symbol.max(1.0) / 8.0) as usize;
         tuning.piece(bytes.min(chunk::MAX_CHUNK), 320)
     }
 
-    /// Whether the lanes are to run over the next chunk. A share must be as long as the overlap to pay for it.
-    fn tries_lanes<C: Code>(&mut self, length: usize, tuning: Tuning) -> bool {
+    /// `None` unless the lanes are to run over the next chunk. A share must be as long as the overlap to pay for it.
+    fn try_lanes<C: Code>(&mut self, length: usize, tuning: Tuning) -> Option<Guess> {
         let backs_off = self.back_off != 0;
         self.back_off -= u32::from(backs_off);
         self.tries += usize::from(!backs_off);
-        tuning.lanes && !backs_off && length >= tuning.piece(C::LANES * C::OVERLAP, 8)
+        let guess = Guess { syncs_soon: self.guess.syncs_soon || tuning.tiny_pieces, ..self.guess };
+        (tuning.lanes && !backs_off && length >= tuning.piece(C::LANES * C::OVERLAP, 8)).then_some(guess)
     }
 
     /// Learns from a chunk that the serial decoder has left. Tests with tiny pieces never back off.
     fn learn<S: Copy>(&mut self, chunk: &mut Chunk<S>, tuning: Tuning) {
-        let Some((bits_per_symbol, share_consumed)) = chunk.take_statistics() else { return };
+        let Some((guess, share_consumed)) = chunk.take_statistics() else { return };
         // The lanes take about two fifths of the serial decoder's time. One miss may be a flat patch, and costs nothing.
         self.misses = if share_consumed >= 0.4 || tuning.tiny_pieces { 0 } else { self.misses + 1 };
         self.back_off = (1 << self.misses.min(MAX_DOUBLINGS)) & !3;
-        self.bits_per_symbol = bits_per_symbol;
+        self.guess = guess;
     }
 }

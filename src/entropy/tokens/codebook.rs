@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{INDICES, MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token};
+use super::token::{INDICES, MAX_RAW_BITS, MAX_SHARED_CORRECTIONS, Token};
 use crate::base::memory::Zeroable;
 use crate::entropy::bits::stuffing::Pending;
 use crate::table::symbol::Alphabet;
@@ -38,19 +38,19 @@ impl Codebook {
     }
 
     /// Symbols outside the alphabet get no code, even if the table has one.
-    pub(crate) fn add(&mut self, member: usize, class: Class, table: &Table, alphabet: Alphabet) {
+    pub(crate) fn add(&mut self, component: usize, class: Class, table: &Table, alphabet: Alphabet) {
         match alphabet {
             // The largest tables get a loop that knows their alphabet. For a small picture, this work counts.
-            Alphabet::Ac { max_size } => self.add_codes(member, Class::Ac, table, Alphabet::Ac { max_size }),
-            _ => self.add_codes(member, class, table, alphabet),
+            Alphabet::Ac { max_size } => self.add_codes(component, Class::Ac, table, Alphabet::Ac { max_size }),
+            _ => self.add_codes(component, class, table, alphabet),
         }
     }
 
     #[inline(always)]
-    fn add_codes(&mut self, member: usize, class: Class, table: &Table, alphabet: Alphabet) {
+    fn add_codes(&mut self, component: usize, class: Class, table: &Table, alphabet: Alphabet) {
         for &symbol in table.huffval() {
             if let (Some(code), Some(meaning)) = (table.code(symbol), alphabet.meaning(symbol)) {
-                let index = Token::new(member as u16, class, symbol.into(), 0).index();
+                let index = Token::new(component as u16, class, symbol.into(), 0).index();
                 self.codes[index] = u32::from(code.bits) << meaning.extra_bits;
                 self.lengths[index] = code.length + meaning.extra_bits;
             }
@@ -135,7 +135,7 @@ struct BitWriter {
 }
 
 impl BitWriter {
-    /// Says whether the bits fitted one store. If not, it has taken none of them, and the next call mends what it
+    /// Says whether the bits fitted one store. If not, it has taken none of them, and the next call overwrites what it
     /// stored. It always stores eight bytes from the unfinished one on, which saves a branch on whether any is full.
     ///
     /// # Safety

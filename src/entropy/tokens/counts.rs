@@ -1,6 +1,6 @@
 //! How often each token occurs, which is all that optimal tables are built from.
 
-use super::{INDICES, Token};
+use super::token::{INDICES, Token};
 use crate::base::memory::Zeroable;
 use crate::table::{Class, Counts};
 
@@ -39,15 +39,15 @@ impl TokenCounts {
     }
 
     /// Only for a class that the scan uses, as bits without a code are counted among the DC symbols.
-    pub(crate) fn of(&self, member: usize, class: Class) -> &Counts {
-        &self.0.as_chunks().0[2 * member + class as usize]
+    pub(crate) fn of(&self, component: usize, class: Class) -> &Counts {
+        &self.0.as_chunks().0[2 * component + class as usize]
     }
 
-    /// The counts of several members of the scan that are to share a table.
-    pub(crate) fn sum_into(&self, sum: &mut Counts, members: impl Iterator<Item = usize>, class: Class) {
+    /// The counts of several components of the scan that are to share a table.
+    pub(crate) fn sum_into(&self, sum: &mut Counts, components: impl Iterator<Item = usize>, class: Class) {
         sum.fill(0);
-        for member in members {
-            sum.iter_mut().zip(self.of(member, class)).for_each(|(sum, count)| *sum += count);
+        for component in components {
+            sum.iter_mut().zip(self.of(component, class)).for_each(|(sum, count)| *sum += count);
         }
     }
 }

@@ -40,13 +40,13 @@ pub(crate) fn symbol_positions(nonzero: u64) -> u64 {
 const FULL: usize = 1024;
 /// One more block may come after an almost full list.
 const CAPACITY: usize = FULL + 64;
-/// A position is listed with its member above it.
-const MEMBER_SHIFT: u32 = 6;
+/// A position is listed with its component above it.
+const COMPONENT_SHIFT: u32 = 6;
 
 /// The entry at position 0, which every block has.
 #[derive(Clone, Copy)]
 pub(crate) struct Head {
-    pub(crate) member: usize,
+    pub(crate) component: usize,
     /// It is listed instead of the block's own DC value.
     pub(crate) value: i16,
 }
@@ -61,8 +61,8 @@ pub(crate) struct ListedEntry {
 
 impl ListedEntry {
     #[inline(always)]
-    pub(crate) fn member(self) -> u16 {
-        self.tagged_position >> MEMBER_SHIFT
+    pub(crate) fn component(self) -> u16 {
+        self.tagged_position >> COMPONENT_SHIFT
     }
 
     #[inline(always)]
@@ -70,7 +70,7 @@ impl ListedEntry {
         self.tagged_position % 64
     }
 
-    /// Its [`gap`](Self::gap), without the positions up to `last_unused`. It is of member 0.
+    /// Its [`gap`](Self::gap), without the positions up to `last_unused`. It is of component 0.
     #[inline(always)]
     pub(crate) fn gap_after(self, last_unused: u16) -> u16 {
         Self { tagged_before: self.tagged_before.max(last_unused), ..self }.gap()
@@ -117,7 +117,7 @@ impl Entries {
     ) -> usize {
         let values = self.values[count..].first_chunk_mut().expect("the list is not full");
         let tagged = self.tagged_positions[1 + count..].first_chunk_mut().expect("the list is not full");
-        kernels.compact(block, order, positions, (head.member as u8) << MEMBER_SHIFT, values, tagged);
+        kernels.compact(block, order, positions, (head.component as u8) << COMPONENT_SHIFT, values, tagged);
         values[0] = head.value;
         count + positions.count_ones() as usize
     }

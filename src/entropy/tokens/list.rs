@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Token;
+use super::token::Token;
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 

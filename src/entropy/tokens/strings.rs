@@ -1,7 +1,8 @@
 //! The bits of a band, between its tokens and the bytes of its scans.
 
 use super::codebook::{Codebook, MAX_BYTES_PER_TOKEN};
-use super::{Token, TokenList};
+use super::list::TokenList;
+use super::token::Token;
 use crate::base::error::{Error, Result};
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::{Cpu, with_kernels, with_narrow_kernels};

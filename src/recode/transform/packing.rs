@@ -162,7 +162,7 @@ impl PackedRow {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::simd::portable::Portable;
+    use crate::base::simd::Portable;
 
     #[test]
     fn a_block_takes_8_to_136_bytes_and_keeps_any_value() {

@@ -1,4 +1,4 @@
-//! The forms that cameras and other encoders write: the values, the departures from T.81, and the strict verdict.
+//! The forms that cameras and other encoders write: the values, the departures from T.81, and the strict result.
 
 mod lossless;
 mod progressive;

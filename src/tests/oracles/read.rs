@@ -1,4 +1,4 @@
-//! Reading a file: the reference's verdict and values, on every path, plain, strict and with salvage.
+//! Reading a file: the reference's result and values, on every path, plain, strict and with salvage.
 
 use super::{Target, large_file, max_pixels, setups_for};
 use crate::tests::reference;

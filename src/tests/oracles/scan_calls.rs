@@ -53,10 +53,10 @@ pub fn check_read(rng: &mut Rng, setups: &[Setup], layout: &ScanLayout, bytes: &
     assert_eq!(plain.is_ok(), fault.is_ok(), "{plain:?}, and the reference says {fault:?}");
     assert!(plain.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Truncated)));
     for setup in setups {
-        let (blocks, consumed, verdict) = layout.read(setup, rng, &bytes, count);
+        let (blocks, consumed, result) = layout.read(setup, rng, &bytes, count);
         assert_same_items(&blocks, &wanted, setup);
-        assert_eq!(verdict, plain, "{setup:?}");
-        assert!(verdict.is_err() || consumed == end, "{consumed} bytes consumed of {end} with {setup:?}");
+        assert_eq!(result, plain, "{setup:?}");
+        assert!(result.is_err() || consumed == end, "{consumed} bytes consumed of {end} with {setup:?}");
     }
     wanted
 }

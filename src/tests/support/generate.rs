@@ -27,7 +27,7 @@ pub enum Texture {
     Periodic,
     /// Only the largest values, whose bits need the most stuffing.
     Extreme,
-    /// Stretches of the others.
+    /// Patches of the others.
     Patchy,
 }
 
@@ -195,7 +195,7 @@ fn any_progression(rng: &mut Rng, image: &Image) -> Vec<Scan> {
     let mut reached: Vec<[Option<u8>; 64]> = vec![[None; 64]; count];
     let mut script = Vec::new();
     loop {
-        // Each stretch of coefficients that stand at one bit may get the next scan.
+        // Each band of coefficients that stand at one bit may get the next scan.
         let is_open = |&(c, k): &(usize, usize)| {
             let al = &reached[c];
             al[k] != Some(0) && (k == 0 || (al[0].is_some() && (k == 1 || al[k - 1] != al[k])))
@@ -255,13 +255,13 @@ pub fn damage(rng: &mut Rng, bytes: &mut Vec<u8>) {
         return;
     }
     let at = rng.below(bytes.len());
-    let stretch = at..bytes.len().min(at + rng.within(1..=40));
+    let part = at..bytes.len().min(at + rng.within(1..=40));
     match rng.below(9) {
         0 | 1 => bytes[at] ^= 1 << rng.below(8),
         2 => bytes[at] = rng.bits() as u8,
-        3 => bytes[stretch].fill(rng.pick(&[0, 0xFF, 0xFE])),
-        4 => _ = bytes.drain(stretch),
-        5 => _ = bytes.splice(at..at, bytes[stretch].to_vec()),
+        3 => bytes[part].fill(rng.pick(&[0, 0xFF, 0xFE])),
+        4 => _ = bytes.drain(part),
+        5 => _ = bytes.splice(at..at, bytes[part].to_vec()),
         6 => _ = bytes.splice(at..at, [0xFF, rng.pick(&[0, 0xFF, 0xD0, 0xD1, 0xD5, 0xD9, 0xDA, 0xC4])]),
         7 => bytes.truncate(at),
         // The fields of the next segment, or the number of the next restart marker.

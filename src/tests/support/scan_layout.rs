@@ -85,7 +85,7 @@ impl ScanLayout {
         let selected = [DC, AC].map(|class| std::array::from_fn(|c| class * self.tables[DC].len() + c));
         let mut reader = Reader::new(bytes, 0, &mut tables, selected);
         let (mut blocks, mut pred) = (Vec::new(), [0; 4]);
-        let verdict = self.mcu.iter().cycle().take(count).try_for_each(|&c| {
+        let result = self.mcu.iter().cycle().take(count).try_for_each(|&c| {
             if let Some(interval) = self.opens_interval(blocks.len()) {
                 reader.restart(interval)?;
                 pred = [0; 4];
@@ -93,7 +93,7 @@ impl ScanLayout {
             blocks.push(decode_block(&mut reader, c, self.precision, &mut pred[c])?);
             Ok(())
         });
-        (blocks, reader.offset, verdict)
+        (blocks, reader.offset, result)
     }
 
     /// Lends the layout to one of the `begin_scan`s.
@@ -137,16 +137,16 @@ impl ScanLayout {
         let mut decoder = setup.decoder();
         self.begin(|scan| decoder.begin_scan(scan));
         let mut blocks = vec![[0x5A5A; 64]; count];
-        let (mut consumed, mut done, mut verdict) = (0, 0, Ok(()));
-        while done < count && verdict.is_ok() {
+        let (mut consumed, mut done, mut result) = (0, 0, Ok(()));
+        while done < count && result.is_ok() {
             // A copy, so that a decoder that kept a pointer or looks past the end finds nothing of use.
             let piece = bytes[consumed..][..rng.piece(bytes.len() - consumed)].to_vec();
             let capacity = rng.piece(count - done);
             let progress;
-            (progress, verdict) = decoder.read_blocks(&piece, &mut blocks[done..][..capacity]);
+            (progress, result) = decoder.read_blocks(&piece, &mut blocks[done..][..capacity]);
             assert!(progress.consumed <= piece.len() && progress.count <= capacity);
             assert!(
-                verdict.is_err() || progress.consumed == piece.len() || progress.count == capacity,
+                result.is_err() || progress.consumed == piece.len() || progress.count == capacity,
                 "it stopped early"
             );
             consumed += progress.consumed;
@@ -155,6 +155,6 @@ impl ScanLayout {
                 break;
             }
         }
-        (blocks[..done].iter().map(|block| from_order(block, setup.order)).collect(), consumed, verdict)
+        (blocks[..done].iter().map(|block| from_order(block, setup.order)).collect(), consumed, result)
     }
 }

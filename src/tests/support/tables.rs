@@ -21,12 +21,12 @@ pub fn sixteen_bits(_class: usize, _slot: usize, counts: &Counts) -> Lists {
     Lists::from_lengths(symbols(counts).map(|symbol| (symbol, 16)).collect())
 }
 
-/// The longest codes that a look-up knows together with their sign.
+/// The longest codes that a decode table knows together with their sign.
 pub fn ten_bits(_class: usize, _slot: usize, counts: &Counts) -> Lists {
     Lists::from_lengths(symbols(counts).map(|symbol| (symbol, 10)).collect())
 }
 
-/// Codes of one length give a decoder that starts in the wrong place the least help to fall into step.
+/// Codes of one length give a decoder that starts in the wrong place the least help to synchronise.
 pub fn eight_bits(_class: usize, _slot: usize, counts: &Counts) -> Lists {
     Lists::from_lengths(symbols(counts).map(|symbol| (symbol, 8)).collect())
 }

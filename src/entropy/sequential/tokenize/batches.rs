@@ -1,6 +1,6 @@
 //! The four steps, each for a whole batch of blocks. Step 1 also saturates the blocks to bytes.
 
-use super::{BlockRun, BlockTokenizer};
+use super::state::{BlockRun, BlockTokenizer};
 use crate::base::block::{Block, Order, set_bits};
 use crate::base::error::Result;
 use crate::base::simd::batch::{
@@ -23,9 +23,9 @@ const MASKS_AT_ONCE: usize = 4;
 const PAST_A_BYTE: u16 = !(i8::MAX as u16);
 
 /// The label of a position, as [`BatchKernels::make_tokens`] reads it.
-const fn label(member: usize, position: usize) -> u8 {
+const fn label(component: usize, position: usize) -> u8 {
     let class = if position == 0 { Class::Dc } else { Class::Ac };
-    (Token::new(member as u16, class, (position as u16 % 16) << 4, 0).index() >> 4) as u8
+    (Token::new(component as u16, class, (position as u16 % 16) << 4, 0).index() >> 4) as u8
 }
 const _: () = assert!(label(0, 16) == AC_LABEL && (LABEL_BITS as usize + 1) << 4 == INDICES);
 
@@ -41,13 +41,13 @@ const _: () = assert!(BATCH_BLOCKS <= u32::BITS as usize);
 #[repr(C)]
 pub(super) struct BatchBuffers {
     blocks: [ByteBlock; BATCH_BLOCKS],
-    /// The labels, members and units of a row of MCUs of this `shape`, block by block.
+    /// The labels, components and units of a row of MCUs of this `shape`, block by block.
     labels: [Labels; PATTERN_BLOCKS],
     positions: [u64; BATCH_BLOCKS],
     /// Copies of the blocks that may saturate, each with its DC difference.
     wide_blocks: [Block; BATCH_BLOCKS],
     entries: EntryListAfterOne,
-    members: [u8; PATTERN_BLOCKS],
+    components: [u8; PATTERN_BLOCKS],
     units: [u8; PATTERN_BLOCKS],
     shape: McuShape,
 }
@@ -59,7 +59,7 @@ impl Default for BatchBuffers {
             labels: [[0; 64]; _],
             positions: [1; _],
             entries: [ByteEntry::BLANK; _],
-            members: [0; _],
+            components: [0; _],
             units: [0; _],
             shape: McuShape::default(),
             wide_blocks: [[0; 64]; _],
@@ -86,7 +86,7 @@ impl BlockTokenizer {
             batch.make_tokens(kernels, entries, &mut list.with_room(entries + ENTRY_SLACK)?[first..]);
             list.set_len(first + entries);
             if exceptions.after_restart | exceptions.may_saturate != 0 {
-                batch.settle(kernels, order, exceptions, first, list)?;
+                batch.handle_exceptions(kernels, order, exceptions, first, list)?;
             }
             (self.unit, count) = (batch.unit_at(self.unit + taken), count - taken);
         }
@@ -113,7 +113,7 @@ impl BlockTokenizer {
             let end = done + self.until_restart.min((count - done) as u64) as usize;
             for index in done..end.min(BATCH_BLOCKS) {
                 let block = blocks.next().expect("the caller has counted the blocks");
-                let prediction = std::mem::replace(&mut self.predictions[batch.member_at(unit + index)], block[0]);
+                let prediction = std::mem::replace(&mut self.predictions[batch.component_at(unit + index)], block[0]);
                 if batch.set_block(kernels, index, block, prediction, order) {
                     exceptions.may_saturate |= 1 << index;
                     batch.wide_blocks[index] = *block;
@@ -129,7 +129,7 @@ impl BlockTokenizer {
 impl BatchBuffers {
     pub(super) fn set_shape(&mut self, shape: McuShape) {
         if self.shape != shape {
-            const BY_MEMBER: [Labels; MAX_COMPONENTS] = {
+            const BY_COMPONENT: [Labels; MAX_COMPONENTS] = {
                 let (mut labels, mut index) = ([[0; 64]; MAX_COMPONENTS], 0);
                 while index < MAX_COMPONENTS * 64 {
                     labels[index / 64][index % 64] = label(index / 64, index % 64);
@@ -138,9 +138,9 @@ impl BatchBuffers {
                 labels
             };
             self.shape = shape;
-            shape.repeat_members(&mut self.members);
-            for (labels, &member) in self.labels.iter_mut().zip(&self.members) {
-                *labels = BY_MEMBER[usize::from(member)];
+            shape.repeat_components(&mut self.components);
+            for (labels, &component) in self.labels.iter_mut().zip(&self.components) {
+                *labels = BY_COMPONENT[usize::from(component)];
             }
             self.units = std::array::from_fn(|block| (block % shape.units()) as u8);
         }
@@ -152,8 +152,8 @@ impl BatchBuffers {
     }
 
     #[inline(always)]
-    pub(super) fn member_at(&self, block: usize) -> usize {
-        usize::from(self.members[block]) % MAX_COMPONENTS
+    pub(super) fn component_at(&self, block: usize) -> usize {
+        usize::from(self.components[block]) % MAX_COMPONENTS
     }
 
     /// Step 1 for one block. Says whether it may have saturated.
@@ -214,7 +214,7 @@ impl BatchBuffers {
 
     /// Notes the restarts, and puts the tokens of saturated values right. `first` is the batch's first token.
     #[inline(always)]
-    fn settle(
+    fn handle_exceptions(
         &self,
         kernels: impl BatchKernels,
         order: Order,

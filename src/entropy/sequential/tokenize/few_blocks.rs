@@ -35,7 +35,7 @@ impl BlockTokenizer {
         }
         for (index, block) in blocks.iter().enumerate() {
             prefetch(std::ptr::from_ref(block).wrapping_add(BLOCKS_AHEAD));
-            let prediction = std::mem::replace(&mut self.predictions[batch.member_at(unit + index)], block[0]);
+            let prediction = std::mem::replace(&mut self.predictions[batch.component_at(unit + index)], block[0]);
             if batch.set_block(kernels, index, block, prediction, order) {
                 return None;
             }

@@ -11,20 +11,23 @@
 //! | 3. List an *entry* for each position, with its value | (0, 5), (1, -2), (17, 0), (20, 1), (21, 0) |
 //! | 4. Take each run from the entry before | DC size 3, then the AC symbols 02, F0, 21 and 00 |
 //!
-//! [`batches`] does each step for many blocks at a time, with vectors of bytes. [`portable`] is its twin.
+//! [`batches`] does each step for many blocks at a time, with vectors of bytes. [`portable`] is the fallback.
 
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 mod batches;
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 pub(crate) mod few_blocks;
 mod portable;
+mod state;
+
+pub(crate) use state::{BlockRun, BlockTokenizer};
 
 use super::block::Predictions;
-use crate::base::block::{Block, Order};
+use crate::base::block::Block;
 use crate::base::error::Result;
 use crate::base::memory::Zeroable;
 use crate::base::simd::Cpu;
-use crate::base::simd::batch::with_batch_kernels;
+use crate::base::simd::with_batch_kernels;
 use crate::entropy::bits::cursor::Restarts;
 use crate::entropy::tokens::TokenList;
 use crate::entropy::tokens::entries::Entries;
@@ -41,25 +44,6 @@ pub(crate) struct Workspace {
 // SAFETY: nothing but integers.
 #[allow(unsafe_code)]
 unsafe impl Zeroable for Workspace {}
-
-/// Blocks in the order of coding.
-pub(crate) struct BlockRun<I> {
-    pub(crate) blocks: I,
-    /// How many `blocks` gives.
-    pub(crate) count: usize,
-    pub(crate) order: Order,
-}
-
-/// Where an encoder is in a sequential scan.
-#[derive(Clone, Copy)]
-pub(crate) struct BlockTokenizer {
-    shape: McuShape,
-    unit: usize,
-    predictions: Predictions,
-    /// In blocks. Without restarts both are more than any scan has.
-    interval: u64,
-    until_restart: u64,
-}
 
 impl BlockTokenizer {
     /// At the start of an MCU. All later calls must get this workspace, and it must serve no other shape meanwhile.

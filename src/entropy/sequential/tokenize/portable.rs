@@ -1,10 +1,10 @@
 //! The four steps without a byte shuffle. The first three take a block at a time, and values keep their 16 bits.
 
-use super::{BlockRun, BlockTokenizer};
+use super::state::{BlockRun, BlockTokenizer};
 use crate::base::block::Block;
 use crate::base::error::Result;
 use crate::base::simd::Kernels;
-use crate::base::simd::portable::Portable;
+use crate::base::simd::Portable;
 use crate::entropy::sequential::block::Predictions;
 use crate::entropy::tokens::entries::{Entries, Head, symbol_positions};
 use crate::entropy::tokens::{Token, TokenList};
@@ -36,9 +36,10 @@ impl BlockTokenizer {
                     list.restart_before(list.len() + count)?;
                     (predictions, until_restart) = (Predictions::default(), interval);
                 }
-                let member = shape.member(unit);
-                let value = Token::dc_difference(block[0], std::mem::replace(&mut predictions[member], block[0]));
-                count = entries.add(Portable, count, block, order, symbol_positions(nonzero), Head { member, value });
+                let component = shape.component_of(unit);
+                let value = Token::dc_difference(block[0], std::mem::replace(&mut predictions[component], block[0]));
+                count =
+                    entries.add(Portable, count, block, order, symbol_positions(nonzero), Head { component, value });
                 if Entries::is_full(count) {
                     append_tokens(entries, std::mem::take(&mut count), list)?;
                 }
@@ -62,7 +63,7 @@ fn append_tokens(entries: &Entries, count: usize, list: &mut TokenList) -> Resul
         // so values that are out of range find no code; but AC size 16 would spill into the run.
         let if_ac = u16::from(entry.position() != 0).wrapping_neg();
         let ac_offset = Token::new(0, Class::Ac, (entry.gap() % 16) << 4, 0).index() as u16 - size / 16;
-        *token = Token::new(entry.member(), Class::Dc, size + (ac_offset & if_ac), bits);
+        *token = Token::new(entry.component(), Class::Dc, size + (ac_offset & if_ac), bits);
     }
     Ok(())
 }
