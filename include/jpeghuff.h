@@ -1144,13 +1144,12 @@ jpeghuff_status jpeghuff_encoder_optimize(jpeghuff_encoder *encoder,
 /// Fails with ARGUMENT if there was none, or it failed.
 jpeghuff_status jpeghuff_encoder_left_reason(const jpeghuff_encoder *encoder, uint32_t *reason);
 
-/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has kept
-/// without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a
-/// strip.
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has
+/// kept without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0
+/// without a strip.
 ///
 /// Fails with ARGUMENT if there was no such call, or it failed.
-jpeghuff_status jpeghuff_encoder_unstripped_size(const jpeghuff_encoder *encoder,
-                                                 size_t *size);
+jpeghuff_status jpeghuff_encoder_unstripped_size(const jpeghuff_encoder *encoder, size_t *size);
 
 /// A sentence on a JPEGHUFF_LEFT_ constant, known or not; never null.
 const char *jpeghuff_left_message(uint32_t reason);

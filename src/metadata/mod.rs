@@ -1,5 +1,5 @@
-//! All that a file holds beside its picture: Exif, XMP and the other APPn segments, and the *trailer*, which is the data
-//! after the first image. This layer works on bytes, and codes no picture.
+//! All that a file holds beside its picture: Exif, XMP and the other APPn segments, and the *trailer*, which is the
+//! data after the first image. This layer works on bytes, and codes no picture.
 //!
 //! Little time is spent here, so many functions are `#[inline(never)]`, which keeps the library and its stack small.
 

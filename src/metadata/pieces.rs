@@ -21,7 +21,8 @@ pub(super) fn edit_joined(image: &mut [u8], kind: Kind, mut edit: impl FnMut(&mu
         header[..header_size].copy_from_slice(bytes);
         memory::push(&mut pieces, (header, data.start + kind.signature_size() + header_size, data.end))?;
     }
-    // The numbers in a header are big-endian, so this sorts by id and then by offset. A heap takes less code than `sort`.
+    // The numbers in a header are big-endian, so this sorts by id and then by offset. A heap takes less code than
+    // `sort`.
     let pieces = BinaryHeap::from(pieces).into_sorted_vec();
     let mut joined = Vec::new();
     for whole in pieces.chunk_by(|first, second| first.0[..XMP_ID_SIZE] == second.0[..XMP_ID_SIZE]) {

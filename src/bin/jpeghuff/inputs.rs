@@ -120,7 +120,8 @@ fn is_apple_double(path: &Path) -> bool {
         && !start.starts_with(&[0xFF, 0xD8])
 }
 
-/// `prefix` starts each file's path below an output folder. Links to files count as files. Links to folders are not entered.
+/// `prefix` starts each file's path below an output folder. Links to files count as files. Links to folders are not
+/// entered.
 fn search(folder: &Path, prefix: &Path, skipped: Option<&Path>, inputs: &mut Vec<InputFile>) {
     let is_skipped = |path: &Path| skipped.is_some() && path.canonicalize().ok().as_deref() == skipped;
     let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();

@@ -77,9 +77,9 @@ pub unsafe extern "C" fn jpeghuff_encoder_left_reason(
     })
 }
 
-/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has kept
-/// without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0 without a
-/// strip.
+/// Gives the number of bytes after the image that the strip of the last jpeghuff_encoder_optimize or _transform has
+/// kept without looking into them. If it is not 0, a preview or clip among them may still hold a location. It is 0
+/// without a strip.
 ///
 /// Fails with ARGUMENT if there was no such call, or it failed.
 #[unsafe(no_mangle)]

@@ -153,7 +153,11 @@ pub unsafe extern "C" fn jpeghuff_encoder_transform(
     guard_context(encoder, |encoder| {
         encoder.last_result = None;
         let (transform, jpeg) = (input("transform", transform)?.to_core()?, BytesOutput::new("jpeg", jpeg, size)?);
-        let result = encoder.core.transform(&handle("source", source)?.file()?, &transform)?;
+        // `?` would copy the open file, and this call is the one that needs the most stack.
+        let result = match handle("source", source)?.file() {
+            Ok(ref file) => encoder.core.transform(file, &transform)?,
+            Err(error) => return Err(error),
+        };
         encoder.last_result = Some(Optimized { jpeg: &[], ..result });
         jpeg.set(result.jpeg)
     })

@@ -96,7 +96,8 @@ impl Packer {
     }
 }
 
-/// Transposing a block reverses each diagonal of its zigzag. Each is moved as one word, whose surplus the next overwrites.
+/// Transposing a block reverses each diagonal of its zigzag. Each is moved as one word, whose surplus the next
+/// overwrites.
 #[inline(always)]
 fn put(bytes: &[u8; PADDED], transposes: bool, out: &mut [u8]) {
     let out = &mut out[..PADDED];

@@ -59,7 +59,8 @@ pub fn open_files_allowed() -> usize {
     usize::try_from(unsafe { libc::sysconf(libc::_SC_OPEN_MAX) }).unwrap_or(usize::MAX)
 }
 
-/// Makes a write past `ulimit -f` an error like a full disk. Otherwise SIGXFSZ ends the process, and temporary files stay.
+/// Makes a write past `ulimit -f` an error like a full disk. Otherwise SIGXFSZ ends the process, and temporary files
+/// stay.
 #[allow(unsafe_code)]
 pub fn fail_writes_past_the_size_limit() {
     // SAFETY: ignoring a signal installs no handler.
