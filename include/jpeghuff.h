@@ -847,7 +847,7 @@ jpeghuff_status jpeghuff_decoder_image_size(const jpeghuff_decoder *decoder, siz
 ///
 /// If one scan holds the whole picture, jpeghuff_decoder_read_rows, _read_sample_rows and _check go on as its bytes
 /// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once: once a check
-/// has passed over rows, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
+/// has begun, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
 /// the bytes.
 jpeghuff_status jpeghuff_decoder_begin_push(jpeghuff_decoder *decoder);
 

@@ -21,7 +21,7 @@ impl Default for Tuning {
 
 impl Tuning {
     /// The size of a piece of work.
-    pub(crate) fn piece(self, usual: usize, tiny: usize) -> usize {
+    pub(crate) fn usual_or_tiny(self, usual: usize, tiny: usize) -> usize {
         if self.tiny_pieces { tiny } else { usual }
     }
 }

@@ -101,17 +101,17 @@ impl<'a> OpenFile<'a> {
     /// For damage in what it decodes, or in the file's markers. `Unsupported` for a lossless frame. `Argument` if the
     /// region is empty or reaches outside the frame, or if the planes do not fit it.
     pub fn read_region(&mut self, region: Region, planes: &mut [PlaneMut<'_>]) -> Result<()> {
-        self.controlled(|file, control| file.read_region_under(region, planes, control))
+        self.controlled(|file, control| file.read_region_with_control(region, planes, control))
     }
 
     /// For a read that is a step of another context's call.
-    pub(crate) fn read_region_under(
+    pub(crate) fn read_region_with_control(
         &mut self,
         region: Region,
         planes: &mut [PlaneMut<'_>],
         control: Control<'_>,
     ) -> Result<()> {
-        self.rewind_under(control)?;
+        self.rewind_with_control(control)?;
         self.reader.read_region(self.input, &self.frame, region, planes, control)
     }
 
@@ -121,13 +121,13 @@ impl<'a> OpenFile<'a> {
     /// For a damaged file, also with the salvage option. `Unsupported` for a lossless frame, and `Memory`.
     pub fn build_index(&mut self) -> Result<Index> {
         self.reader.state.require_whole()?;
-        let (input, salvage) = (self.input, self.reader.options.salvage);
+        let (input, salvage, index) = (self.input, self.reader.options.salvage, self.reader.structure.index.clone());
         let built = self.controlled(|Self { reader, .. }, control| {
             reader.rewind(input, false, control).and_then(|()| reader.build_index(input, control))
         });
-        if salvage && built.is_err() {
-            // Without salvage the file may even have been refused.
-            self.reader.open(input, true, None, Control::new(1, self.reader.tuning))?;
+        if built.is_err() && self.reader.state.require_whole().is_err() {
+            // The parser has run again without salvage, and has refused the file or been cancelled.
+            self.reader.open(input, salvage, index, Control::new(1, self.reader.tuning))?;
         }
         built
     }
@@ -138,11 +138,15 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file, and `Argument` if the frame is not lossless or the planes do not fit it.
     pub fn read_samples(&mut self, planes: &mut [SamplePlaneMut<'_>]) -> Result<()> {
-        self.controlled(|file, control| file.read_samples_under(planes, control))
+        self.controlled(|file, control| file.read_samples_with_control(planes, control))
     }
 
     /// For a read that is a step of another context's call.
-    pub(crate) fn read_samples_under(&mut self, planes: &mut [SamplePlaneMut<'_>], control: Control<'_>) -> Result<()> {
+    pub(crate) fn read_samples_with_control(
+        &mut self,
+        planes: &mut [SamplePlaneMut<'_>],
+        control: Control<'_>,
+    ) -> Result<()> {
         self.read_all(&mut Planes::Samples { planes, is_whole: true }, control)
     }
 
@@ -162,11 +166,11 @@ impl<'a> OpenFile<'a> {
     /// # Errors
     /// For a damaged file.
     pub fn check(&mut self) -> Result<()> {
-        self.controlled(Self::check_under)
+        self.controlled(Self::check_with_control)
     }
 
     /// For a check that is a step of another context's call.
-    pub(crate) fn check_under(&mut self, control: Control<'_>) -> Result<()> {
+    pub(crate) fn check_with_control(&mut self, control: Control<'_>) -> Result<()> {
         if let State::Ready | State::Reading(_) = self.reader.state {
             return self.read_all(&mut Planes::None, control);
         }
@@ -180,7 +184,7 @@ impl<'a> OpenFile<'a> {
     /// For a damaged file, and `Memory`.
     pub fn statistics(&mut self) -> Result<Statistics> {
         self.controlled(|file, control| {
-            file.rewind_under(control)?;
+            file.rewind_with_control(control)?;
             let tally = Tally::new(&file.frame, &file.reader.structure)?;
             file.pass(&mut Planes::None, control.on_one_thread(), tally.observer())?;
             tally.finish()
@@ -252,11 +256,12 @@ impl<'a> OpenFile<'a> {
 
     /// Goes back to the first row.
     pub(crate) fn rewind(&mut self) -> Result<()> {
-        self.controlled(Self::rewind_under)
+        self.controlled(Self::rewind_with_control)
     }
 
-    fn rewind_under(&mut self, control: Control<'_>) -> Result<()> {
-        self.reader.rewind(self.input, self.reader.options.salvage, control)?;
+    fn rewind_with_control(&mut self, control: Control<'_>) -> Result<()> {
+        // Cancelling the parser would leave no file open.
+        self.reader.rewind(self.input, self.reader.options.salvage, Control::new(1, control.tuning))?;
         self.frame = self.reader.frame()?;
         Ok(())
     }
@@ -276,7 +281,7 @@ impl<'a> OpenFile<'a> {
     }
 
     fn read_all(&mut self, planes: &mut Planes<'_, '_>, control: Control<'_>) -> Result<()> {
-        self.rewind_under(control)?;
+        self.rewind_with_control(control)?;
         self.pass(planes, control, Unobserved)
     }
 
@@ -289,7 +294,7 @@ impl<'a> OpenFile<'a> {
 
     fn read_on(&mut self, planes: &mut Planes<'_, '_>, mcu_rows: usize, control: Control<'_>) -> Result<usize> {
         if let State::Ready | State::Reading(Pass { next_row: 0, .. }) = self.reader.state {
-            self.rewind_under(control)?;
+            self.rewind_with_control(control)?;
         }
         self.reader.read(self.input, &self.frame, planes, mcu_rows, control, Unobserved)
     }

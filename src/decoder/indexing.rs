@@ -25,14 +25,14 @@ const SAMPLE_BYTES: usize = 64;
 /// Decodes scans that have just been started, and notes their entry points. What is wrong is left in the cursors.
 pub(super) fn find_entry_points(source: &Source<'_>, scans: &mut ScanDecoders) -> Result<Vec<ScanEntries>> {
     let (entries, mut found) = (&source.structure.scans, Vec::new());
-    let frame_spacing = source.control.tuning.piece(spacing(source), 2);
+    let frame_spacing = source.control.tuning.usual_or_tiny(spacing(source), 2);
     for entry in entries {
         memory::push(
             &mut found,
             ScanEntries::new(entry.info.size, frame_spacing * entry.layout.columns_per_frame_column),
         )?;
     }
-    let steps_per_turn = source.control.tuning.piece(MIN_MCUS_PER_TURN, 3).div_ceil(frame_spacing);
+    let steps_per_turn = source.control.tuning.usual_or_tiny(MIN_MCUS_PER_TURN, 3).div_ceil(frame_spacing);
     let turns_of = |entry: &ScanEntry, spacing: usize| entry.layout.mcu_count().div_ceil(steps_per_turn * spacing);
     let turns = entries.iter().zip(&found).map(|(entry, scan)| turns_of(entry, scan.spacing())).max().unwrap_or(0);
     for turn in 0..turns {
@@ -42,11 +42,11 @@ pub(super) fn find_entry_points(source: &Source<'_>, scans: &mut ScanDecoders) -
             if turn >= turns_of(entry, spacing) {
                 continue;
             }
-            let span = piece_of(&(0..entry.layout.mcu_count()), steps_per_turn * spacing, turn);
+            let of_turn = piece_of(&(0..entry.layout.mcu_count()), steps_per_turn * spacing, turn);
             source.control.poll()?;
-            scans.begin_span(number, span.clone())?;
-            for step in 0..span.len().div_ceil(spacing) {
-                let mcus = piece_of(&span, spacing, step);
+            scans.begin_mcu_range(number, of_turn.clone())?;
+            for step in 0..of_turn.len().div_ceil(spacing) {
+                let mcus = piece_of(&of_turn, spacing, step);
                 if mcus.start != 0 {
                     scan.push(scans.entry_point(number))?;
                 }

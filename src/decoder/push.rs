@@ -91,6 +91,9 @@ impl Decoder {
     pub fn end_push(&mut self) -> Result<()> {
         self.pushed_input()?;
         self.pushing = Pushing::Ended;
+        if let State::BetweenImages { .. } = self.reader.state {
+            self.reader.state = State::Refused(Error::argument("the last image has been left, and no other is open"));
+        }
         self.parse_after(|_, _| Ok(()))
     }
 
@@ -98,7 +101,7 @@ impl Decoder {
     ///
     /// If one scan holds the whole picture, [`read_rows`](OpenFile::read_rows),
     /// [`read_sample_rows`](OpenFile::read_sample_rows) and [`check`](OpenFile::check) go on as its bytes arrive, and
-    /// drop them. So such a file can be read only once, and no rows can be read once a check has passed over some.
+    /// drop them. So such a file can be read only once, and no rows can be read once a check has begun.
     /// All other reads answer `NeedInput` until the image has ended, and so does a read that has met damage. Results
     /// and errors are those of the whole file.
     ///

@@ -128,7 +128,7 @@ impl FileReader {
     #[inline(never)]
     fn end_image(&mut self, input: Input<'_>, control: Control<'_>) -> Result<State> {
         let (frame, is_in_doubt) = (&self.frame()?, self.structure.doubtful_end.is_some());
-        // Only decoding settles an end that is in doubt. A pass that is under way does that when it gets there.
+        // Without an EOI, only decoding finds the image's end. A pass that is under way does that when it gets there.
         if let State::Streaming(mut pass) = std::mem::replace(&mut self.state, State::Ready) {
             if let Err(error) = self.stream.end(source!(self, input, frame, control), &mut self.scans) {
                 pass.result.get_or_insert(Err(error));
@@ -194,7 +194,7 @@ impl FileReader {
         RegionRead { source: *source!(self, input, frame, control), scans: &mut self.scans, region }
             .run(part, rows, keeps)?;
         control.report(1, 1)?;
-        self.conclude(input, frame, 0..0, control.part(1.0, 1.0))
+        self.check_faults(input, frame, 0..0, control.part(1.0, 1.0))
     }
 
     /// After a rewind without salvage.
@@ -203,7 +203,7 @@ impl FileReader {
         require_blocks(frame)?;
         self.scans.start(source!(self, input, frame, control), [Keep::Nothing; _], false)?;
         let entries = find_entry_points(source!(self, input, frame, control), &mut self.scans)?;
-        self.conclude(input, frame, 0..0, control.part(1.0, 1.0))?;
+        self.check_faults(input, frame, 0..0, control.part(1.0, 1.0))?;
         control.report(1, 1)?;
         let index = Index::new(identify(source!(self, input, frame, control)), &entries, control.part(1.0, 1.0))?;
         Ok(self.structure.index.insert(index).clone())
@@ -256,9 +256,9 @@ impl FileReader {
                     true => Ok(()),
                     false => self.scans.decode(source!(self, input, frame, control), target, observer),
                 };
-                let concluded = decoded
-                    .and_then(|()| control.report(1, 1))
-                    .and_then(|()| self.conclude(input, frame, mcu_rows.end..frame.mcu_rows(), control.part(1.0, 1.0)));
+                let concluded = decoded.and_then(|()| control.report(1, 1)).and_then(|()| {
+                    self.check_faults(input, frame, mcu_rows.end..frame.mcu_rows(), control.part(1.0, 1.0))
+                });
                 (concluded.map(|()| mcu_rows.len()), mcu_rows.end >= frame.mcu_rows())
             }
         };
@@ -276,7 +276,7 @@ impl FileReader {
     }
 
     /// Fails if the rows so far have a fault. If no `rows_left`, it judges the whole file.
-    pub(super) fn conclude(
+    pub(super) fn check_faults(
         &mut self,
         input: Input<'_>,
         frame: &Frame,

@@ -33,12 +33,12 @@ impl RegionRead<'_> {
         let (source, entries, top) = (&{ self.source }, &self.source.structure.scans, self.region.y as usize);
         let mut control = source.control;
         if source.structure.index.is_none() && top != 0 {
-            self.scans.start_passing(source, keeps)?;
+            self.scans.start_skipping(source, keeps)?;
             let share = top as f32 / (top + part.mcu_rows()) as f32;
             let above = &Source { control: control.part(0.0, share), ..*source };
             control = control.part(share, 1.0);
             self.scans.decode(above, Planes::None.target(source.frame, 0..top)?, Unobserved)?;
-            self.scans.stop_passing(source, keeps)?;
+            self.scans.stop_skipping(source, keeps)?;
         } else {
             self.scans.start(source, keeps, false)?;
         }
@@ -89,7 +89,7 @@ impl RegionRead<'_> {
         let index = self.source.structure.index.as_ref();
         let size = index.map_or(Ok(entry.info.size), |index| self.jump(index, number, &kept))?;
         let passed = self.scans.cursor(number).mcu..kept.start;
-        self.scans.begin_span(number, passed.start..kept.end)?;
+        self.scans.begin_mcu_range(number, passed.start..kept.end)?;
         if !passed.is_empty() {
             self.scans.decode_grid(&self.source, number, size, GridMut::discarding(layout, passed))?;
         }

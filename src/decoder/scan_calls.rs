@@ -287,7 +287,7 @@ impl ScanReader {
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;
         let most = match control.threads_for(offered.len() / MAX_COPY) {
-            1 => control.tuning.piece(MAX_COPY - MAX_BLOCK, 700),
+            1 => control.tuning.usual_or_tiny(MAX_COPY - MAX_BLOCK, 700),
             threads => threads * MAX_COPY_FOR_EACH_OF_SEVERAL,
         };
         let wanted =

@@ -63,12 +63,12 @@ impl ScanDecoders {
         self.start_with(source, keeps, skips_ac(source, keeps, is_watched), is_watched)
     }
 
-    /// As [`start`](Self::start), for rows that are only passed over, until [`stop_passing`](Self::stop_passing).
-    pub(super) fn start_passing(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
+    /// As [`start`](Self::start), for rows that are only passed over, until [`stop_skipping`](Self::stop_skipping).
+    pub(super) fn start_skipping(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
         self.start_with(source, keeps, skips_ac(source, [Keep::Nothing; _], false), false)
     }
 
-    pub(super) fn stop_passing(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
+    pub(super) fn stop_skipping(&mut self, source: &Source<'_>, keeps: Keeps) -> Result<()> {
         let ScanList::Sequential(scans) = &mut self.list else { return Ok(()) };
         scans.iter_mut().zip(&source.structure.scans).try_for_each(|(scan, entry)| {
             scan.set_tables(&sequential_setup(source, entry, skips_ac(source, keeps, false), false), &mut self.tables)
@@ -155,10 +155,10 @@ impl ScanDecoders {
         is_wanted(scan, self.wanted)
     }
 
-    /// See [`ProgressiveFrame::begin_span`].
-    pub(super) fn begin_span(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
+    /// See [`ProgressiveFrame::begin_mcu_range`].
+    pub(super) fn begin_mcu_range(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
         if let ScanList::Progressive(progressive) = &mut self.list {
-            progressive.begin_span(number, mcus)
+            progressive.begin_mcu_range(number, mcus)
         } else {
             Ok(())
         }
@@ -213,8 +213,8 @@ pub(super) fn context<'a>(source: &Source<'a>, decode_tables: &'a DecodeTables) 
 }
 
 fn skips_ac(source: &Source<'_>, keeps: Keeps, is_watched: bool) -> SkipsAc {
-    let may_skip =
-        !is_watched && source.frame.data_units() >= source.control.tuning.piece(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
+    let may_skip = !is_watched
+        && source.frame.data_units() >= source.control.tuning.usual_or_tiny(MIN_BLOCKS_FOR_SKIPPING, 0) as u64;
     keeps.map(|keep| may_skip && keep != Keep::All)
 }
 

@@ -4,7 +4,8 @@ use super::target::{Keeps, Planes};
 use crate::base::block::Order;
 use crate::base::error::{Error, Result, require};
 
-/// An image *ends* when the parser has seen its last marker. That of an opened file has always ended.
+/// An image *ends* when the parser has seen its last marker. The input may go on after that, and has an end of its own.
+/// The image of an opened file has always ended.
 #[derive(Default)]
 pub(super) enum State {
     /// There is no file.
@@ -69,7 +70,7 @@ pub(super) struct Pass {
     pub(super) next_row: usize,
     /// How the pass ended, once it has. Every later call of the pass gives this again.
     pub(super) result: Option<Result<()>>,
-    /// What the scans were started to give. `None` once a check has taken rows, which no read can then have.
+    /// What the scans were started to give. `None` if a check began the pass or has taken rows of it.
     keeps: Option<Keeps>,
     order: Order,
 }
@@ -82,7 +83,10 @@ impl Pass {
     /// Fails unless the pass can go on into these planes.
     pub(super) fn admit(&self, planes: &Planes<'_, '_>, order: Order) -> Result<()> {
         if !planes.is_check() {
-            require!(self.keeps.is_some(), "a check has passed over rows of the pushed file, and they are gone");
+            require!(
+                self.keeps.is_some(),
+                "a check has begun on the pushed file, and the rows that it passes are gone"
+            );
             require!(self.keeps == Some(planes.keeps()), "the rows of one pass must keep the same of each component");
             require!(self.order == order, "the order cannot change between the rows of one pass");
         }

@@ -87,7 +87,7 @@ fn coded_bytes(file: &OpenFile<'_>) -> u64 {
 }
 
 fn is_small(frame: &Frame, control: Control<'_>) -> bool {
-    frame.plane_bytes() <= control.tuning.piece(MAX_PLANE_BYTES_TO_HOLD, 0) as u64
+    frame.plane_bytes() <= control.tuning.usual_or_tiny(MAX_PLANE_BYTES_TO_HOLD, 0) as u64
 }
 
 /// Keeps the file's scans with their predictors and point transforms. Readers of raw formats count on the
@@ -130,7 +130,7 @@ fn read_in_whole_mcus<'a>(
         }
         *target = SamplePlaneMut::new(Cell::from_mut(&mut buffer[..]).as_slice_of_cells(), width, height, width, 1)?;
     }
-    file.read_samples_under(&mut targets[..sizes.len()], control)?;
+    file.read_samples_with_control(&mut targets[..sizes.len()], control)?;
     let mut planes = [SamplePlane::EMPTY; MAX_COMPONENTS];
     for ((plane, buffer), (width, height)) in planes.iter_mut().zip(buffers).zip(sizes) {
         *plane = SamplePlane::new(buffer, width, height, width, 1)?;

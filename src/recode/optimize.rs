@@ -20,7 +20,7 @@ pub(super) fn run<'a>(
     // A damaged file is refused even when it would be left, and some reasons show only once it is decoded.
     let mut reason = if is_forced { None } else { reason_in_headers(task.file, carrier) };
     let is_written = match reason {
-        Some(_) => task.file.check_under(task.control).map(|()| false)?,
+        Some(_) => task.file.check_with_control(task.control).map(|()| false)?,
         None => write_file(task, carrier, out)?,
     };
     if !is_forced && reason != Some(LeftReason::ContentCredentials) {
@@ -42,7 +42,7 @@ fn write_file<'a>(task: &mut Task<'_, 'a>, carrier: &mut Carrier<'a>, out: &mut 
     let is_recoded = match frame::write(task, out) {
         // DC differences can be in range in the order of the file's own scans, and out of range in ours.
         Err(error) if error.kind() == ErrorKind::Unencodable && !needs_new_scans => {
-            task.file.check_under(task.control).map(|()| false)?
+            task.file.check_with_control(task.control).map(|()| false)?
         }
         result => result.map(|()| true)?,
     };

@@ -128,3 +128,32 @@ fn rows_are_refused_once_a_check_has_passed_some() {
     assert_fails(rows, ErrorKind::Argument, &["check", "gone"]);
     assert_eq!(decoder.pushed().unwrap().check(), Ok(()));
 }
+
+#[test]
+fn no_call_waits_once_the_input_has_ended_between_images() {
+    let jpeg = usual_file(&photo(Process::Sequential, (16, 16), YUV420), &Style::PLAIN).bytes();
+    for rest in [&[][..], &jpeg] {
+        let mut decoder = Decoder::new();
+        decoder.begin_push().and_then(|()| decoder.push(&jpeg)).unwrap();
+        assert_fails(decoder.next_image(), ErrorKind::NeedInput, &[]);
+        decoder.push(rest).and_then(|()| decoder.end_push()).unwrap();
+        assert_fails(decoder.pushed(), ErrorKind::Argument, &["no other is open"]);
+        assert_eq!(decoder.next_image(), Ok(!rest.is_empty()));
+        assert_eq!(decoder.pushed().and_then(|mut file| file.check()).is_ok(), !rest.is_empty());
+    }
+}
+
+#[test]
+fn a_cancelled_read_leaves_the_file_open_when_salvage_has_changed() {
+    let jpeg = usual_file(&photo(Process::Sequential, (64, 64), YUV420), &Style::PLAIN).bytes();
+    let mut decoder = Decoder::new();
+    decoder.open(&jpeg).unwrap();
+    decoder.set_progress(Some(Box::new(|_| std::ops::ControlFlow::Break(()))));
+    for salvage in [true, false] {
+        decoder.options_mut().salvage = salvage;
+        assert_fails(decoder.resume(&jpeg).unwrap().check(), ErrorKind::Cancelled, &[]);
+        assert_fails(decoder.resume(&jpeg).unwrap().build_index(), ErrorKind::Cancelled, &[]);
+    }
+    decoder.set_progress(None);
+    assert_eq!(decoder.resume(&jpeg).unwrap().check(), Ok(()));
+}

@@ -174,7 +174,7 @@ impl AcSearch {
         let kinds = ScanKind::first(*als.end()).number() + 1 - first_kind;
         let blocks: usize = samples[components.clone()].iter().map(|sample| sample.blocks.len()).sum();
         let (jobs, costs) = (kinds * components.clone().count(), &self.costs);
-        let threads = control.threads_for(jobs.min(blocks / control.tuning.piece(MIN_BLOCKS_PER_THREAD, 1)));
+        let threads = control.threads_for(jobs.min(blocks / control.tuning.usual_or_tiny(MIN_BLOCKS_PER_THREAD, 1)));
         control.run(
             memory::at_least(&mut self.estimators, threads, Estimator::default)?,
             jobs,

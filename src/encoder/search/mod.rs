@@ -72,7 +72,7 @@ impl ScanSearch {
         // The pass that takes the sample also counts DC both ways: a scan for each component, and one for all.
         let trials = [true, false].into_iter().flat_map(dc_scans).filter(|_| space.tries_dc_apart);
         make_plans(plans, frame, trials, restart_interval)?;
-        self.sample.start(frame, control.tuning.piece(space.sample_blocks, 64), control)?;
+        self.sample.start(frame, control.tuning.usual_or_tiny(space.sample_blocks, 64), control)?;
         let mut sampling =
             Sampling { supply, sample: Mutex::new(&mut self.sample), frame, order, cpu: control.tuning.cpu };
         let counts = writer

@@ -81,7 +81,7 @@ pub(super) struct Passes {
 heap_size!(Passes: workers, bands, slots);
 
 fn workers_for<'a>(workers: &'a mut Vec<Worker>, control: Control<'_>, bands: usize) -> Result<&'a mut [Worker]> {
-    let threads = control.threads_for(bands / control.tuning.piece(MIN_BANDS_PER_THREAD, 1));
+    let threads = control.threads_for(bands / control.tuning.usual_or_tiny(MIN_BANDS_PER_THREAD, 1));
     memory::at_least(workers, threads, Worker::default)
 }
 

@@ -129,7 +129,7 @@ impl<'a> BlockBands<'a> {
         order: Order,
         tuning: Tuning,
     ) -> Self {
-        let blocks = tuning.piece(BLOCKS_PER_BAND, 7);
+        let blocks = tuning.usual_or_tiny(BLOCKS_PER_BAND, 7);
         let band_size = match plans {
             [plan] if is_sequential(&plan.header) && supply.holds_all() => {
                 BandSize::Mcus(blocks.div_ceil(plan.layout.shape.units()))
@@ -272,7 +272,7 @@ pub(crate) struct SampleBands<'a> {
 
 impl<'a> SampleBands<'a> {
     pub(crate) fn new(frame: &'a Frame, plans: &'a [ScanPlan], planes: &'a [SamplePlane<'a>], tuning: Tuning) -> Self {
-        let height = frame.mcu_rows_holding(tuning.piece(SAMPLES_PER_BAND / plans.len(), 7));
+        let height = frame.mcu_rows_holding(tuning.usual_or_tiny(SAMPLES_PER_BAND / plans.len(), 7));
         Self { frame, plans, planes, are_differences: false, cpu: tuning.cpu, height, step: height }
     }
 

@@ -136,9 +136,9 @@ impl ProgressiveFrame {
         observer: impl Observer,
     ) -> Result<()> {
         let (control, tuning) = (&context.control, context.control.tuning);
-        let length = frame.mcu_rows_holding(tuning.piece(BLOCKS_PER_BAND, 1));
+        let length = frame.mcu_rows_holding(tuning.usual_or_tiny(BLOCKS_PER_BAND, 1));
         let bands = rows.mcu_rows().len().div_ceil(length);
-        let threads = control.threads_for(bands / tuning.piece(MIN_BANDS_FOR_A_THREAD, 1));
+        let threads = control.threads_for(bands / tuning.usual_or_tiny(MIN_BANDS_FOR_A_THREAD, 1));
         let workers = memory::at_least(&mut self.workers, threads, Histories::default)?;
         for (histories, component) in
             workers.iter_mut().flat_map(|worker| worker.0.iter_mut().zip(frame.component_indices()))
@@ -164,15 +164,15 @@ impl ProgressiveFrame {
         })
     }
 
-    /// Starts a pass that goes on with [`begin_span`](Self::begin_span).
+    /// Starts a pass that goes on with [`begin_mcu_range`](Self::begin_mcu_range).
     pub(crate) fn clear(&mut self) {
         self.scans.clear();
         self.workers.iter_mut().flat_map(|worker| &mut worker.0).for_each(|history| history.cover(0..0));
     }
 
     /// Says that scan `number` will now decode `mcus`, in calls of [`decode_grid`](Self::decode_grid). All AC scans of
-    /// a component must take the same span in turn, as a refinement needs to know what the earlier ones found there.
-    pub(crate) fn begin_span(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
+    /// a component must take the same range in turn, as a refinement needs to know what the earlier ones found there.
+    pub(crate) fn begin_mcu_range(&mut self, number: usize, mcus: Range<usize>) -> Result<()> {
         let histories = &mut memory::at_least(&mut self.workers, 1, Histories::default)?[0].0;
         if let Some(history) = self.scans[number].rewind().ac_component().map(|component| &mut histories[component])
             && history.blocks() != mcus

@@ -103,15 +103,15 @@ impl<S: Copy> Chunk<S> {
         tuning: Tuning,
     ) -> Result<()> {
         const { assert!(MAX_CHUNK + 2 * C::OVERLAP <= u16::MAX as usize) };
-        let is_worth_wide_lanes = self.length >= tuning.piece(MIN_FOR_WIDE_LANES, 200) && guess.syncs_soon;
+        let is_worth_wide_lanes = self.length >= tuning.usual_or_tiny(MIN_FOR_WIDE_LANES, 200) && guess.syncs_soon;
         // A lane that fails to synchronise costs the same, and wide lanes get through an overlap sooner.
         let (lanes, overlap) = match code.has_wide_lanes() && is_worth_wide_lanes {
             true => (WIDE_LANES, 3 * C::OVERLAP / 2),
             false => (C::LANES, C::OVERLAP),
         };
-        let (start, overlap) = (offset_of(self.start), tuning.piece(overlap, overlap / 4));
+        let (start, overlap) = (offset_of(self.start), tuning.usual_or_tiny(overlap, overlap / 4));
         let stuffed = &bytes[start..bytes.len().min(start + self.length + overlap)];
-        let min_span = tuning.piece(MIN_SPAN, 1);
+        let min_span = tuning.usual_or_tiny(MIN_SPAN, 1);
         self.data.clear();
         self.anchors.clear();
         memory::reserve(&mut self.data, stuffed.len() + 1 + SLACK)?;

@@ -131,7 +131,7 @@ impl<S: Copy + Default + Send> Speculator<S> {
             let mut threads = 1;
             if !self.chunks[0].rebased(origin).contains(position) {
                 let (tuning, length) = (control.tuning, self.bytes_of(wanted, serial.cursor()).min(rest.len()));
-                threads = control.threads_for(length / tuning.piece(C::MIN_BYTES_PER_THREAD, 32));
+                threads = control.threads_for(length / tuning.usual_or_tiny(C::MIN_BYTES_PER_THREAD, 32));
                 threads = if tuning.lanes { threads } else { 1 };
                 self.pacing.learn(&mut self.chunks[0], tuning);
                 let longest = self.pacing.chunk_length(tuning);
@@ -224,7 +224,7 @@ struct Pacing {
 impl Pacing {
     fn chunk_length(&self, tuning: Tuning) -> usize {
         let bytes = (SYMBOLS_PER_CHUNK as f32 * self.guess.bits_per_symbol.max(1.0) / 8.0) as usize;
-        tuning.piece(bytes.min(chunk::MAX_CHUNK), 320)
+        tuning.usual_or_tiny(bytes.min(chunk::MAX_CHUNK), 320)
     }
 
     /// `None` unless the lanes are to run over the next chunk. A share must be as long as the overlap to pay for it.
@@ -233,7 +233,7 @@ impl Pacing {
         self.back_off -= u32::from(backs_off);
         self.tries += usize::from(!backs_off);
         let guess = Guess { syncs_soon: self.guess.syncs_soon || tuning.tiny_pieces, ..self.guess };
-        (tuning.lanes && !backs_off && length >= tuning.piece(C::LANES * C::OVERLAP, 8)).then_some(guess)
+        (tuning.lanes && !backs_off && length >= tuning.usual_or_tiny(C::LANES * C::OVERLAP, 8)).then_some(guess)
     }
 
     /// Learns from a chunk that the serial decoder has left. Tests with tiny pieces never back off.

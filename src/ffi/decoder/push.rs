@@ -15,7 +15,7 @@ use crate::ffi::status::jpeghuff_status;
 ///
 /// If one scan holds the whole picture, jpeghuff_decoder_read_rows, _read_sample_rows and _check go on as its bytes
 /// arrive, and drop them. Memory then does not grow with the picture, and the file can be read only once: once a check
-/// has passed over rows, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
+/// has begun, reading rows fails with ARGUMENT. Any other file or read waits for the image's end, and keeps
 /// the bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jpeghuff_decoder_begin_push(decoder: *mut jpeghuff_decoder) -> jpeghuff_status {

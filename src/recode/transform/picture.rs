@@ -56,10 +56,14 @@ impl TurnedPicture {
         if mcus[0].len() * mcus[1].len() <= old.mcu_columns() * old.mcu_rows() / MIN_PICTURE_PER_REGION {
             let [(x, width), (y, height)] = mcus.clone().map(|range| (range.start as u32, range.len() as u32));
             let mut planes = planes_for(&old, new_count, &mcus, &mut blocks)?;
-            file.read_region_under(Region { x, y, width, height }, &mut planes[..old_count], control.on_one_thread())?;
+            file.read_region_with_control(
+                Region { x, y, width, height },
+                &mut planes[..old_count],
+                control.on_one_thread(),
+            )?;
             return picture.add(&old, geometry, &mcus, &blocks, &mut packer, control.part(1.0, 1.0)).map(|()| picture);
         }
-        let height = old.mcu_rows_holding(control.tuning.piece(BLOCKS_PER_STRIP, 7));
+        let height = old.mcu_rows_holding(control.tuning.usual_or_tiny(BLOCKS_PER_STRIP, 7));
         for top in (0..old.mcu_rows()).step_by(height) {
             let strip = [0..old.mcu_columns(), top..old.mcu_rows().min(top + height)];
             let mut planes = planes_for(&old, new_count, &strip, &mut blocks)?;
