@@ -69,6 +69,9 @@ fn only_a_whole_picture_is_said_to_lack_its_eoi() {
     let whole = photo(1);
     let sandbox = Sandbox::with(&[("cut.jpg", &cut_photo()), ("whole.jpg", &whole[..whole.len() - 2])]);
     let lines = sandbox.run("check cut.jpg whole.jpg --json").exits(1).json();
-    assert_eq!((&lines[0]["error"]["kind"], &lines[0]["departures"]), (&json!("truncated"), &json!([])));
+    assert_eq!(lines[0]["error"]["kind"], "truncated");
+    let cut =
+        json!([{"kind": "cut-short", "message": "the file ends before the picture does", "offset": 2000, "count": 1}]);
+    assert_eq!(lines[0]["departures"], cut);
     assert_eq!(lines[1]["departures"][0]["kind"], "missing-eoi");
 }

@@ -21,7 +21,9 @@ pub fn of(departures: &[Departure]) -> Vec<DepartureReport> {
     departures.iter().map(report).collect()
 }
 
-/// A file that is cut in a scan has no EOI either, but to say so would hide what is wrong with it.
-pub fn forget_missing_eoi(departures: &mut Vec<DepartureReport>) {
-    departures.retain(|departure| departure.kind != DepartureKind::MissingEoi.name());
+/// A cut file has no EOI either, but `missing-eoi` would suggest that only those two bytes are gone.
+pub fn report_as_cut(departures: &mut [DepartureReport]) {
+    for departure in departures.iter_mut().filter(|departure| departure.kind == DepartureKind::MissingEoi.name()) {
+        (departure.kind, departure.message) = ("cut-short", "the file ends before the picture does".into());
+    }
 }

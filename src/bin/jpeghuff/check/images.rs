@@ -4,7 +4,7 @@ use jpeghuff::{Decoder, OpenFile};
 
 use super::indexed::{self, IndexedImage};
 use super::report::CheckReport;
-use crate::errors::FileError;
+use crate::errors::{FileError, FileErrorKind};
 use crate::{departures, losses};
 
 /// An input in memory or in a pipe. The offsets that are asked for must rise.
@@ -37,9 +37,10 @@ impl CheckedImage {
     /// The error tells where the damage starts. Salvaging tells how much of the picture it takes.
     pub fn failed(failure: FileError, salvage: impl FnOnce() -> Option<CheckedImage>) -> CheckedImage {
         let salvaged = failure.is_damage().then(salvage).flatten().map(|image| image.findings);
+        let is_truncated = failure.kind == FileErrorKind::Truncated;
         let mut findings = CheckReport { failure: Some(failure), ..salvaged.unwrap_or_default() };
-        if !findings.losses.is_empty() {
-            departures::forget_missing_eoi(&mut findings.departures);
+        if is_truncated {
+            departures::report_as_cut(&mut findings.departures);
         }
         CheckedImage { findings, size: 0, indexed: Vec::new() }
     }

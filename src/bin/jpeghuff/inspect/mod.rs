@@ -124,7 +124,7 @@ impl Inspection {
         self.scans = file.scans().map(structure::ScanReport::of).collect();
         self.departures = departures::of(file.departures());
         if !is_whole {
-            departures::forget_missing_eoi(&mut self.departures);
+            self.departures.retain(|departure| departure.kind != jpeghuff::DepartureKind::MissingEoi.name());
         }
     }
 }
