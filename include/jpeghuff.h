@@ -994,7 +994,7 @@ jpeghuff_status jpeghuff_decoder_skip_blocks(jpeghuff_decoder *decoder,
 jpeghuff_status jpeghuff_decoder_tell_scan(jpeghuff_decoder *decoder, jpeghuff_scan_position *position);
 
 /// Lets the scan that is under way go on from a position, with the bytes that follow it. Offsets of later failures
-/// count from there. The next call may look ahead in 64 KB of the bytes, so offer fewer if you want few blocks.
+/// count from there. The next call may look ahead in 250 KB of the bytes, so offer fewer if you want few blocks.
 ///
 /// Fails with ARGUMENT if a field is out of range.
 jpeghuff_status jpeghuff_decoder_seek_scan(jpeghuff_decoder *decoder, const jpeghuff_scan_position *position);

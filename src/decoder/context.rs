@@ -216,7 +216,7 @@ impl Decoder {
         self.scan_calls.tell()
     }
 
-    /// Lets the scan go on from a position, with the bytes that follow it. The next call may look ahead in 64 KB of
+    /// Lets the scan go on from a position, with the bytes that follow it. The next call may look ahead in 250 KB of
     /// those, so offer fewer if few blocks are wanted.
     ///
     /// # Errors

@@ -59,9 +59,11 @@ pub(super) enum Output<'a> {
 
 /// A block is at most 64 symbols of 31 bits, every byte of which may be stuffed.
 const MAX_BLOCK: usize = 2 * (64 * 31_usize).div_ceil(8);
-/// The most that one thread copies at a time. Several copy more, so that they are not started so often.
-const MAX_COPY: usize = 64 << 10;
+/// The most that one thread copies at a time: a few whole chunks for the lanes. Several copy more, so that they are not
+/// started so often.
+const MAX_COPY: usize = 252 << 10;
 const MAX_COPY_FOR_EACH_OF_SEVERAL: usize = 1 << 20;
+const MIN_BYTES_PER_THREAD: usize = 64 << 10;
 /// A skip goes in steps of at most so many blocks, so that block numbers never overflow.
 const MAX_SKIP: usize = 1 << 24;
 /// Photos take about four bytes a block. A copy has twice that for each block that is asked for.
@@ -286,7 +288,7 @@ impl ScanReader {
         self.taken -= done;
         // Block numbers start over too, so that they never overflow.
         self.scan.cursor().mcu = 0;
-        let most = match control.threads_for(offered.len() / MAX_COPY) {
+        let most = match control.threads_for(offered.len() / MIN_BYTES_PER_THREAD) {
             1 => control.tuning.usual_or_tiny(MAX_COPY - MAX_BLOCK, 700),
             threads => threads * MAX_COPY_FOR_EACH_OF_SEVERAL,
         };

@@ -116,7 +116,7 @@ pub unsafe extern "C" fn jpeghuff_decoder_tell_scan(
 }
 
 /// Lets the scan that is under way go on from a position, with the bytes that follow it. Offsets of later failures
-/// count from there. The next call may look ahead in 64 KB of the bytes, so offer fewer if you want few blocks.
+/// count from there. The next call may look ahead in 250 KB of the bytes, so offer fewer if you want few blocks.
 ///
 /// Fails with ARGUMENT if a field is out of range.
 #[unsafe(no_mangle)]
