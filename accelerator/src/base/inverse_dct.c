@@ -103,32 +103,33 @@ INLINE bool are_in_range(__m256i lowest, __m256i highest) {
                                    _mm256_cmpgt_epi16(highest, _mm256_set1_epi16(CENTERJSAMPLE + MAX_SWING - 1))));
 }
 
-/* Transforms two blocks whose coefficients all lie in the first `size` rows and columns. */
-INLINE bool transform(JBLOCKROW pair, size_t gap, const int16_t *quantizers, int size, JSAMPARRAY rows, size_t column) {
+/* Transforms two blocks whose coefficients all lie in the first `height` rows and `width` columns. */
+INLINE bool transform(JBLOCKROW pair, size_t gap, const int16_t *quantizers, int height, int width, JSAMPARRAY rows,
+                      size_t column) {
     /* Column 0 has the weight ONE in every sample. So it can carry the second pass's rounding and the level shift. */
     enum { ROUNDING = 1 << (FIRST_SHIFT - 1), CARRIED = ((2 * CENTERJSAMPLE + 1) << (SECOND_SHIFT - 1)) / ONE };
     const __m256i rounding = _mm256_set1_epi32(ROUNDING);
     const __m256i carried = _mm256_setr_epi32(CARRIED << FIRST_SHIFT, 0, 0, 0, CARRIED << FIRST_SHIFT, 0, 0, 0);
     __m256i values[DCTSIZE], low[DCTSIZE], high[DCTSIZE], left[DCTSIZE], right[DCTSIZE];
-    UNROLLED for (int v = 0; v < size; v++) values[v] = dequantized_row(pair, gap, quantizers, v);
-    UNROLLED for (int v = 0; v + 2 < size; v++) {
+    UNROLLED for (int v = 0; v < height; v++) values[v] = dequantized_row(pair, gap, quantizers, v);
+    UNROLLED for (int v = 0; v + 2 < height; v++) {
         low[v] = _mm256_unpacklo_epi16(values[v], values[v + 2]);
         high[v] = _mm256_unpackhi_epi16(values[v], values[v + 2]);
     }
-    down_columns(low, size, _mm256_add_epi32(rounding, carried), left);
-    if (size > HALF) down_columns(high, size, rounding, right);
+    down_columns(low, height, _mm256_add_epi32(rounding, carried), left);
+    if (width > HALF) down_columns(high, height, rounding, right);
 
     const __m256i order = in_both_halves((const int8_t[]){0, 1, 2, 3, 7, 6, 5, 4, 8, 9, 10, 11, 15, 14, 13, 12});
     __m256i lowest = _mm256_setzero_si256(), highest = lowest;
     UNROLLED for (int y = 0; y < DCTSIZE; y += 2) {
         __m256i upper, lower;
-        if (size > HALF) {
-            upper = along_row(_mm256_packs_epi32(left[y], right[y]), 0, size);
-            lower = along_row(_mm256_packs_epi32(left[y + 1], right[y + 1]), 0, size);
+        if (width > HALF) {
+            upper = along_row(_mm256_packs_epi32(left[y], right[y]), 0, width);
+            lower = along_row(_mm256_packs_epi32(left[y + 1], right[y + 1]), 0, width);
         } else {
             __m256i both = _mm256_packs_epi32(left[y], left[y + 1]);
-            upper = along_row(both, 0, size);
-            lower = along_row(both, HALF, size);
+            upper = along_row(both, 0, width);
+            lower = along_row(both, HALF, width);
         }
         lowest = _mm256_min_epi16(lowest, _mm256_min_epi16(upper, lower));
         highest = _mm256_max_epi16(highest, _mm256_max_epi16(upper, lower));
@@ -163,26 +164,28 @@ uint64_t inverse_dct(const struct quantizers *quantizers, const struct block_pai
     const __m256i *limits = (const void *)quantizers->limits;
     const JBLOCKROW first = pairs->first;
     const size_t gap = pairs->gap, step = pairs->step;
-    uint64_t fits = 0, is_4_by_4 = 0, is_flat = 0, all = count < MAX_PAIRS ? ~(UINT64_MAX << count) : UINT64_MAX;
+    uint64_t fits = 0, is_narrow = 0, is_short = 0, is_flat = 0;
     for (size_t n = count; n-- > 0;) {
         JBLOCKROW pair = first + n * step;
         __m256i top = magnitudes(pair, gap, 0), upper = magnitudes(pair, gap, 2);
         __m256i lower = _mm256_max_epu16(magnitudes(pair, gap, 4), magnitudes(pair, gap, 6));
         __m256i later = _mm256_max_epu16(upper, lower);
         fits = 2 * fits + is_zero(_mm256_subs_epu16(top, limits[0]) | _mm256_subs_epu16(later, limits[1]));
-        is_4_by_4 = 2 * is_4_by_4 + is_zero(lower | ((top | upper) & right_half));
+        is_narrow = 2 * is_narrow + _mm256_testz_si256(top | later, right_half);
+        is_short = 2 * is_short + is_zero(lower);
         is_flat = 2 * is_flat + is_zero(later | (top & ac));
     }
 
-    uint64_t left = all & ~fits;
+    uint64_t left = ~fits & (count < MAX_PAIRS ? ~(UINT64_MAX << count) : UINT64_MAX);
 #define EACH_PAIR(set, method, ...)                                                                            \
     for (uint64_t rest = (set) & fits; rest != 0; rest &= rest - 1) {                                          \
         size_t n = (size_t)__builtin_ctzll(rest);                                                              \
         if (!method(first + n * step, gap, __VA_ARGS__, rows, column + n * 2 * DCTSIZE)) left |= rest & -rest; \
     }
     EACH_PAIR(is_flat, fill, quantizers->values)
-    EACH_PAIR(is_4_by_4 & ~is_flat, transform, quantizers->values, HALF)
-    EACH_PAIR(~is_4_by_4, transform, quantizers->values, DCTSIZE)
+    EACH_PAIR(is_narrow & is_short & ~is_flat, transform, quantizers->values, HALF, HALF)
+    EACH_PAIR(is_narrow & ~is_short, transform, quantizers->values, DCTSIZE, HALF)
+    EACH_PAIR(~is_narrow, transform, quantizers->values, DCTSIZE, DCTSIZE)
     return left;
 }
 

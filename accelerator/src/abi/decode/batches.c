@@ -18,7 +18,7 @@ enum {
     MIN_INTERVAL_BLOCKS = 48,
     /* From this size on, the end that is left to libjpeg is a small part of a buffer. */
     MIN_LARGE_BUFFER = 32 << 10,
-    PREVIEW_BYTES = 120 << 10,
+    PREVIEW_BYTES = 248 << 10,
 };
 
 /* A batch that jpeghuff has decoded, and that may not count yet. */

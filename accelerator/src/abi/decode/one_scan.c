@@ -6,8 +6,8 @@
 #include "batches.h"
 #include "transform.h"
 
-/* A batch stays in the first-level cache until it has been transformed. */
-enum { BATCH_BLOCKS = 192 };
+/* Smaller batches would stay in the first-level cache, but lose more by their number. */
+enum { BATCH_BLOCKS = 768 };
 _Static_assert(BATCH_BLOCKS >= 2 * D_MAX_BLOCKS_IN_MCU, "a batch holds a pair of MCUs");
 
 struct one_scan {

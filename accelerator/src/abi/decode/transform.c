@@ -10,27 +10,42 @@ void start_transform(j_decompress_ptr cinfo, struct transform *transform) {
     }
 }
 
+/* A row of blocks, with all that libjpeg's method needs for it. */
+struct their_transform {
+    j_decompress_ptr cinfo;
+    inverse_dct_method method;
+    jpeg_component_info *component;
+    struct block_pairs blocks;
+    JSAMPARRAY rows;
+    size_t column, side;
+};
+
+static inline void transform_by_libjpeg(const struct their_transform *row, size_t start, size_t end) {
+    for (size_t n = start; n < end; n++) {
+        JBLOCKROW block = row->blocks.first + n / 2 * row->blocks.step + n % 2 * row->blocks.gap;
+        row->method(row->cinfo, row->component, *block, row->rows, (JDIMENSION)((row->column + n) * row->side));
+    }
+}
+
 void transform_row(j_decompress_ptr cinfo, const struct transform *transform, jpeg_component_info *component,
                    struct block_pairs blocks, size_t count, JSAMPARRAY rows, size_t column) {
     /* TurboJPEG changes the method and the size after the pass has started. */
     int c = component->component_index;
     inverse_dct_method theirs = cinfo->idct->inverse_DCT[c];
     size_t side = (size_t)SCALED_BLOCK_SIZE(component);
-    bool is_replaced = theirs == transform->replaced[c] && side == DCTSIZE;
-    while (count > 0) {
-        size_t now = MIN(count, (size_t)2 * MAX_PAIRS);
-        /* A bit for each pair that libjpeg has to transform. */
-        uint64_t left = UINT64_MAX;
-        if (is_replaced) left = inverse_dct(&transform->quantizers[c], &blocks, now / 2, rows, column * side);
-        if (now % 2 != 0) left |= UINT64_C(1) << now / 2;
-        for (; left != 0; left &= left - 1) {
-            size_t n = 2 * (size_t)__builtin_ctzll(left);
-            if (n >= now) break;
-            JBLOCKROW pair = blocks.first + n / 2 * blocks.step;
-            theirs(cinfo, component, pair[0], rows, (JDIMENSION)((column + n) * side));
-            if (n + 1 < now) theirs(cinfo, component, pair[blocks.gap], rows, (JDIMENSION)((column + n + 1) * side));
-        }
-        count -= now, column += now;
-        if (count > 0) blocks.first += MAX_PAIRS * blocks.step;
+    struct their_transform their = {cinfo, theirs, component, blocks, rows, column, side};
+    if (theirs != transform->replaced[c] || side != DCTSIZE) {
+        transform_by_libjpeg(&their, 0, count);
+        return;
     }
+    for (size_t first = 0; first < count / 2; first += MAX_PAIRS) {
+        struct block_pairs pairs = {blocks.first + first * blocks.step, blocks.gap, blocks.step};
+        size_t now = MIN(count / 2 - first, (size_t)MAX_PAIRS);
+        uint64_t left = inverse_dct(&transform->quantizers[c], &pairs, now, rows, (column + 2 * first) * side);
+        for (; left != 0; left &= left - 1) {
+            size_t n = 2 * (first + (size_t)__builtin_ctzll(left));
+            transform_by_libjpeg(&their, n, n + 2);
+        }
+    }
+    transform_by_libjpeg(&their, count - count % 2, count);
 }
