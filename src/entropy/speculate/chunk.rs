@@ -13,8 +13,8 @@ use crate::base::simd::{Kernels, with_narrow_kernels};
 use crate::base::tuning::Tuning;
 use crate::entropy::bits::reader::{BitPosition, offset_of, position_of};
 
-/// In bytes. A chunk's lists then stay in the second-level cache.
-pub(super) const MAX_CHUNK: usize = 63 << 10;
+/// In bytes. A chunk's lists then stay in the second-level cache, and its offsets fit 16 bits.
+pub(super) const MAX_CHUNK: usize = (64 << 10) - 256;
 /// In a shorter chunk, so many sync points cost more than the vectors gain.
 const MIN_FOR_WIDE_LANES: usize = 28 << 10;
 /// The bytes that the serial decoder may decode for each lane, for wide lanes still to pay.

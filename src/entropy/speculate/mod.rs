@@ -52,8 +52,8 @@ use crate::base::threads::{Control, Turnstile, lock};
 use crate::base::tuning::Tuning;
 use crate::syntax::layout::piece_of;
 
-/// The symbols that a chunk should have. The lists have room for three times as many, as their density varies.
-const SYMBOLS_PER_CHUNK: usize = lanes::MAX_SYMBOLS / 3;
+/// The symbols that a chunk should have. The lists have room for over twice as many, as their density varies.
+const SYMBOLS_PER_CHUNK: usize = lanes::MAX_SYMBOLS * 2 / 5;
 /// After so many chunks for each thread, their length is chosen anew.
 const MAX_CHUNKS_PER_THREAD: usize = 128;
 /// After the lanes have failed, they back off for at most 2 to this power chunks.
