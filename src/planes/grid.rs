@@ -176,8 +176,7 @@ impl<D: FnMut(usize, i16) -> i16> MadeBatch<'_, D> {
         unsafe {
             let (block, to) =
                 (self.blocks.get_unchecked_mut(number), self.addresses.get_unchecked(number).assume_init());
-            // Volatile only so that the compiler does not cut the copy in two: the DC value, and an unaligned rest.
-            let dc = (self.dc)(number, (&raw const block[0]).read_volatile());
+            let dc = (self.dc)(number, block[0]);
             match self.way {
                 Way::Streaming(stores) => stores.copy(block, dc, to.cast()),
                 Way::Partly { whole, units } if !whole.has(usize::from(number as u8 % units)) => {

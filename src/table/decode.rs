@@ -109,6 +109,7 @@ struct Series {
     increment: i8,
 }
 
+/// No increment in them is below [`ESCAPE`].
 pub(crate) type Entries = [Entry; 1 << INDEX_BITS];
 
 pub(crate) struct DecodeTable {
@@ -127,6 +128,7 @@ fn increment_of(meaning: Meaning) -> i8 {
 /// Gives the entry to every index that starts with the `known` bits of `prefix`.
 #[inline(always)]
 fn enter(entries: &mut Entries, prefix: u32, known: u32, entry: Entry) {
+    assert!(entry.increment >= ESCAPE);
     let Some(free) = INDEX_BITS.checked_sub(known) else { return };
     // Most codes are long, and a loop that is ready for any length would spend its time getting ready.
     match &mut entries[(prefix as usize) << free..][..1 << free] {

@@ -106,7 +106,7 @@ impl<'a> DifferenceCode<'a> {
     }
 }
 
-// SAFETY: `fast_round` writes a difference for each lane in each step.
+// SAFETY: `fast_round` writes a difference for each lane in each step, and every state is a phase.
 unsafe impl Code for DifferenceCode<'_> {
     type Symbol = u16;
     const LANES: usize = 6;
@@ -129,8 +129,7 @@ unsafe impl Code for DifferenceCode<'_> {
                     let buffer = lanes[lane].buffer;
                     let entry = entries.get_unchecked(buffer.wrapping_shr(shift) as usize);
                     let difference = (buffer.wrapping_shr(entry.rest.into()) as u16).wrapping_add(entry.bias);
-                    // Volatile only so that the compiler does not gather the lanes into vectors, which is slower.
-                    lists.add(lane * list_length(Self::LANES)).write_volatile(difference);
+                    lists.add(lane * list_length(Self::LANES)).write(difference);
                     lanes[lane].buffer = buffer.wrapping_shl(entry.length.into());
                 });
                 lists = lists.add(1);
@@ -151,7 +150,7 @@ unsafe impl Code for DifferenceCode<'_> {
         let entry = table.entry(buffer);
         let step = if entry.increment == ESCAPE { table.resolve(buffer) } else { Ok(entry.step(buffer)) };
         let (symbol, length) = step.map_or((0, 1), |step| (step.value as u16, step.length));
-        Decoded { symbol, length, state, is_guess: step.is_err() }
+        Decoded { symbol, length, state, is_undecodable: step.is_err() }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Decoding one block, symbol by symbol (T.81 F.2.2).
 
-use super::symbols::{K, ValueIndices};
+use super::symbols::{BiasedK, ValueIndices};
 use crate::base::block::Block;
 use crate::base::simd::Cpu;
 use crate::entropy::bits::context::DecodeContext;
@@ -70,7 +70,7 @@ impl<'a> Coding<'a> {
         observer: impl Observer,
     ) -> Result<(), Fault> {
         let (mut table, ac) = (self.table(unit, Class::Dc), self.table(unit, Class::Ac));
-        let mut last = K::BEFORE_BLOCK;
+        let mut last = BiasedK::BEFORE_BLOCK;
         loop {
             // The entry is fetched before the refill, so that neither waits for the other.
             let entry = table.entry(reader.buffer());

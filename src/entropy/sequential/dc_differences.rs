@@ -85,47 +85,47 @@ impl Totals {
     }
 }
 
-/// Turns differences into values, block by block. In an array, each sum would wait for the store of the one before. So
-/// all predictions share one register, which turns after each block until the next one's is at its low end:
+/// Converts differences to values, block by block. In an array, each sum would wait for the store of the one before. So
+/// all predictions share one register, which rotates after each block until the next one's is at its low end:
 ///
 /// ```text
 ///  block      Y               Y               Cb              Cr
 ///  register   | - Cr Cb Y |   | - Cr Cb Y |   | Y - Cr Cb |   | Cb Y - Cr |
-///  then turn  0 bits          16              16              32
+///  rotate by  0 bits          16              16              32
 /// ```
 pub(super) struct DcSummer<'a> {
     register: u64,
-    turns: &'a Turns,
+    rotations: &'a Rotations,
 }
 
-/// The bits to turn after each block of some MCUs. They lie apart, so that the register need not be in memory.
-pub(super) struct Turns([u8; MAX_BATCH.next_power_of_two()]);
+/// The bits to rotate by after each block of some MCUs. They lie apart, so that the register need not be in memory.
+pub(super) struct Rotations([u8; MAX_BATCH.next_power_of_two()]);
 const _: () = assert!(MAX_COMPONENTS as u32 * i16::BITS == u64::BITS);
 
 fn bit_of(shape: &McuShape, unit: usize) -> u32 {
     shape.component_of(unit) as u32 * i16::BITS
 }
 
-impl Turns {
+impl Rotations {
     #[inline(always)]
     pub(super) fn new(shape: &McuShape) -> Self {
-        let (mut of_mcu, mut turns) = ([0; MAX_UNITS], [0; _]);
-        for (unit, turn) in of_mcu.iter_mut().enumerate().take(shape.units()) {
-            *turn = bit_of(shape, shape.unit_after(unit)).wrapping_sub(bit_of(shape, unit)) as u8;
+        let (mut of_mcu, mut rotations) = ([0; MAX_UNITS], [0; _]);
+        for (unit, rotation) in of_mcu.iter_mut().enumerate().take(shape.units()) {
+            *rotation = bit_of(shape, shape.unit_after(unit)).wrapping_sub(bit_of(shape, unit)) as u8;
         }
         for first in (0..MAX_BATCH).step_by(shape.units()) {
-            turns[first..][..MAX_UNITS].copy_from_slice(&of_mcu);
+            rotations[first..][..MAX_UNITS].copy_from_slice(&of_mcu);
         }
-        Self(turns)
+        Self(rotations)
     }
 }
 
 impl<'a> DcSummer<'a> {
     #[inline(always)]
-    pub(super) fn new(shape: &McuShape, turns: &'a Turns, between: &BetweenBlocks) -> Self {
+    pub(super) fn new(shape: &McuShape, rotations: &'a Rotations, between: &BetweenBlocks) -> Self {
         let packed =
             between.predictions.iter().rev().fold(0, |higher, &own| higher << i16::BITS | u64::from(own as u16));
-        Self { register: packed.rotate_right(bit_of(shape, between.unit)), turns }
+        Self { register: packed.rotate_right(bit_of(shape, between.unit)), rotations }
     }
 
     /// The DC value of the next block, which has this number in its batch, counted from the start of an MCU.
@@ -133,7 +133,7 @@ impl<'a> DcSummer<'a> {
     pub(super) fn add(&mut self, block: usize, difference: i16) -> i16 {
         let value = (self.register as i16).wrapping_add(difference);
         let register = self.register & !u64::from(u16::MAX) | u64::from(value as u16);
-        self.register = register.rotate_right(self.turns.0[block % self.turns.0.len()].into());
+        self.register = register.rotate_right(self.rotations.0[block % self.rotations.0.len()].into());
         value
     }
 

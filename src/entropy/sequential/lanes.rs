@@ -1,6 +1,6 @@
 //! How a lane decodes a sequential scan.
 //!
-//! Its state is a [`K`] in the low byte, and the block's number in its MCU above that. The state indexes
+//! Its state is a [`BiasedK`] in the low byte, and the block's number in its MCU above that. The state indexes
 //! two arrays, which give the table for the next symbol and the number to which that symbol's increment is added. So a
 //! lane goes from DC to AC and from block to block with no branch.
 #![allow(unsafe_code)]
@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::block::Coding;
-use super::symbols::{K, Symbol};
+use super::symbols::{BiasedK, Symbol};
 use crate::base::memory::Zeroable;
 use crate::entropy::speculate::{Code, Decoded, Lane, MAX_LANES, State, for_each_lane, list_length};
 use crate::syntax::mcu::MAX_UNITS;
@@ -20,14 +20,14 @@ const STATES: usize = STATES_PER_UNIT * MAX_UNITS;
 /// The table of every state that is not valid.
 static NO_SYMBOLS: Entries = [Entry::UNKNOWN; _];
 
-fn state_of(unit: usize, k: K) -> State {
+fn state_of(unit: usize, k: BiasedK) -> State {
     (STATES_PER_UNIT * unit) as State + k.0 as State
 }
 
 /// The state of a lane that stands before this block of an MCU.
 #[inline(always)]
 pub(super) fn before_block(unit: usize) -> State {
-    state_of(unit, K::BEFORE_BLOCK)
+    state_of(unit, BiasedK::BEFORE_BLOCK)
 }
 
 /// By state. They are kept from scan to scan, as most scans bring the same tables.
@@ -37,8 +37,8 @@ pub(super) struct Transitions {
     entries: [usize; STATES],
     /// The state itself within a block, and at its end the state before the next block.
     bases: [usize; STATES],
-    /// The addresses of the DC and AC entries that they were made for, by block of the MCU.
-    made_for: [[usize; 2]; MAX_UNITS],
+    /// The addresses of the DC, AC and long AC entries that they were made for, by block of the MCU.
+    made_for: [[usize; 3]; MAX_UNITS],
 }
 
 // SAFETY: arrays of integers.
@@ -53,12 +53,13 @@ pub(super) struct BlockCode<'a> {
 impl<'a> BlockCode<'a> {
     pub(super) fn new(coding: Coding<'a>, transitions: &'a mut Transitions) -> Self {
         let address = |entries: &Entries| entries.as_ptr().expose_provenance();
-        let (units, mut addresses) = (coding.shape.units(), [[0; 2]; MAX_UNITS]);
+        let (units, mut addresses) = (coding.shape.units(), [[0; 3]; MAX_UNITS]);
         for (unit, addresses) in addresses[..units].iter_mut().enumerate() {
-            *addresses = Class::BOTH.map(|class| address(coding.table(unit, class).entries()));
+            let (dc, ac) = (coding.table(unit, Class::Dc), coding.table(unit, Class::Ac));
+            *addresses = [address(dc.entries()), address(ac.entries()), address(ac.long_entries())];
         }
         if std::mem::replace(&mut transitions.made_for, addresses) != addresses {
-            for (unit, &[_, ac]) in addresses[..units].iter().enumerate() {
+            for (unit, &[dc, ac, long_ac]) in addresses[..units].iter().enumerate() {
                 let entries = &mut transitions.entries[STATES_PER_UNIT * unit..][..STATES_PER_UNIT];
                 let bases = &mut transitions.bases[STATES_PER_UNIT * unit..][..STATES_PER_UNIT];
                 // From the first of `numbers` on, the bases rise by `slope`.
@@ -67,13 +68,13 @@ impl<'a> BlockCode<'a> {
                     entries[numbers.clone()].fill(table);
                     bases[numbers].iter_mut().enumerate().for_each(|(n, own)| *own = usize::from(base) + slope * n);
                 };
-                let (next, after_dc) = (coding.shape.unit_after(unit), state_of(unit, K::DC));
+                let (next, after_dc) = (coding.shape.unit_after(unit), state_of(unit, BiasedK::DC));
                 set(0..STATES_PER_UNIT as u32, address(&NO_SYMBOLS), before_block(0), 0);
-                set(K::IN_LONG_CODE, address(coding.table(unit, Class::Ac).long_entries()), after_dc, 1);
-                set(K::BEFORE_BLOCK.0..K::DC.0, addresses[unit][0], before_block(unit), 0);
-                set(K::DC.0..K::LAST.0, ac, after_dc, 1);
-                set(K::LAST.0..K::LAST.0 + 1, addresses[next][0], before_block(next), 0);
-                set(K::WITH_EOB, addresses[next][0], before_block(next), 0);
+                set(BiasedK::IN_LONG_CODE, long_ac, after_dc, 1);
+                set(BiasedK::BEFORE_BLOCK.0..BiasedK::DC.0, dc, before_block(unit), 0);
+                set(BiasedK::DC.0..BiasedK::LAST.0, ac, after_dc, 1);
+                set(BiasedK::LAST.0..BiasedK::LAST.0 + 1, addresses[next][0], before_block(next), 0);
+                set(BiasedK::WITH_EOB, addresses[next][0], before_block(next), 0);
             }
         }
         Self { coding, transitions }
@@ -87,13 +88,14 @@ impl<'a> BlockCode<'a> {
 
     /// The block of the MCU that the next symbol belongs to, and the k to which its increment is added.
     #[inline(always)]
-    fn next(&self, state: State) -> (usize, K) {
+    fn next(&self, state: State) -> (usize, BiasedK) {
         let base = self.transitions.bases[usize::from(state)];
-        (base / STATES_PER_UNIT, K((base % STATES_PER_UNIT) as u32))
+        (base / STATES_PER_UNIT, BiasedK((base % STATES_PER_UNIT) as u32))
     }
 }
 
-// SAFETY: `fast_round` and `take_rounds` write a symbol for each lane in each step, and the latter each mark.
+// SAFETY: `fast_round` and `take_rounds` write a symbol for each lane in each step, and the latter each mark. Every
+// state is a BiasedK in one of the MCU's blocks.
 unsafe impl Code for BlockCode<'_> {
     type Symbol = Symbol;
     const LANES: usize = 5;
@@ -106,21 +108,21 @@ unsafe impl Code for BlockCode<'_> {
     }
 
     #[cfg(target_arch = "x86_64")]
-    unsafe fn wide_rounds(&self, rounds: &crate::entropy::speculate::Rounds<'_, Symbol>) -> (usize, bool) {
+    fn wide_rounds(&self, rounds: &crate::entropy::speculate::Rounds<'_, Symbol>) -> (usize, bool) {
         assert!(self.has_wide_lanes());
-        // SAFETY: only a CPU with AVX-512 is said to have fast gathers, and the caller vouches for the rounds.
+        // SAFETY: only a CPU with AVX-512 is said to have fast gathers.
         unsafe { super::wide_lanes::take_rounds(&self.coding, rounds) }
     }
 
     fn first_state(&self, _: State) -> State {
-        state_of(self.coding.shape.units() - 1, K::LAST)
+        state_of(self.coding.shape.units() - 1, BiasedK::LAST)
     }
 
     #[inline(always)]
     unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, mut lists: *mut Symbol) {
         let Transitions { entries, bases, .. } = self.transitions;
         // SAFETY: `new` has given every state of this MCU's blocks entries that outlive `self`. Each base has a low byte
-        // from 64 to 127, and an increment is a signed byte of at least -64, so it leads to such a state again. The
+        // from 64 to 127, and `Entries` have increments from -64 to 127, which so lead to such a state again. The
         // caller vouches for the first states and for the lists.
         unsafe {
             let end = lists.add(steps);
@@ -135,8 +137,7 @@ unsafe impl Code for BlockCode<'_> {
                     let bits = buffer.wrapping_shr(number.wrapping_neg()) as u32;
                     let symbol = lists.add(lane * list_length(Self::LANES));
                     symbol.cast::<u32>().write(number.wrapping_add(bits << 16).to_le());
-                    // Volatile only so that the two stores are not merged, which takes more instructions.
-                    (&raw mut (*symbol).k).write_volatile(state as u8);
+                    (*symbol).k = state as u8;
                     lanes[lane] = Lane { buffer: buffer.wrapping_shl(number), state };
                 });
                 lists = lists.add(1);
@@ -153,7 +154,7 @@ unsafe impl Code for BlockCode<'_> {
     fn decode(&self, state: State, buffer: u64) -> Decoded<Symbol> {
         let (unit, last) = self.next(state);
         // The first half of a long code is put back.
-        let taken = if K::IN_LONG_CODE.contains(&(state as u8).into()) { ESCAPE_BITS } else { 0 };
+        let taken = if BiasedK::IN_LONG_CODE.contains(&(state as u8).into()) { ESCAPE_BITS } else { 0 };
         let (table, buffer) = (self.coding.table(unit, last.class_of_next()), !(!buffer >> taken));
         let mut step = table.entry(buffer).step(buffer);
         let mut k = Some(last.after(step.increment)).filter(|k| k.has_value());
@@ -163,9 +164,9 @@ unsafe impl Code for BlockCode<'_> {
             step = resolved.unwrap_or(Step { length: taken + 1, ..step });
         }
         // A lane whose run leaves the block has probably found the true symbols, but not yet their k.
-        let (is_guess, k, length) = (k.is_none(), k.unwrap_or(K::DC), step.length - taken);
+        let (is_undecodable, k, length) = (k.is_none(), k.unwrap_or(BiasedK::DC), step.length - taken);
         let symbol = Symbol { length: length as u8, k: k.0 as u8, value: step.value.to_le_bytes() };
-        Decoded { symbol, length, state: state_of(unit, k), is_guess }
+        Decoded { symbol, length, state: state_of(unit, k), is_undecodable }
     }
 
     #[inline(always)]

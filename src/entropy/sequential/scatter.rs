@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::block::{BetweenBlocks, Coding};
-use super::dc_differences::{DcDifferences, DcSummer, Totals, Turns};
+use super::dc_differences::{DcDifferences, DcSummer, Rotations, Totals};
 use super::symbols::{Symbol, ValueIndices};
 use crate::base::block::Block;
 use crate::base::simd::with_kernels;
@@ -33,8 +33,8 @@ pub(super) fn make_blocks(
             totals.pass(&Totals::default(), between, shape);
             return Made { symbols: symbols.len() - rest.len(), blocks: totals.blocks };
         }
-        let turns = Turns::new(shape);
-        let mut summer = DcSummer::new(shape, &turns, between);
+        let rotations = Rotations::new(shape);
+        let mut summer = DcSummer::new(shape, &rotations, between);
         let add_prediction = |number: usize, difference: i16| summer.add(number, difference);
         let blocks = if grid.keeps_ac() {
             grid.fill(

@@ -32,11 +32,11 @@ pub(super) struct ScanState {
 }
 heap_size!(ScanState: cursor);
 
-/// A thread makes its blocks after its turn. In the turn it only adds each list's totals to the predictions.
+/// A thread makes its blocks after its turn. In the turn it only adds each span's totals to the predictions.
 pub(super) struct Deferred<'grid> {
-    /// Of each list of the chunk.
+    /// Of each span of the chunk.
     totals: Vec<Totals>,
-    /// A place in a list, the state there, and the blocks that the rest of the list gives.
+    /// A place in a span, the state there, and the blocks that the rest of the span gives.
     parts: Vec<((usize, usize), BetweenBlocks, GridMut<'grid>)>,
     scratch: Vec<Scratch>,
 }
@@ -98,12 +98,12 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
 
     fn before_turn(code: &BlockCode<'a>, chunk: &Chunk<Symbol>) -> Result<Deferred<'grid>> {
         let (mut totals, mut parts, units) = (Vec::new(), Vec::new(), code.coding.shape.units());
-        memory::reserve(&mut totals, chunk.lists().len())?;
-        memory::reserve(&mut parts, chunk.lists().len())?;
-        for mut list in chunk.lists() {
+        memory::reserve(&mut totals, chunk.span_symbols().len())?;
+        memory::reserve(&mut parts, chunk.span_symbols().len())?;
+        for mut symbols in chunk.span_symbols() {
             totals.push(with_narrow_kernels!(code.coding.cpu, totals, |kernels| Totals::take(
                 kernels,
-                &mut list,
+                &mut symbols,
                 usize::MAX,
                 units
             )));
@@ -126,7 +126,7 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
 }
 
 impl<'grid, O: Observer> SerialBlocks<'_, 'grid, O> {
-    /// Takes as many of `blocks` as the list has with which it has synchronised.
+    /// Takes as many of `blocks` as the span has with which it has synchronised.
     fn consume(&mut self, chunk: &mut Chunk<Symbol>, blocks: Range<usize>, deferred: Option<&mut Deferred<'grid>>) {
         let coding = &self.code.coding;
         let made = deferred.and_then(|deferred| self.defer(chunk, blocks.clone(), deferred)).unwrap_or_else(|| {
@@ -137,13 +137,13 @@ impl<'grid, O: Observer> SerialBlocks<'_, 'grid, O> {
         self.state.blocks_from_lanes += made.blocks as u64;
     }
 
-    /// Passes the rest of the list, and leaves its blocks for after the turn. `None` if it has more than `blocks`.
+    /// Passes the rest of the span, and leaves its blocks for after the turn. `None` if it has more than `blocks`.
     fn defer(&mut self, chunk: &Chunk<Symbol>, blocks: Range<usize>, deferred: &mut Deferred<'grid>) -> Option<Made> {
-        let (place @ (list, skipped), shape) = (chunk.place(), self.code.coding.shape);
-        let (all, units) = (deferred.totals[list], shape.units());
-        let behind = Totals::take(Portable, &mut &chunk.symbols_from((list, 0))[..skipped], usize::MAX, units);
+        let (place @ (span, skipped), shape) = (chunk.place(), self.code.coding.shape);
+        let (all, units) = (deferred.totals[span], shape.units());
+        let behind = Totals::take(Portable, &mut &chunk.symbols_from((span, 0))[..skipped], usize::MAX, units);
         let count = Some(all.blocks - behind.blocks).filter(|&count| count <= blocks.len())?;
-        // A list ends with a whole MCU, so a later salvage, which zeroes from the start of an MCU, needs none of these.
+        // A span ends with a whole MCU, so a later salvage, which zeroes from the start of an MCU, needs none of these.
         let between = &mut self.state.between;
         deferred.parts.push((place, *between, self.grid.split_off(blocks.start..blocks.start + count)));
         all.pass(&behind, between, shape);

@@ -31,9 +31,9 @@ use crate::table::decode::{ENDS_BLOCK, ESCAPE, Entry};
 /// | 65 to 128 | The value is at k = 0 to 63 |
 /// | 161 to 223 | The value is at k = 0 to 62, and an EOB follows |
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct K(pub(super) u32);
+pub(super) struct BiasedK(pub(super) u32);
 
-impl K {
+impl BiasedK {
     pub(super) const BEFORE_BLOCK: Self = Self(64);
     pub(super) const DC: Self = Self(65);
     pub(super) const LAST: Self = Self(Self::DC.0 + 63);
@@ -74,7 +74,7 @@ impl K {
     }
 }
 
-/// For each [`K`], the index of its value in a stored block. The first half of a long code has the value 0, and puts
+/// For each [`BiasedK`], the index of its value in a stored block. The first half of a long code has the value 0, and puts
 /// that at the next k, where no other value is yet.
 pub(super) struct ValueIndices([u8; 256]);
 
@@ -88,8 +88,8 @@ impl ValueIndices {
         let (mut indices, index_of, mut k) = ([0; 256], order.indices(), 0);
         while k < 64 {
             indices[k] = index_of[k];
-            indices[K::DC.0 as usize + k] = index_of[k];
-            indices[K::WITH_EOB.start as usize + k] = index_of[k];
+            indices[BiasedK::DC.0 as usize + k] = index_of[k];
+            indices[BiasedK::WITH_EOB.start as usize + k] = index_of[k];
             k += 1;
         }
         Self(indices)
@@ -98,7 +98,7 @@ impl ValueIndices {
     /// It is below 64.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(super) fn get(&self, k: K) -> usize {
+    pub(super) fn get(&self, k: BiasedK) -> usize {
         let index = usize::from(self.0[usize::from(k.0 as u8)]);
         // SAFETY: `new` enters only indices into a block.
         unsafe { std::hint::assert_unchecked(index < 64) };
@@ -106,7 +106,9 @@ impl ValueIndices {
     }
 }
 
-/// One step of a lane, as the module's drawing shows it. The value is little-endian on every CPU.
+/// One step of a lane, as the module's drawing shows it. That is mostly one of T.81's symbols, perhaps with the EOB after
+/// it. It may also be half of a long code, or several AC symbols whose values are not wanted. The value is little-endian
+/// on every CPU.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, align(4))]
 pub(crate) struct Symbol {
@@ -121,7 +123,7 @@ const _: () = assert!(offset_of!(Entry, bias) == offset_of!(Symbol, value));
 
 impl Symbol {
     /// The bit that says that a block ends, in a symbol taken as a number.
-    pub(super) const END_FLAG: u32 = u32::from_ne_bytes([0, K::LAST.0 as u8, 0, 0]);
+    pub(super) const END_FLAG: u32 = u32::from_ne_bytes([0, BiasedK::LAST.0 as u8, 0, 0]);
 
     #[inline(always)]
     #[allow(unsafe_code)]
@@ -137,8 +139,8 @@ impl Symbol {
     }
 
     #[inline(always)]
-    pub(super) fn k(&self) -> K {
-        K(self.k.into())
+    pub(super) fn k(&self) -> BiasedK {
+        BiasedK(self.k.into())
     }
 
     #[inline(always)]

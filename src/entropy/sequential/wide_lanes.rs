@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::block::Coding;
-use super::symbols::{K, Symbol};
+use super::symbols::{BiasedK, Symbol};
 use crate::entropy::speculate::{MAX_STEPS, Rounds, STATE_SHIFT, WIDE_LANES, list_length};
 use crate::table::Class;
 use crate::table::decode::{Entries, Entry, INDEX_BITS};
@@ -23,17 +23,15 @@ struct Group {
     low: __m512i,
     /// The bits of those that have been taken.
     taken: __m512i,
-    /// The last symbol, of which only the [`K`] in byte 1 counts, and its block's number in the MCU.
+    /// The last symbol, of which only the [`BiasedK`] in byte 1 counts, and its block's number in the MCU.
     last: __m512i,
     unit: __m512i,
 }
 
 /// Takes the rounds until one fails in some lane. Returns how many it has taken, and whether none failed.
-///
-/// # Safety
-/// `rounds` must be for [`WIDE_LANES`].
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
-pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol>) -> (usize, bool) {
+pub(super) fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol>) -> (usize, bool) {
+    assert!(rounds.lanes == WIDE_LANES && size_of_val(coding.tables) <= i32::MAX as usize);
     let (all, zero) = (|number: u32| _mm512_set1_epi32(number as i32), _mm512_setzero_si512());
     // SAFETY: a vector is so many plain numbers.
     let each = |number: &dyn Fn(usize) -> usize| unsafe {
@@ -43,7 +41,11 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
     // By block of the MCU: the next block, and the first entry of each table that may follow, counted from `first_entry`.
     let mut by_unit = [[0; WIDTH]; 4];
     for unit in 0..shape.units() {
-        let index = |entries: &Entries| ((entries.as_ptr().addr() - first_entry.addr()) / size_of::<Entry>()) as u32;
+        let index = |entries: &Entries| {
+            let offset = entries.as_ptr().addr().wrapping_sub(first_entry.addr());
+            assert!(offset < size_of_val(coding.tables));
+            (offset / size_of::<Entry>()) as u32
+        };
         let (next, ac) = (shape.unit_after(unit), coding.table(unit, Class::Ac));
         let row = [
             next as u32,
@@ -58,7 +60,7 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
     let first_four_bytes = each(&|lane| 0x0001_0203 + 0x0808_0808 * lane);
     let halves = [each(&|index| index / 2 + index % 2 * WIDTH), each(&|index| (WIDTH + index) / 2 + index % 2 * WIDTH)];
     let (mut mark, mut symbols) = (rounds.mark, [[zero; MAX_STEPS]; 2]);
-    // SAFETY: `Rounds` vouches for the marks, the data and the lists. Whatever a lane's state, it picks the start of some
+    // SAFETY: `Rounds::new` has checked the marks, the data and the lists. Whatever a lane's state, it picks the start of some
     // table's entries, and an index stays within those.
     unsafe {
         let words = |mark: *mut u32, group: usize| mark.add(1 + WIDTH * group).cast::<__m512i>();
@@ -85,25 +87,28 @@ pub(super) unsafe fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol
                 (group.high, group.low) =
                     (_mm512_shldv_epi32(high, low, group.taken), _mm512_sllv_epi32(low, group.taken));
             }
-            // How far each lane's K has come past the last valid one, without and with an EOB, at the least.
+            // How far each lane's BiasedK has come past the last valid one, without and with an EOB, at the least.
             let mut past = [[all(u32::MAX); 2]; 2];
             #[allow(clippy::needless_range_loop, reason = "the step indexes each group's symbols in turn")]
             for step in 0..rounds.steps.min(MAX_STEPS) {
                 for (number, group) in groups.iter_mut().enumerate() {
                     let Group { high, low, taken, last, unit } = *group;
                     let ended = _mm512_test_epi32_mask(last, all(Symbol::END_FLAG));
-                    let is_long = _mm512_testn_epi32_mask(last, all(K::BEFORE_BLOCK.0 << 8));
+                    let is_long = _mm512_testn_epi32_mask(last, all(BiasedK::BEFORE_BLOCK.0 << 8));
                     let [next_dc, ac, long_ac] =
                         [next_dc, ac, long_ac].map(|tables| _mm512_permutexvar_epi32(unit, tables));
                     let table = _mm512_mask_mov_epi32(_mm512_mask_mov_epi32(ac, is_long, long_ac), ended, next_dc);
                     let index = _mm512_add_epi32(table, _mm512_srli_epi32::<{ u32::BITS - INDEX_BITS }>(high));
                     let entry = _mm512_i32gather_epi32::<4>(index, first_entry.cast());
-                    let base =
-                        _mm512_or_si512(_mm512_maskz_and_epi32(!ended, last, all(0xFF00)), all(K::BEFORE_BLOCK.0 << 8));
+                    let base = _mm512_or_si512(
+                        _mm512_maskz_and_epi32(!ended, last, all(0xFF00)),
+                        all(BiasedK::BEFORE_BLOCK.0 << 8),
+                    );
                     let (last, length) = (_mm512_add_epi8(entry, base), _mm512_and_si512(entry, all(0xFF)));
                     let bits = _mm512_shldv_epi32(zero, high, entry);
                     symbols[number][step] = _mm512_add_epi32(last, _mm512_slli_epi32::<16>(bits));
-                    for (past, first_wrong) in past[number].iter_mut().zip([K::LAST.0 + 1, K::WITH_EOB.end]) {
+                    for (past, first_wrong) in past[number].iter_mut().zip([BiasedK::LAST.0 + 1, BiasedK::WITH_EOB.end])
+                    {
                         *past = _mm512_min_epu8(*past, _mm512_sub_epi8(last, all(first_wrong << 8)));
                     }
                     *group = Group {

@@ -37,12 +37,12 @@ struct Anchor {
     stuffed: u16,
 }
 
-/// Where the serial decoder stands in a list.
+/// Where the serial decoder stands in a span.
 #[derive(Clone, Copy)]
 struct Consumer {
     span: usize,
     point: Point,
-    /// Counted from the chunk's start. `None` until it consumes symbols, as their state may be another than its own.
+    /// Counted from the chunk's start. `None` until the serial decoder, having found the lane's state right, consumes.
     position: Option<BitPosition>,
     /// The last anchor that is not after it.
     anchor: usize,
@@ -174,7 +174,7 @@ impl<S: Copy> Chunk<S> {
         Queues { lanes, spans: queues }
     }
 
-    /// A guess for the next chunk, and the share of this one's data that was consumed. It answers once.
+    /// A guess for the next chunk, and the fraction of this one's data that was consumed. It answers once.
     pub(super) fn take_statistics(&mut self) -> Option<(Guess, f32)> {
         let consumed = self.bits_consumed.take()? as f32 / (8 * (self.data.len() - SLACK)) as f32;
         let listed = self.spans.iter().map(|span| (span.end.bit - span.start.bit, span.end.index - span.start.index));
@@ -183,7 +183,7 @@ impl<S: Copy> Chunk<S> {
         Some((Guess { bits_per_symbol: bits as f32 / symbols as f32, syncs_soon }, consumed))
     }
 
-    /// Whether no list reaches beyond `position`, so that it is no use to [`sync`](Self::sync) again.
+    /// Whether no span reaches beyond `position`, so that it is no use to [`sync`](Self::sync) again.
     pub(crate) fn is_used_up(&self, position: BitPosition) -> bool {
         self.spans.last().is_none_or(|last| self.bit_at(position).is_some_and(|(bit, _)| bit >= last.bits.end))
     }
@@ -208,7 +208,7 @@ impl<S: Copy> Chunk<S> {
         self.consumer.map(|consumer| consumer.point.state)
     }
 
-    /// Where the serial decoder stands in a list, if the last symbols that it consumed end at `position` and more follow.
+    /// Where the serial decoder stands in a span, if the last symbols that it consumed end at `position` and more follow.
     #[inline(always)]
     pub(crate) fn consumed_until(&self, position: BitPosition) -> Option<Point> {
         let consumer = self.consumer.filter(|consumer| consumer.position == Some(position.wrapping_sub(self.start)))?;
@@ -226,18 +226,18 @@ impl<S: Copy> Chunk<S> {
     }
 
     /// The symbols of each span that may be true.
-    pub(crate) fn lists(&self) -> impl ExactSizeIterator<Item = &[S]> {
+    pub(crate) fn span_symbols(&self) -> impl ExactSizeIterator<Item = &[S]> {
         self.spans.iter().map(|span| self.lists.of(span))
     }
 
-    /// After a sync: the number of the list, and how many of its symbols lie before the serial decoder.
+    /// After a sync: the number of the span, and how many of its symbols lie before the serial decoder.
     #[inline(always)]
     pub(crate) fn place(&self) -> (usize, usize) {
         let Consumer { span, point, .. } = self.consumer.expect("the serial decoder has synchronised");
         (span, (point.index - self.spans[span].start.index) as usize)
     }
 
-    /// The symbols from a [`place`](Self::place) to the end of its list.
+    /// The symbols from a [`place`](Self::place) to the end of its span.
     #[inline(always)]
     pub(crate) fn symbols_from(&self, (span, skipped): (usize, usize)) -> &[S] {
         &self.lists.of(&self.spans[span])[skipped..]

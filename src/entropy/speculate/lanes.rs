@@ -15,6 +15,8 @@
 //! table, and that lane does its round again on the slow path.
 #![allow(unsafe_code)]
 
+use std::marker::PhantomData;
+
 use crate::base::simd::{Cpu, with_narrow_kernels};
 
 /// The most lanes in registers.
@@ -60,7 +62,7 @@ pub(crate) use for_each_lane;
 ///
 /// # Safety
 /// [`fast_round`](Self::fast_round) and [`wide_rounds`](Self::wide_rounds) must write the symbols and marks of all the
-/// rounds that they take. A state must fit a mark.
+/// rounds that they take. Every state that a method gives must fit a mark, and be safe to pass to `fast_round`.
 pub(crate) unsafe trait Code: Sync {
     type Symbol: Copy + Default + Send;
     /// As many as the registers of x86-64 hold.
@@ -87,12 +89,9 @@ pub(crate) unsafe trait Code: Sync {
         false
     }
 
-    /// Takes rounds until one fails, which leaves that lane's mark 64 bits past the byte where it was. Returns how many
+    /// Takes rounds of [`WIDE_LANES`] until one fails, which leaves that lane's mark 64 bits past the byte where it was. Returns how many
     /// it has taken, and whether none failed.
-    ///
-    /// # Safety
-    /// `rounds` must be for [`WIDE_LANES`].
-    unsafe fn wide_rounds(&self, _rounds: &Rounds<'_, Self::Symbol>) -> (usize, bool) {
+    fn wide_rounds(&self, _rounds: &Rounds<'_, Self::Symbol>) -> (usize, bool) {
         unreachable!("there are no wide lanes")
     }
 
@@ -115,29 +114,51 @@ pub(crate) struct Decoded<S> {
     pub(crate) length: u32,
     pub(crate) state: State,
     /// The bits are no symbol, and the rest is only a guess by which the lane may synchronise.
-    pub(crate) is_guess: bool,
+    pub(crate) is_undecodable: bool,
 }
 
-/// Some rounds to take. In `count` rounds of at most 64 bits no lane loads past the data. There is room for so many marks
-/// after the last, and each list has room for [`MAX_STEPS`] symbols in each round.
+/// Some rounds to take, which are known to stay within the data, the lists and the marks.
 pub(crate) struct Rounds<'a, S> {
     pub(crate) data: &'a [u8],
+    /// The last mark.
     pub(crate) mark: *mut u32,
     pub(crate) lists: *mut S,
+    pub(crate) lanes: usize,
     pub(crate) count: usize,
     pub(crate) steps: usize,
+    /// It is private, so that only [`new`](Self::new) makes one.
+    memory: PhantomData<&'a mut [S]>,
 }
 
-impl<S> Rounds<'_, S> {
+impl<'a, S> Rounds<'a, S> {
+    /// The rounds write to the spare capacity of both vectors.
+    #[inline(always)]
+    pub(super) fn new(
+        data: &'a [u8],
+        marks: &'a mut Vec<u32>,
+        lists: &'a mut Vec<S>,
+        [lanes, count, steps]: [usize; 3],
+    ) -> Self {
+        let last = marks.len() - (1 + lanes);
+        // A round takes a lane at most eight bytes further, and may store as many symbols as the longest round has.
+        let furthest = marks[last + 1..].iter().fold(0, |furthest, &word| furthest.max(bit_of(word))) as usize;
+        assert!(furthest / 8 + 8 * count <= data.len() && 8 * data.len() < 1 << STATE_SHIFT && steps <= MAX_STEPS);
+        assert!(marks[last] as usize + count * MAX_STEPS <= list_length(lanes) && lists.capacity() >= MAX_SYMBOLS);
+        assert!(marks.len() + count * (1 + lanes) <= marks.capacity());
+        let (mark, lists) = (marks.as_mut_ptr().wrapping_add(last), lists.as_mut_ptr());
+        Self { data, mark, lists, lanes, count, steps, memory: PhantomData }
+    }
+
     /// As [`Code::wide_rounds`], for lanes in registers.
     ///
     /// # Safety
-    /// The rounds must be for [`Code::LANES`], and the states of the last mark ones of `code`.
+    /// The states of the last mark must be ones that `code` has given.
     #[inline(never)]
     pub(super) unsafe fn take<C: Code<Symbol = S>>(&self, cpu: Cpu, code: &C) -> (usize, bool) {
-        // SAFETY: the type vouches for the loads, the symbols and the marks.
+        assert!(self.lanes == C::LANES);
+        // SAFETY: `new` has checked the loads, the symbols and the marks.
         with_narrow_kernels!(cpu, lanes, |_kernels| unsafe {
-            let Self { data, mut mark, lists, count, steps } = *self;
+            let Self { data, mut mark, lists, count, steps, .. } = *self;
             let (mut lanes, mut all_heights, last) =
                 ([Lane::default(); MAX_LANES], 0, mark.add(count * (1 + C::LANES)));
             for_each_lane!(lane < C::LANES => { lanes[lane].state = state_of(*mark.add(1 + lane)).into() });

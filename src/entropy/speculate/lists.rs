@@ -4,9 +4,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::lanes::{
-    Code, MAX_STEPS, MAX_SYMBOLS, Rounds, STATE_SHIFT, State, WIDE_LANES, bit_of, list_length, state_of, word_of,
-};
+use super::lanes::{Code, MAX_STEPS, MAX_SYMBOLS, Rounds, State, WIDE_LANES, bit_of, list_length, state_of, word_of};
 use crate::base::block::set_bits;
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
@@ -24,7 +22,7 @@ const MAX_CODE: u32 = 16;
 /// The zeros after the data: enough for all fast rounds between two looks, two slow ones, and a load.
 pub(super) const SLACK: usize = 8 * MAX_ROUNDS + 2 * MAX_STEPS * 2 * MAX_CODE as usize / 8 + 8;
 
-/// The bytes before bits that are no symbol from which a lane's list is kept.
+/// In bytes. A shorter piece of a span before undecodable bits is discarded.
 const MIN_KEPT: usize = 256;
 
 /// A lane's place between two symbols.
@@ -41,7 +39,7 @@ pub(crate) struct Point {
 pub(super) struct Span {
     pub(super) bits: Range<u32>,
     lane: usize,
-    /// The marks before those of its rounds that may be true.
+    /// The mark at the start of each round that may be true.
     marks: Range<usize>,
     /// The part of the lane's list that may be true: whole symbols within `bits`, with no undecodable one among them.
     pub(super) start: Point,
@@ -95,7 +93,7 @@ impl<S: Copy> Lists<S> {
         &self.list(span.lane)[span.start.index as usize..span.end.index as usize]
     }
 
-    /// The last point of a span that `is_early`, which holds for its start and for no point after one that is not.
+    /// Finds a point by binary search. `is_early` must hold from the span's start up to that point, and not after it.
     pub(super) fn last_point(
         &self,
         code: &impl Code<Symbol = S>,
@@ -112,7 +110,7 @@ impl<S: Copy> Lists<S> {
         self.last_point_of_round(code, data, (mark, span.lane), is_early)
     }
 
-    /// Moves a span's end back to the last point that `is_early`, which is near it.
+    /// As [`last_point`](Self::last_point) for a point near the span's end, which becomes the new end.
     fn trim(&self, code: &impl Code<Symbol = S>, data: &[u8], span: &mut Span, is_early: impl Fn(Point) -> bool) {
         while span.marks.len() > 1 && !is_early(self.point(span.marks.end - 1, span.lane)) {
             span.marks.end -= 1;
@@ -152,7 +150,7 @@ impl<S: Copy> Lists<S> {
         bits_per_symbol: f32,
     ) -> Result<()> {
         let (lanes, data_end) = (queues.lanes, 8 * (data.len() - SLACK) as u32);
-        assert!([C::LANES, WIDE_LANES].contains(&lanes) && 8 * data.len() < 1 << STATE_SHIFT);
+        assert!([C::LANES, WIDE_LANES].contains(&lanes));
         self.marks.clear();
         memory::reserve(&mut self.symbols, MAX_SYMBOLS)?;
         memory::reserve(&mut self.marks, MAX_MARK_WORDS)?;
@@ -184,7 +182,6 @@ impl<S: Copy> Lists<S> {
                         (spans[next].lane, spans[next].marks) = (lane, number..number);
                         spans[next].bits.clone()
                     });
-                    assert!(bits.start <= data_end && bits.end <= data_end);
                     (*word, ends[lane], current[lane]) =
                         (word_of(bits.start, code.first_state(state_of(*word))), bits.end, next);
                 }
@@ -194,12 +191,10 @@ impl<S: Copy> Lists<S> {
             }
             // A round mostly takes fewer bits than this, so no lane goes far past its end.
             let count = (fewest_bits_left(words, &ends) as usize / 40 + 2).min(MAX_ROUNDS);
-            let (first, steps) = (number, round_length.steps.min(MAX_STEPS));
-            // SAFETY: each lane stands before the slack, and `is_full` has looked for the room. `code` has given the
-            // states, and has written the marks of the rounds that it has taken.
+            let (first, steps) = (number, round_length.steps);
+            let rounds = &Rounds::new(data, &mut self.marks, &mut self.symbols, [lanes, count, steps]);
+            // SAFETY: `code` has given every state in the marks, and writes the marks of the rounds that it takes.
             let fit = unsafe {
-                let mark = self.marks.as_mut_ptr().add(number * (1 + lanes));
-                let rounds = &Rounds { data, mark, lists: self.symbols.as_mut_ptr(), count, steps };
                 let (taken, fit) = if lanes == C::LANES { rounds.take(cpu, code) } else { code.wide_rounds(rounds) };
                 number += taken;
                 self.marks.set_len((number + 1) * (1 + lanes));
@@ -252,7 +247,7 @@ impl<S: Copy> Lists<S> {
                 let Point { index, mut bit, mut state } = first;
                 for listed in &mut self.symbols.spare_capacity_mut()[lane * stride..][index as usize..end as usize] {
                     let decoded = code.decode(state, buffer_at(data, bit));
-                    if let Some(span) = current[lane].as_mut().filter(|_| decoded.is_guess) {
+                    if let Some(span) = current[lane].as_mut().filter(|_| decoded.is_undecodable) {
                         *span = break_span(spans, *span, bit, number);
                     }
                     listed.write(decoded.symbol);
@@ -305,13 +300,13 @@ impl RoundLength {
         (((BITS_PER_LOAD - C::SPARE_BITS) as f32 / bits_per_symbol) as usize).clamp(MIN_STEPS, MAX_STEPS)
     }
 
-    /// `densest` gives the mean length of a symbol in the last `rounds`, in the lane where that is greatest.
+    /// `longest_mean_symbol` gives the mean length of a symbol in the last `rounds`, in the lane where that is greatest.
     #[inline(always)]
-    fn learn<C: Code>(&mut self, rounds: usize, overflowed: bool, densest: impl FnOnce() -> f32) {
+    fn learn<C: Code>(&mut self, rounds: usize, overflowed: bool, longest_mean_symbol: impl FnOnce() -> f32) {
         (self.rounds, self.overflows) = (self.rounds + rounds, self.overflows + usize::from(overflowed));
         if self.rounds >= MAX_ROUNDS || self.overflows > self.tolerated {
             let steps = match self.overflows {
-                0 => Self::fitting::<C>(densest()).clamp(self.steps, self.steps + 1),
+                0 => Self::fitting::<C>(longest_mean_symbol()).clamp(self.steps, self.steps + 1),
                 overflows if overflows <= self.tolerated => self.steps,
                 _ => MIN_STEPS.max(self.steps - 1),
             };

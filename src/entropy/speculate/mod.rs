@@ -137,8 +137,9 @@ impl<S: Copy + Default + Send> Speculator<S> {
                 let longest = self.pacing.chunk_length(tuning);
                 if threads > 1 {
                     let run = length.min(threads * MAX_CHUNKS_PER_THREAD * longest);
-                    let share = |bytes: usize| 1.0 - wanted as f32 / all as f32 * (1.0 - bytes as f32 / length as f32);
-                    self.on_threads(bytes, run, threads, code, serial, &control.part(share(0), share(run)))?;
+                    let fraction =
+                        |bytes: usize| 1.0 - wanted as f32 / all as f32 * (1.0 - bytes as f32 / length as f32);
+                    self.on_threads(bytes, run, threads, code, serial, &control.part(fraction(0), fraction(run)))?;
                 } else {
                     // Equal chunks, so that the last is not too short for the lanes.
                     let source = piece_of(&rest, rest.len().div_ceil(rest.len().div_ceil(longest).max(1)), 0);
@@ -238,9 +239,10 @@ impl Pacing {
 
     /// Learns from a chunk that the serial decoder has left. Tests with tiny pieces never back off.
     fn learn<S: Copy>(&mut self, chunk: &mut Chunk<S>, tuning: Tuning) {
-        let Some((guess, share_consumed)) = chunk.take_statistics() else { return };
-        // The lanes take about two fifths of the serial decoder's time. One miss may be a flat patch, and costs nothing.
-        self.misses = if share_consumed >= 0.4 || tuning.tiny_pieces { 0 } else { self.misses + 1 };
+        let Some((guess, fraction_consumed)) = chunk.take_statistics() else { return };
+        // The lanes take about two fifths of the serial decoder's time.
+        self.misses = if fraction_consumed >= 0.4 || tuning.tiny_pieces { 0 } else { self.misses + 1 };
+        // One miss may be a flat patch, so there is no back-off until the second.
         self.back_off = (1 << self.misses.min(MAX_DOUBLINGS)) & !3;
         self.guess = guess;
     }
