@@ -171,8 +171,8 @@ impl<D: FnMut(usize, i16) -> i16> MadeBatch<'_, D> {
     #[inline(always)]
     pub(crate) fn write_one(&mut self) -> bool {
         let Some(number) = self.numbers.next() else { return false };
-        // SAFETY: `fill` has listed the addresses of these numbers, and has chosen the way. An address is writable unless
-        // it is null, and for a whole block if `whole` says so.
+        // SAFETY: `fill` has listed the addresses of these numbers, and has chosen the way. An address is writable
+        // unless it is null, and for a whole block if `whole` says so.
         unsafe {
             let (block, to) =
                 (self.blocks.get_unchecked_mut(number), self.addresses.get_unchecked(number).assume_init());

@@ -22,8 +22,8 @@ use crate::base::memory::{self, heap_size};
 /// Fewer bits send too many symbols the slow way, and more no longer fit the first-level cache.
 pub(crate) const INDEX_BITS: u32 = 11;
 
-/// Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, is indexed by
-/// the bits that follow this many 1s. Both together reach the longest code and its sign.
+/// Codes too long for the index start with many 1 bits (T.81 Annex C). So a second list, of *long* entries, is indexed
+/// by the bits that follow this many 1s. Both together reach the longest code and its sign.
 pub(crate) const ESCAPE_BITS: u32 = 16 + 1 - INDEX_BITS;
 const ESCAPE_PREFIX: u32 = (1 << ESCAPE_BITS) - 1;
 
@@ -31,8 +31,8 @@ const ESCAPE_PREFIX: u32 = (1 << ESCAPE_BITS) - 1;
 pub(crate) const ENDS_BLOCK: i8 = 96;
 /// The most that one entry adds to k. Its bits are others than those of [`ENDS_BLOCK`].
 const MAX_INCREMENT: i8 = 31;
-/// As an increment: the entry is no whole symbol, so ask [`DecodeTable::resolve`]. It leads out of the block from any k,
-/// so a loop finds it with the test that it makes anyway.
+/// As an increment: the entry is no whole symbol, so ask [`DecodeTable::resolve`]. It leads out of the block from any
+/// k, so a loop finds it with the test that it makes anyway.
 pub(crate) const ESCAPE: i8 = -64;
 
 /// What one entry passes: a symbol with its extra bits, perhaps with the EOB after it; or several AC symbols whose

@@ -88,7 +88,8 @@ unsafe impl Kernels for Avx512 {
         positions: &mut [u8; 64],
     ) {
         let [low, high] = self.halves(block);
-        // SAFETY: `self` proves the features. `index_of`, `position_of` and `positions` are one vector each, and `values` two.
+        // SAFETY: `self` proves the features. `index_of`, `position_of` and `positions` are one vector each, and
+        // `values` two.
         unsafe {
             let indices = _mm512_maskz_compress_epi8(mask, _mm512_loadu_si512(order.index_of.as_ptr().cast()));
             let counting = _mm512_loadu_si512(Order::Zigzag.map().position_of.as_ptr().cast());
@@ -217,8 +218,8 @@ unsafe impl BatchKernels for Avx512 {
                 ones = _mm512_or_si512(ones, _mm512_srli_epi16::<2>(ones));
                 ones = _mm512_or_si512(ones, _mm512_srli_epi16::<4>(ones));
                 let extra = _mm512_and_si512(_mm512_add_epi16(value, _mm512_srai_epi16::<15>(entry)), ones);
-                // The run is the position less the one before, less one; which is the complement of the reverse. For DC,
-                // the reverse is taken as all ones.
+                // The run is the position less the one before, less one; which is the complement of the reverse. For
+                // DC, the reverse is taken as all ones.
                 let is_ac = _mm512_test_epi16_mask(entry, _mm512_set1_epi16(AC_LABEL.into()));
                 let reverse = _mm512_mask_sub_epi16(_mm512_set1_epi16(-1), is_ac, before, entry);
                 let run = _mm512_andnot_si512(reverse, _mm512_set1_epi16(15));

@@ -3,21 +3,9 @@
 //! Each use defines functions of its own, so a profile shows every loop under its own name and level, as in
 //! `…::tokenize::first_ac_scan::avx2`. Where no name is given, it is `kernel`.
 
-/// Evaluates `$work` in a function of its own, which is compiled for the level of `$kernels`. Code that is already
-/// generic over the kernels uses it to give an inner loop all registers to itself.
-macro_rules! apart {
-    ($kernels:expr, $name:ident, $work:expr) => {{
-        $crate::base::simd::dispatch::apart!(@define $name);
-        $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work)
-    }};
-    (@call $kernels:expr, $name:ident, $work:expr) => {
-        $name::call(
-            $kernels,
-            #[inline(always)]
-            || $work,
-        )
-    };
-    (@define $name:ident) => {
+/// Defines a module whose `call` runs a closure in a function that is compiled for the level of some kernels.
+macro_rules! define_levels {
+    ($name:ident) => {
         #[allow(unsafe_code, dead_code)]
         mod $name {
             #[inline(never)]
@@ -34,7 +22,9 @@ macro_rules! apart {
 
             #[cfg(target_arch = "x86_64")]
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt,gfni")]
-            #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg")]
+            #[target_feature(
+                enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg"
+            )]
             #[inline(never)]
             fn avx512<R>(work: impl FnOnce() -> R) -> R {
                 work()
@@ -66,57 +56,62 @@ macro_rules! apart {
         }
     };
 }
-pub(crate) use apart;
+pub(crate) use define_levels;
+
+/// Matches `$level` against the listed variants of `$kind`, and runs `$work` with the kernels that it holds.
+macro_rules! match_level {
+    (
+        $level:expr, $kind:ident [$($(#[$only:meta])? $variant:ident),+],
+        $name:ident, |$kernels:ident| $work:expr $(, $fallback:expr)?
+    ) => {{
+        $crate::base::simd::dispatch::define_levels!($name);
+        match $level {
+            $($(#[$only])? $crate::base::simd::cpu::$kind::$variant($kernels) => {
+                $name::call($kernels, #[inline(always)] || $work)
+            })+
+            $(_ => $fallback,)?
+        }
+    }};
+}
+pub(crate) use match_level;
 
 /// Evaluates `$work` with `$kernels` bound to the kernels of `$cpu`.
 macro_rules! with_kernels {
     ($cpu:expr, |$kernels:ident| $work:expr) => {
         $crate::base::simd::dispatch::with_kernels!($cpu, kernel, |$kernels| $work)
     };
-    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {{
-        $crate::base::simd::dispatch::apart!(@define $name);
-        match $cpu.level {
-            $crate::base::simd::cpu::Level::Portable($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::cpu::Level::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::cpu::Level::Avx512($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::cpu::Level::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-        }
-    }};
+    ($cpu:expr, $($rest:tt)+) => {
+        $crate::base::simd::dispatch::match_level!($cpu.level, Level [
+            Portable,
+            #[cfg(target_arch = "x86_64")] Avx2,
+            #[cfg(target_arch = "x86_64")] Avx512,
+            #[cfg(target_arch = "aarch64")] Neon
+        ], $($rest)+)
+    };
 }
 pub(crate) use with_kernels;
 
 /// As [`with_kernels`], for a loop that gains nothing from AVX-512. Those CPUs run the copy for AVX2, which saves
 /// the time to compile a third, and its room in the library.
 macro_rules! with_narrow_kernels {
-    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr) => {{
-        $crate::base::simd::dispatch::apart!(@define $name);
-        match $cpu.narrow_level() {
-            $crate::base::simd::cpu::NarrowLevel::Portable($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::cpu::NarrowLevel::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::cpu::NarrowLevel::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-        }
-    }};
+    ($cpu:expr, $($rest:tt)+) => {
+        $crate::base::simd::dispatch::match_level!($cpu.narrow_level(), NarrowLevel [
+            Portable,
+            #[cfg(target_arch = "x86_64")] Avx2,
+            #[cfg(target_arch = "aarch64")] Neon
+        ], $($rest)+)
+    };
 }
 pub(crate) use with_narrow_kernels;
 
-/// Evaluates `$work` with `$kernels` bound to the batch kernels of `$cpu`, or `$fallback` if it has none.
+/// As [`with_kernels`], for the levels that have batch kernels. After `$work` comes what the others evaluate.
 macro_rules! with_batch_kernels {
-    ($cpu:expr, $name:ident, |$kernels:ident| $work:expr, $fallback:expr) => {{
-        $crate::base::simd::dispatch::apart!(@define $name);
-        match $cpu.level {
-            $crate::base::simd::cpu::Level::Portable(_) => $fallback,
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::cpu::Level::Avx2($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::cpu::Level::Avx512($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-            #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::cpu::Level::Neon($kernels) => $crate::base::simd::dispatch::apart!(@call $kernels, $name, $work),
-        }
-    }};
+    ($cpu:expr, $($rest:tt)+) => {
+        $crate::base::simd::dispatch::match_level!($cpu.level, Level [
+            #[cfg(target_arch = "x86_64")] Avx2,
+            #[cfg(target_arch = "x86_64")] Avx512,
+            #[cfg(target_arch = "aarch64")] Neon
+        ], $($rest)+)
+    };
 }
 pub(crate) use with_batch_kernels;

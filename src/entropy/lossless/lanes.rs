@@ -121,8 +121,8 @@ unsafe impl Code for DifferenceCode<'_> {
     #[inline(always)]
     unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, mut lists: *mut u16) {
         let (phase, shift) = (lanes[0].state, u64::BITS - INDEX_BITS + u32::from(self.tables.is_halved));
-        // SAFETY: a phase is below MAX_UNITS, so the cycle reaches a round past it. An index has at most INDEX_BITS. The
-        // caller vouches for the lists.
+        // SAFETY: a phase is below MAX_UNITS, so the cycle reaches a round past it. An index has at most INDEX_BITS.
+        // The caller vouches for the lists.
         unsafe {
             for &entries in self.entries.get_unchecked(phase..phase + steps) {
                 for_each_lane!(lane < Self::LANES => {

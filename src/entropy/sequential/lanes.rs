@@ -121,8 +121,8 @@ unsafe impl Code for BlockCode<'_> {
     #[inline(always)]
     unsafe fn fast_round(&self, lanes: &mut [Lane; MAX_LANES], steps: usize, mut lists: *mut Symbol) {
         let Transitions { entries, bases, .. } = self.transitions;
-        // SAFETY: `new` has given every state of this MCU's blocks entries that outlive `self`. Each base has a low byte
-        // from 64 to 127, and `Entries` have increments from -64 to 127, which so lead to such a state again. The
+        // SAFETY: `new` has given every state of this MCU's blocks entries that outlive `self`. Each base has a low
+        // byte from 64 to 127, and `Entries` have increments from -64 to 127, which so lead to such a state again. The
         // caller vouches for the first states and for the lists.
         unsafe {
             let end = lists.add(steps);

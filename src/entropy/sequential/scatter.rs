@@ -105,7 +105,8 @@ fn scatter(
     (block.addr() - start.addr()) / size_of::<Block>()
 }
 
-/// Makes zeroed blocks, so few that a batch would not pay, if the list has them. Returns the symbols and bits they took.
+/// Makes zeroed blocks, so few that a batch would not pay, if the list has them. Returns the symbols and bits they
+/// took.
 #[inline(always)]
 pub(super) fn make_few_blocks(symbols: &[Symbol], blocks: &mut [Block], indices: &ValueIndices) -> Option<(u32, u32)> {
     let (mut rest, mut done, mut bits) = (symbols.iter(), 0, 0);

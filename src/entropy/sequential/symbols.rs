@@ -74,8 +74,8 @@ impl BiasedK {
     }
 }
 
-/// For each [`BiasedK`], the index of its value in a stored block. The first half of a long code has the value 0, and puts
-/// that at the next k, where no other value is yet.
+/// For each [`BiasedK`], the index of its value in a stored block. The first half of a long code has the value 0, and
+/// puts that at the next k, where no other value is yet.
 pub(super) struct ValueIndices([u8; 256]);
 
 impl ValueIndices {
@@ -106,9 +106,9 @@ impl ValueIndices {
     }
 }
 
-/// One step of a lane, as the module's drawing shows it. That is mostly one of T.81's symbols, perhaps with the EOB after
-/// it. It may also be half of a long code, or several AC symbols whose values are not wanted. The value is little-endian
-/// on every CPU.
+/// One step of a lane, as the module's drawing shows it. That is mostly one of T.81's symbols, perhaps with the EOB
+/// after it. It may also be half of a long code, or several AC symbols whose values are not wanted. The value is
+/// little-endian on every CPU.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, align(4))]
 pub(crate) struct Symbol {

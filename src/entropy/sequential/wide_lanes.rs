@@ -38,7 +38,8 @@ pub(super) fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol>) -> (
         transmute::<[u32; WIDTH], __m512i>(std::array::from_fn(|index| number(index) as u32))
     };
     let (first_entry, shape) = (coding.tables.as_ptr().cast::<Entry>(), coding.shape);
-    // By block of the MCU: the next block, and the first entry of each table that may follow, counted from `first_entry`.
+    // By block of the MCU: the next block, and the first entry of each table that may follow, counted from
+    // `first_entry`.
     let mut by_unit = [[0; WIDTH]; 4];
     for unit in 0..shape.units() {
         let index = |entries: &Entries| {
@@ -60,8 +61,8 @@ pub(super) fn take_rounds(coding: &Coding<'_>, rounds: &Rounds<'_, Symbol>) -> (
     let first_four_bytes = each(&|lane| 0x0001_0203 + 0x0808_0808 * lane);
     let halves = [each(&|index| index / 2 + index % 2 * WIDTH), each(&|index| (WIDTH + index) / 2 + index % 2 * WIDTH)];
     let (mut mark, mut symbols) = (rounds.mark, [[zero; MAX_STEPS]; 2]);
-    // SAFETY: `Rounds::new` has checked the marks, the data and the lists. Whatever a lane's state, it picks the start of some
-    // table's entries, and an index stays within those.
+    // SAFETY: `Rounds::new` has checked the marks, the data and the lists. Whatever a lane's state, it picks the start
+    // of some table's entries, and an index stays within those.
     unsafe {
         let words = |mark: *mut u32, group: usize| mark.add(1 + WIDTH * group).cast::<__m512i>();
         let mut groups = [0, 1].map(|group| {

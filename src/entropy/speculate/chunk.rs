@@ -208,7 +208,8 @@ impl<S: Copy> Chunk<S> {
         self.consumer.map(|consumer| consumer.point.state)
     }
 
-    /// Where the serial decoder stands in a span, if the last symbols that it consumed end at `position` and more follow.
+    /// Where the serial decoder stands in a span, if the last symbols that it consumed end at `position` and more
+    /// follow.
     #[inline(always)]
     pub(crate) fn consumed_until(&self, position: BitPosition) -> Option<Point> {
         let consumer = self.consumer.filter(|consumer| consumer.position == Some(position.wrapping_sub(self.start)))?;

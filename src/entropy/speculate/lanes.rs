@@ -89,8 +89,8 @@ pub(crate) unsafe trait Code: Sync {
         false
     }
 
-    /// Takes rounds of [`WIDE_LANES`] until one fails, which leaves that lane's mark 64 bits past the byte where it was. Returns how many
-    /// it has taken, and whether none failed.
+    /// Takes rounds of [`WIDE_LANES`] until one fails, which leaves that lane's mark 64 bits past the byte where it
+    /// was. Returns how many it has taken, and whether none failed.
     fn wide_rounds(&self, _rounds: &Rounds<'_, Self::Symbol>) -> (usize, bool) {
         unreachable!("there are no wide lanes")
     }

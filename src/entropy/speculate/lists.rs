@@ -300,7 +300,8 @@ impl RoundLength {
         (((BITS_PER_LOAD - C::SPARE_BITS) as f32 / bits_per_symbol) as usize).clamp(MIN_STEPS, MAX_STEPS)
     }
 
-    /// `longest_mean_symbol` gives the mean length of a symbol in the last `rounds`, in the lane where that is greatest.
+    /// `longest_mean_symbol` gives the mean length of a symbol in the last `rounds`, in the lane where that is
+    /// greatest.
     #[inline(always)]
     fn learn<C: Code>(&mut self, rounds: usize, overflowed: bool, longest_mean_symbol: impl FnOnce() -> f32) {
         (self.rounds, self.overflows) = (self.rounds + rounds, self.overflows + usize::from(overflowed));

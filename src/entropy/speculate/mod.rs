@@ -6,7 +6,8 @@
 //! where a true one ends, with the right table to come. From there on it reads what a decoder from the start would.
 //!
 //! So a scan is cut into *chunks*. A chunk's bytes are unstuffed and shared among *lanes*, which are decoders that take
-//! turns on one core: five or six in registers, or 32 in vectors. Each lane guesses that its share starts an MCU, and lists the symbols that it finds:
+//! turns on one core: five or six in registers, or 32 in vectors. Each lane guesses that its share starts an MCU, and
+//! lists the symbols that it finds:
 //!
 //! ```text
 //!  chunk    | share 0           | share 1     RST         | share 2           |

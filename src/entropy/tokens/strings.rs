@@ -88,8 +88,8 @@ impl BitStrings {
         Ok(None)
     }
 
-    /// Does the work of [`write`](Self::write) and [`append_to`](Self::append_to) for a list that has no parts, and whose
-    /// scan has come as far as its first token. The bits then need no shift, and a short list costs little.
+    /// Does the work of [`write`](Self::write) and [`append_to`](Self::append_to) for a list that has no parts, and
+    /// whose scan has come as far as its first token. The bits then need no shift, and a short list costs little.
     #[inline(always)]
     pub(crate) fn write_through(
         &mut self,

@@ -1,14 +1,14 @@
-//! A [`Token`] is two numbers of 16 bits. Its *index* finds its code in a [`Codebook`](super::codebook::Codebook), and its
-//! count in [`TokenCounts`](super::TokenCounts). The component is counted in the order of the scan header.
+//! A [`Token`] is two numbers of 16 bits. Its *index* finds its code in a [`Codebook`](super::codebook::Codebook), and
+//! its count in [`TokenCounts`](super::TokenCounts). The component is counted in the order of the scan header.
 //!
 //! ```text
 //!           15    11  10    9    8   7     4  3     0        15                   0
 //!   index  |    0    | comp.  | AC |  RRRR  |  SSSS  |  extra | 0 … 0 | extra bits |
 //! ```
 //!
-//! Say that component 1 has the coefficient -5 after two zeros. Its size is 3, so its symbol is 0x23, and its extra bits
-//! are 010, the complement of 5. The token is (0x323, 0b010). If the component's AC table gives that symbol the code
-//! 1111110111, the codebook has 1111110111000 and the length 13 at 0x323; an OR with the extra bits completes it.
+//! Say that component 1 has the coefficient -5 after two zeros. Its size is 3, so its symbol is 0x23, and its extra
+//! bits are 010, the complement of 5. The token is (0x323, 0b010). If the component's AC table gives that symbol the
+//! code 1111110111, the codebook has 1111110111000 and the length 13 at 0x323; an OR with the extra bits completes it.
 //!
 //! Two kinds of token use indices that no symbol has:
 //!

@@ -238,8 +238,8 @@ impl BatchBuffers {
                 let token = first + (self.positions[index] & !(u64::MAX << position)).count_ones() as usize;
                 let (old, (size, bits)) =
                     (list.tokens(token..token + 1)[0], size_and_bits(block[order.index(position)]));
-                // No precision has size 15 in AC or 16 in DC, so values that are out of range find no code. An AC size of
-                // 16 would spill into the run.
+                // No precision has size 15 in AC or 16 in DC, so values that are out of range find no code. An AC size
+                // of 16 would spill into the run.
                 let size = if position == 0 { size } else { size.min(15) };
                 list.replace(token, old.with_symbol(u16::from(old.symbol() & 0xF0) | size, bits));
             }
