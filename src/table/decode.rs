@@ -65,9 +65,15 @@ impl Entry {
 
     /// The four bytes as a little-endian number.
     #[inline(always)]
-    pub(crate) fn number(self) -> u32 {
-        let [low, high] = self.bias.to_le_bytes();
-        u32::from_le_bytes([self.length, self.increment as u8, low, high])
+    #[allow(unsafe_code)]
+    pub(crate) fn number(&self) -> u32 {
+        // SAFETY: an entry is four plain bytes. Put together from its fields, the number would take three loads.
+        let native = unsafe { std::ptr::from_ref(self).cast::<u32>().read() };
+        if cfg!(target_endian = "little") {
+            native
+        } else {
+            native << 16 | u32::from(((native >> 16) as u16).swap_bytes())
+        }
     }
 
     /// `buffer` holds the coming bits from its top bit down.
