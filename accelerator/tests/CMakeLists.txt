@@ -8,7 +8,7 @@ target_include_directories(accelerator_support PUBLIC ../include)
 target_include_directories(accelerator_support SYSTEM PUBLIC ${JPEG_INCLUDE_DIRS})
 target_link_libraries(accelerator_support PUBLIC jpeghuff::static ${JPEG_LIBRARIES})
 
-foreach(name outcomes threads inverse_dct fuzz)
+foreach(name outcomes threads inverse_dct fuzz speed)
   add_executable(accelerator-${name} EXCLUDE_FROM_ALL ${name}.c)
   target_link_libraries(accelerator-${name} PRIVATE accelerator_support)
   add_dependencies(test_programs accelerator-${name})

@@ -104,6 +104,8 @@ static void damaged_images_are_left(enum script script) {
     CHECK(restart);
     insert_bytes(&file, (size_t)(restart - file.bytes), surplus, sizeof surplus);
     expect_damage(script != ONE_SCAN);
+    EXPECT(true, script == ONE_SCAN ? IRREGULAR_DATA : MONITORED,
+           reads_alike(&(struct reading){.monitors = true}, &file, false));
 }
 
 /* Wherever the buffers end, the source is called in the same row, and is left as libjpeg would leave it. */

@@ -1,5 +1,5 @@
 /* Many threads make, use and destroy objects while the main thread forks. Each child must be able to work too.
- * A thread with a short stack is left to libjpeg. */
+ * A short stack is left to libjpeg, and the program's arrays are only read. */
 #include <limits.h>
 #include <link.h>
 #include <pthread.h>
@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
+#include <ucontext.h>
 #include <unistd.h>
 
 #include "../src/base/report.h"
@@ -49,6 +50,25 @@ static void work_on_stack(size_t size, enum outcome outcome) {
     CHECK(images_counted(true, outcome) + images_counted(false, outcome) == before + 6);
     pthread_attr_destroy(&attributes);
 }
+
+#ifdef __GLIBC__
+static void work_in_coroutine(void) {
+    work_once(NULL);
+}
+
+/* The size of such a stack cannot be found out. */
+static void a_coroutine_is_left(void) {
+    static char stack[1 << 20];
+    static ucontext_t outer, inner;
+    unsigned long before = images_counted(true, SMALL_STACK) + images_counted(false, SMALL_STACK);
+    CHECK(getcontext(&inner) == 0);
+    inner.uc_stack = (stack_t){.ss_sp = stack, .ss_size = sizeof stack};
+    inner.uc_link = &outer;
+    makecontext(&inner, work_in_coroutine, 0);
+    CHECK(swapcontext(&outer, &inner) == 0);
+    CHECK(images_counted(true, SMALL_STACK) + images_counted(false, SMALL_STACK) == before + 6);
+}
+#endif
 
 static atomic_bool is_in_loader, may_leave_loader;
 
@@ -144,5 +164,8 @@ int main(void) {
     /* The second is just above the least that is accepted. Some platforms have no stacks as small as the first. */
     if (PTHREAD_STACK_MIN <= 24 << 10) work_on_stack(24 << 10, SMALL_STACK);
     work_on_stack(MAX((size_t)PTHREAD_STACK_MIN, (size_t)36 << 10), TAKEN);
+#ifdef __GLIBC__
+    a_coroutine_is_left();
+#endif
     return 0;
 }

@@ -66,6 +66,8 @@ static void close_file(struct many_scans *image) {
 /* jpeg_read_coefficients also sets buffered_image, and only differs in the state that it has reached by now. */
 static enum outcome begin(j_decompress_ptr cinfo, struct many_scans *image) {
     if (cinfo->buffered_image && cinfo->global_state != DSTATE_RDCOEFS) return SHOWN_BY_SCANS;
+    /* jpeghuff tells of stray bytes before a restart marker only after the last row. A monitor would see the delay. */
+    if (cinfo->progress && cinfo->restart_interval) return MONITORED;
     if (!has_own_arrays((j_common_ptr)cinfo, image->object)) return OTHER_MEMORY_MANAGER;
     for (int c = 0; c < cinfo->num_components && cinfo->buffered_image; c++) {
         if (!cinfo->progressive_mode && need_of(&cinfo->comp_info[c]) != JPEGHUFF_KEEP_ALL) return ODD_LAYOUT;
