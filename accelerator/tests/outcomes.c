@@ -123,6 +123,14 @@ static void the_source_sees_no_difference(void) {
     }
 }
 
+/* With some samplings and heights, a skip makes libjpeg-turbo 2.1 read a row past the end of the scan. */
+static void a_row_too_many_is_the_same(void) {
+    for (JDIMENSION height = 300; height < 332; height += 4) {
+        EXPECT_WRITING(TAKEN, .width = 257, .height = height, .color = JCS_YCbCr, .quality = 85, .has_tall_mcus = true);
+        EXPECT_READING(TAKEN, .use = CROP);
+    }
+}
+
 static void the_memory_limit_holds(void) {
     const long too_little = 1 << 20, enough_to_start = (4 << 20) + 10000, plenty = 16 << 20;
     for (enum script script = ONE_SCAN; script <= USUAL_PROGRESSION; script++) {
@@ -141,6 +149,7 @@ int main(void) {
     damaged_images_are_left(ONE_SCAN);
     damaged_images_are_left(USUAL_PROGRESSION);
     the_source_sees_no_difference();
+    a_row_too_many_is_the_same();
     the_memory_limit_holds();
     free(file.bytes);
     return 0;

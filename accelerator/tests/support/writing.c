@@ -22,6 +22,7 @@ static void set_parameters(j_compress_ptr cinfo, const struct writing *writing, 
             component->h_samp_factor = 1 << below(random, c == 0 ? 3 : 1 + one_in(random, 4));
             component->v_samp_factor = 1 << below(random, c == 0 ? 3 : 1 + one_in(random, 4));
         }
+        if (writing->has_tall_mcus) component->h_samp_factor = 1, component->v_samp_factor = c == 0 ? 4 : 2;
         if (writing->has_random_slots) {
             component->dc_tbl_no = (int)below(random, 2);
             component->ac_tbl_no = (int)below(random, 2);

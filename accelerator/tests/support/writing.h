@@ -15,7 +15,7 @@ struct writing {
     int quality;
     uint64_t seed;
     /* Otherwise the sampling factors and the tables' slots are libjpeg's defaults. */
-    bool has_random_sampling, has_random_slots;
+    bool has_random_sampling, has_tall_mcus, has_random_slots;
     enum script script;
     enum tables tables;
     enum input input;

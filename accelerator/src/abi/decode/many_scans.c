@@ -168,7 +168,8 @@ static int consume_data(j_decompress_ptr cinfo) {
 static int decompress_data(j_decompress_ptr cinfo, JSAMPIMAGE samples) {
     struct many_scans *image = WORK_OF(cinfo);
     const struct crop *crop = FIELD_AT(struct crop, cinfo->master, image->object->library.layout->first_iMCU_col);
-    for (int c = 0; c < cinfo->num_components; c++) {
+    /* After a skip, libjpeg may ask for a row too many. */
+    for (int c = 0; c < cinfo->num_components && cinfo->output_iMCU_row < cinfo->total_iMCU_rows; c++) {
         if (!cinfo->comp_info[c].component_needed) continue;
         transform_picture_row(cinfo, &image->picture, &image->transform, c, crop->first_block[c],
                               (size_t)crop->last_block[c] + 1, samples[c]);

@@ -63,6 +63,11 @@ static struct progress decode_mcus(j_decompress_ptr cinfo, struct batches *batch
     return progress;
 }
 
+/* After a skip, libjpeg-turbo 2.1 asks for a row too many with some samplings. That has the shape of the last. */
+static JDIMENSION present_row(j_decompress_ptr cinfo) {
+    return MIN(cinfo->input_iMCU_row, cinfo->total_iMCU_rows - 1);
+}
+
 /* MCUs that follow each other in a row of the scan. */
 struct mcu_run {
     size_t row, column, count;
@@ -91,7 +96,7 @@ static void transform_mcus(j_decompress_ptr cinfo, struct one_scan *scan, struct
     JBLOCKROW first = scan->blocks;
     for (int c = 0; c < cinfo->comps_in_scan; c++) {
         jpeg_component_info *component = cinfo->cur_comp_info[c];
-        size_t rows_in_picture = component->component_needed ? block_rows_in_band(component, cinfo->input_iMCU_row) : 0;
+        size_t rows_in_picture = component->component_needed ? block_rows_in_band(component, present_row(cinfo)) : 0;
         for (size_t y = run.row; y < run.row + (size_t)component->MCU_height; y++, first += component->MCU_width) {
             if (y >= rows_in_picture) continue;
             JSAMPARRAY rows = samples[component->component_index] + y * (size_t)SCALED_BLOCK_SIZE(component);
@@ -106,7 +111,7 @@ static int decompress_data(j_decompress_ptr cinfo, JSAMPIMAGE samples) {
     struct one_scan *scan = object->work;
     const struct crop *crop = FIELD_AT(struct crop, cinfo->master, object->library.layout->first_iMCU_col);
     size_t width = cinfo->MCUs_per_row, crop_right = MIN((size_t)crop->last_mcu + 1, width);
-    size_t rows = mcu_rows_in_band(cinfo->comp_info, cinfo->num_components, cinfo->input_iMCU_row);
+    size_t rows = mcu_rows_in_band(cinfo->comp_info, cinfo->num_components, present_row(cinfo));
     if (scan->imcu_row != cinfo->input_iMCU_row) scan->imcu_row = cinfo->input_iMCU_row, scan->mcus_in_row = 0;
 
     while (scan->mcus_in_row < rows * width) {
