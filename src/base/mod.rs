@@ -6,5 +6,6 @@ pub(crate) mod crc;
 pub(crate) mod error;
 pub(crate) mod memory;
 pub(crate) mod simd;
+pub(crate) mod sort;
 pub(crate) mod threads;
 pub(crate) mod tuning;

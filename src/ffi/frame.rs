@@ -63,6 +63,7 @@ pub struct jpeghuff_frame {
 }
 
 impl From<&Frame> for jpeghuff_frame {
+    #[inline(never)]
     fn from(frame: &Frame) -> Self {
         let unused = jpeghuff_component { id: 0, h_sampling: 0, v_sampling: 0, reserved: 0, quant: [0; 64] };
         let mut components = [unused; 4];

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::call_error::CallResult;
+use super::call_error::{CallError, CallResult};
 use super::last_error::LastError;
 use super::pointers;
 use super::status::jpeghuff_status::{self, JPEGHUFF_ERROR_INTERNAL, JPEGHUFF_OK};
@@ -39,7 +39,17 @@ pub(super) unsafe fn guard_context<C: Context>(
             context.last_error().clear();
             JPEGHUFF_OK
         }
-        Ok(Err(error)) => {
+        Ok(Err(error)) => note_failure(context, Ok(error)),
+        Err(panic) => note_failure(context, Err(panic)),
+    }
+}
+
+/// Apart, so that not every exported function has a copy.
+#[cold]
+#[inline(never)]
+fn note_failure(context: &mut dyn Context, failure: std::thread::Result<CallError>) -> jpeghuff_status {
+    match failure {
+        Ok(error) => {
             context.last_error().set(&error, error.offset());
             error.status()
         }

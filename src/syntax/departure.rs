@@ -3,6 +3,8 @@
 use std::ffi::CStr;
 use std::fmt;
 
+use crate::base::sort::sort_few_by_key;
+
 /// A way in which a file leaves T.81 that the decoder puts up with, unless it is strict.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -154,6 +156,6 @@ impl Departures {
                 self.length += 1;
             }
         }
-        self.entries[..self.length].sort_unstable_by_key(|entry| (entry.offset, entry.kind));
+        sort_few_by_key(&mut self.entries[..self.length], |entry| (entry.offset, entry.kind));
     }
 }

@@ -265,6 +265,7 @@ impl Frame {
     }
 
     /// The same frame with its quantisation tables in another order.
+    #[inline(never)]
     pub(crate) fn reordered(mut self, from: Order, to: Order) -> Self {
         for component in self.components.iter_mut().filter(|_| from != to) {
             let old = component.quant;

@@ -43,10 +43,11 @@ impl Table {
     /// This and the functions below are not inlined, so that their arrays are not on the stack together.
     #[inline(never)]
     fn from_lengths(counts: &Counts, lengths: &[u16; LEAVES]) -> Self {
-        let mut huffval = [0_u8; 256];
-        let used = fill(&mut huffval, (0..=255).filter(|&symbol| counts[usize::from(symbol)] != 0));
-        used.sort_unstable_by_key(|&symbol| (lengths[usize::from(symbol)], symbol));
-        Self::from_valid_lists(&bits_within_limit(lengths), used)
+        let (mut keys, mut huffval) = ([0_u32; 256], [0_u8; 256]);
+        let used = (0..256).filter(|&symbol| counts[symbol] != 0);
+        let keys = fill(&mut keys, used.map(|symbol| u32::from(lengths[symbol]) << 8 | symbol as u32));
+        keys.sort_unstable();
+        Self::from_valid_lists(&bits_within_limit(lengths), fill(&mut huffval, keys.iter().map(|&key| key as u8)))
     }
 
     /// An optimal table for a file. Codes of one length cost the same bits, but those rich in 1 bits make more FF
@@ -59,18 +60,20 @@ impl Table {
     #[inline(never)]
     fn with_fewer_ffs(&self, counts: &Counts) -> Self {
         let risk = |code: Code| (code.bits.count_ones() + 2 * code.bits.trailing_ones()) as u8;
-        let (mut by_risk, mut huffval, mut by_count) = ([(0, 0, 0); 256], [0; 256], self.huffval);
+        let (mut by_risk, mut huffval, mut by_count) = ([0; 256], [0; 256], self.huffval);
         let by_risk = fill(
             &mut by_risk,
-            self.codes().zip(0..=u8::MAX).map(|((_, code), index)| (code.length, risk(code), index)),
+            self.codes()
+                .zip(0..=u8::MAX)
+                .map(|((_, code), index)| u32::from_be_bytes([0, code.length, risk(code), index])),
         );
         by_risk.sort_unstable();
         let by_count = &mut by_count[..by_risk.len()];
         by_count.sort_unstable_by_key(|&symbol| {
             (self.ehufsi[usize::from(symbol)], Reverse(counts[usize::from(symbol)]), symbol)
         });
-        for (&(_, _, index), &symbol) in by_risk.iter().zip(by_count.iter()) {
-            huffval[usize::from(index)] = symbol;
+        for (&key, &symbol) in by_risk.iter().zip(by_count.iter()) {
+            huffval[usize::from(key as u8)] = symbol;
         }
         Self::from_valid_lists(&self.bits, &huffval[..by_risk.len()])
     }

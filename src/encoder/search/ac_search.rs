@@ -12,6 +12,7 @@ use super::sample::{ComponentSample, Sample};
 use crate::base::error::Result;
 use crate::base::memory::{self, heap_size};
 use crate::base::simd::with_narrow_kernels;
+use crate::base::sort::sort_few_by_key;
 use crate::base::threads::{Control, lock, unlocked};
 use crate::syntax::frame::MAX_COMPONENTS;
 use crate::syntax::scan::ScanHeader;
@@ -142,7 +143,7 @@ impl AcSearch {
             }
             penalty += penalty / 2 + 64;
         };
-        self.scans.sort_unstable_by_key(|scan| (scan.refines(), Reverse(scan.ah()), scan.ss(), scan.components()[0]));
+        sort_few_by_key(&mut self.scans, |scan| (scan.refines(), Reverse(scan.ah()), scan.ss(), scan.components()[0]));
         Ok(Script { ac_scans: &self.scans, saved_bytes: saved_bits / 8 })
     }
 
