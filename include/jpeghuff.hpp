@@ -12,12 +12,19 @@
 #ifndef JPEGHUFF_HPP
 #define JPEGHUFF_HPP
 
-// Xlib defines None as a macro, and some of the enums have that name.
+// Xlib defines None as a macro, and some of the enums have that name. <windows.h> does so with min and max, which the
+// standard headers use.
 #pragma push_macro("None")
+#pragma push_macro("min")
+#pragma push_macro("max")
 #undef None
+#undef min
+#undef max
 #include "jpeghuff.h"
 #include "jpeghuff/decoder.hpp"
 #include "jpeghuff/encoder.hpp"
+#pragma pop_macro("max")
+#pragma pop_macro("min")
 #pragma pop_macro("None")
 
 namespace jpeghuff {

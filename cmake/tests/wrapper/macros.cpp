@@ -1,8 +1,6 @@
 // The wrapper compiles after the macros of <windows.h> and Xlib, and leaves them as they were.
 #include <algorithm>
 #include <array>
-#include <atomic>
-#include <functional>
 #include <iterator>
 #include <memory>
 #include <optional>
@@ -18,4 +16,4 @@
 
 #include <jpeghuff.hpp>
 
-static_assert(None == 0);
+static_assert(None == 0 && min(1, 2) == 1 && max(1, 2) == 2);
