@@ -47,8 +47,11 @@ inline void throw_on_error(jpeghuff_status status, const char *message = "", int
     throw Error(status, message, static_cast<uint64_t>(offset));
 }
 
+[[noreturn]] inline void refuse(const char *message) { throw Error(JPEGHUFF_ERROR_ARGUMENT, message); }
+
+/// Small enough to be inlined, so that compilers see that the condition holds after it.
 inline void require(bool condition, const char *message) {
-    if (!condition) throw Error(JPEGHUFF_ERROR_ARGUMENT, message);
+    if (!condition) refuse(message);
 }
 
 struct Free {
