@@ -13,6 +13,11 @@ use crate::{
     Effort, EncoderOptions, ErrorKind, LeftReason, Mode, Rectangle, Result, Strip, Transform, Transformed, Turn,
 };
 
+const TURNS: [Turn; 8] = {
+    use Turn::*;
+    [None, FlipHorizontal, Rotate180, FlipVertical, Transpose, Rotate90, Transverse, Rotate270]
+};
+
 pub const TARGET: Target = Target { name: "optimize", check, example, large_example: Some(large_file) };
 
 fn example(rng: &mut Rng) -> Vec<u8> {
@@ -77,13 +82,10 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
 pub fn check_transform(rng: &mut Rng, jpeg: &[u8]) {
     let mut number = |least: usize| rng.within(least..=24) as u32;
     let crop = Rectangle { x: number(0), y: number(0), width: number(1), height: number(1) };
-    let how = Transform {
-        auto_orient: rng.one_in(2),
-        turn: rng.pick(&Turn::ALL),
-        trim: !rng.one_in(4),
-        crop: rng.pick(&[None, None, Some(crop), Some(Rectangle { x: 0, y: 0, ..crop })]),
-        grayscale: rng.one_in(5),
-    };
+    let mut how = Transform::default();
+    (how.auto_orient, how.turn, how.trim) = (rng.one_in(2), rng.pick(&TURNS), !rng.one_in(4));
+    (how.crop, how.grayscale) =
+        (rng.pick(&[None, None, Some(crop), Some(Rectangle { x: 0, y: 0, ..crop })]), rng.one_in(5));
     let (strip, force) = (rng.pick(&[Strip::None, Strip::Location, Strip::Safe, Strip::All]), rng.one_in(2));
     let choose =
         |options: &mut EncoderOptions| (options.strip, options.force, options.effort) = (strip, force, Effort::Fast);
@@ -101,7 +103,8 @@ pub fn check_transform(rng: &mut Rng, jpeg: &[u8]) {
         }
         (Ok((output, Some(done))), Ok(before)) => {
             let after = read(&output, max_pixels(jpeg)).expect("the reference reads the output").image;
-            let wanted = transformed(&before.image, &Transform { turn: done.turn, ..how });
+            how.turn = done.turn;
+            let wanted = transformed(&before.image, &how);
             assert_same_image(&after.visible(), &Image { process: after.process, ..wanted }, how);
         }
     }
@@ -147,7 +150,7 @@ fn check_optimize(rng: &mut Rng, jpeg: &[u8]) {
                 assert!(effort == Effort::Max || after.script.len() <= 32);
                 assert!(!after.tables.iter().any(|table| table.lists.has_all_ones_code()));
                 // Surplus bytes may be the start of the data after the image, so they stay wherever that does.
-                let keeps_odd_bytes = strip.keeps_segments() || after.end < output.len();
+                let keeps_odd_bytes = matches!(strip, Strip::None | Strip::Location) || after.end < output.len();
                 assert!(after.tidy || (!before.tidy && keeps_odd_bytes), "the new scans end untidily");
             }
             if strip == Strip::None {

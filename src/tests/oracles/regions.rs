@@ -6,7 +6,7 @@ use crate::tests::reference::image::Image;
 use crate::tests::support::generate::damage;
 use crate::tests::support::library::{assert_same_items, read, read_region};
 use crate::tests::support::rng::Rng;
-use crate::{Decoder, ErrorKind, Frame, Index, OpenFile, Order, Region};
+use crate::{Decoder, ErrorKind, Frame, Index, OpenFile, Order, Process, Region};
 
 pub const TARGET: Target = Target { name: "regions", check, example, large_example: Some(large_file) };
 
@@ -49,7 +49,7 @@ pub fn check(rng: &mut Rng, jpeg: &[u8]) {
         let whole = read(&mut decoder, jpeg);
         let Ok(mut file) = decoder.open(jpeg) else { continue };
         let region = any_region(rng, file.frame());
-        if file.frame().is_lossless() {
+        if file.frame().process() == Process::Lossless {
             assert_eq!(file.read_region(region, &mut []).unwrap_err().kind(), ErrorKind::Unsupported);
             assert!(file.build_index().is_err());
             continue;
