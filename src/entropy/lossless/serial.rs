@@ -63,7 +63,7 @@ impl<'a, O: Observer> SerialDecoder<DifferenceCode<'a>> for SerialRows<'a, '_, O
                 Due::Mcus(mcus) if self.consume(chunk, mcus.len()) >= self.tuning.usual_or_tiny(MIN_CONSUMED, 1) => {
                     next_alone = MIN_ALONE;
                 }
-                Due::Mcus(_) if chunk.is_used_up(self.cursor.position) && end == BitPosition::MAX => alone = usize::MAX,
+                Due::Mcus(_) if chunk.is_used_up() && end == BitPosition::MAX => alone = usize::MAX,
                 Due::Mcus(_) => {
                     (alone, next_alone) = (self.tuning.usual_or_tiny(next_alone, 3), MAX_ALONE.min(2 * next_alone))
                 }

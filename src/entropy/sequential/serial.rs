@@ -66,8 +66,11 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
 
     fn decode(&mut self, chunk: &mut Chunk<Symbol>, end: BitPosition, mut deferred: Option<&mut Deferred<'grid>>) {
         let (units, last_block, mut misses) = (self.code.coding.shape.units(), self.grid.blocks().end, 0);
-        while self.mcus_wanted() != 0 && self.state.cursor.position < end {
+        loop {
             let ScanState { cursor, between, .. } = &mut *self.state;
+            if cursor.position >= end || cursor.mcu * units + between.unit >= last_block {
+                return;
+            }
             let mcus = match cursor.next(self.bytes, usize::MAX) {
                 Due::Nothing => return,
                 Due::Restart => {
@@ -85,7 +88,7 @@ impl<'a, 'grid, O: Observer> SerialDecoder<BlockCode<'a>> for SerialBlocks<'a, '
                 misses = 0;
                 continue;
             }
-            let count = match chunk.is_used_up(cursor.position) {
+            let count = match chunk.is_used_up() {
                 true if end == BitPosition::MAX => usize::MAX,
                 true if misses != 0 => MAX_MCUS_ALONE,
                 // The longer no lane has synchronised, the less often it is worth asking.

@@ -62,6 +62,8 @@ pub(crate) struct Chunk<S> {
     spans: Vec<Span>,
     lists: Lists<S>,
     consumer: Option<Consumer>,
+    /// Positions at which no span lies, as the last search has found. They count from the chunk's start.
+    gap: Range<BitPosition>,
     /// `None` if the lanes have not run, or the statistics have been taken.
     bits_consumed: Option<u32>,
 }
@@ -71,7 +73,7 @@ impl<S: Copy> Chunk<S> {
     /// Becomes the chunk of these bytes, with no lists.
     pub(super) fn reset(&mut self, source: Range<usize>, origin: usize) {
         (self.start, self.length, self.origin) = (position_of(source.start), source.len(), origin);
-        (self.consumer, self.bits_consumed) = (None, None);
+        (self.consumer, self.bits_consumed, self.gap) = (None, None, 0..BitPosition::MAX);
         self.spans.clear();
     }
 
@@ -126,7 +128,9 @@ impl<S: Copy> Chunk<S> {
         let queues = &mut self.share_out(lanes, 8 * overlap as u32);
         self.data.resize(self.data.len() + SLACK, 0);
         let ran = self.lists.run(tuning.cpu, code, &self.data, &mut self.spans, queues, guess.bits_per_symbol);
-        self.bits_consumed = Some(0).filter(|_| !self.spans.is_empty());
+        if !self.spans.is_empty() {
+            (self.bits_consumed, self.gap) = (Some(0), 0..0);
+        }
         ran.inspect_err(|_| self.reset(0..0, 0))
     }
 
@@ -139,8 +143,9 @@ impl<S: Copy> Chunk<S> {
             anchors.push(Anchor { data: data.len() as u16, stuffed: offset as u16 });
             offset += copy_until_ff(kernels, &stuffed[offset..], data);
             let is_stuffed = stuffed[offset..].starts_with(&[0xFF, 0]);
-            // In a marker's place the byte belongs to no span, so the end of one is never the start of the next.
-            data.push(0xFF);
+            // A zero takes a marker's place, so that the end of one span is never the start of the next. After the 1 bits
+            // of padding it mostly makes a code, and so keeps the lane off its slow path.
+            data.push(if is_stuffed { 0xFF } else { 0 });
             offset += stuffed[offset..].iter().take_while(|&&byte| byte == 0xFF).count() + 1;
             if !is_stuffed || offset == stuffed.len() {
                 // An FF at the very end is left out, as no anchor follows it.
@@ -183,9 +188,9 @@ impl<S: Copy> Chunk<S> {
         Some((Guess { bits_per_symbol: bits as f32 / symbols as f32, syncs_soon }, consumed))
     }
 
-    /// Whether no span reaches beyond `position`, so that it is no use to [`sync`](Self::sync) again.
-    pub(crate) fn is_used_up(&self, position: BitPosition) -> bool {
-        self.spans.last().is_none_or(|last| self.bit_at(position).is_some_and(|(bit, _)| bit >= last.bits.end))
+    /// After a [`sync`](Self::sync) in vain: whether no span lies further on, so that it is no use to try again.
+    pub(crate) fn is_used_up(&self) -> bool {
+        self.gap.end == BitPosition::MAX
     }
 
     /// The bit of the data at a position, and its anchor.
@@ -202,8 +207,10 @@ impl<S: Copy> Chunk<S> {
     /// that is the serial decoder's own, the [`unconsumed`](Self::unconsumed) symbols are true.
     #[inline(always)]
     pub(crate) fn sync(&mut self, code: &impl Code<Symbol = S>, position: BitPosition) -> Option<State> {
-        if self.consumed_until(position).is_none() {
-            self.consumer = self.search(code, position);
+        if self.gap.contains(&position.wrapping_sub(self.start)) {
+            self.consumer = None;
+        } else if self.consumed_until(position).is_none() {
+            self.consumer = self.next_span_at(position).or_else(|| self.search(code, position));
         }
         self.consumer.map(|consumer| consumer.point.state)
     }
@@ -216,12 +223,32 @@ impl<S: Copy> Chunk<S> {
         Some(consumer.point).filter(|point| point.index < self.spans[consumer.span].end.index)
     }
 
-    fn search(&self, code: &impl Code<Symbol = S>, position: BitPosition) -> Option<Consumer> {
-        let (bit, anchor) = self.spans.first().and_then(|_| self.bit_at(position))?;
+    /// Fast path for restart intervals: whether the span after the last one starts at `position`, with the next anchor.
+    #[inline(always)]
+    fn next_span_at(&self, position: BitPosition) -> Option<Consumer> {
+        let (span, anchor) = self.consumer.map(|last| (last.span + 1, last.anchor + 1))?;
+        let (Span { start, end, .. }, Anchor { data, stuffed }) = (self.spans.get(span)?, *self.anchors.get(anchor)?);
+        let is_there =
+            self.start.wrapping_add(position_of(stuffed.into())) == position && start.bit == 8 * u32::from(data);
+        (is_there && start.index < end.index).then_some(Consumer { span, point: *start, position: None, anchor })
+    }
+
+    fn search(&mut self, code: &impl Code<Symbol = S>, position: BitPosition) -> Option<Consumer> {
+        let (bit, anchor) = self.bit_at(position)?;
         // Where two spans overlap, the earlier has had longer to synchronise.
         let started = self.spans.partition_point(|span| span.bits.start <= bit);
         let has_bit = |&span: &usize| (self.spans[span].start.bit..self.spans[span].end.bit).contains(&bit);
-        let span = (started.saturating_sub(2)..started).find(has_bit)?;
+        let Some(span) = (started.saturating_sub(2)..started).find(has_bit) else {
+            if self.spans[..started].last().is_none_or(|last| bit >= last.bits.end) {
+                // The stuffed bytes up to the next span are no fewer than those of the data.
+                let here = position.wrapping_sub(self.start);
+                self.gap = here..self
+                    .spans
+                    .get(started)
+                    .map_or(BitPosition::MAX, |next| here + u64::from(next.bits.start - bit));
+            }
+            return None;
+        };
         let point = self.lists.last_point(code, &self.data, &self.spans[span], |point| point.bit <= bit);
         (point.bit == bit).then_some(Consumer { span, point, position: None, anchor })
     }
