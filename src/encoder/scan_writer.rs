@@ -134,6 +134,7 @@ impl ScanWriter {
     /// Fast path for about one MCU, which replaces `out`. For anything else, errors included, it returns false and
     /// leaves the scan as it was.
     #[inline(always)]
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(unused_variables))]
     pub(super) fn write_few(&mut self, cpu: Cpu, order: Order, blocks: &[Block], out: &mut Vec<u8>) -> bool {
         with_batch_kernels!(cpu, few_blocks, |kernels| self.try_few(kernels, order, blocks, out).is_some(), false)
     }
